@@ -1,0 +1,1 @@
+"""What an excitation does: its pattern, metrics and warnings."""

@@ -1,0 +1,131 @@
+"""Where the main lobe is, and what lies outside it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.analysis.pattern import Pattern
+from engine.array.factor import ArrayFactor
+from engine.numeric import Reals, cosd
+from engine.target.limits import Limits
+from engine.target.template import Template
+
+_EQUAL_PEAKS_DB = 1e-3
+_RIPPLE_DB = 1e-9
+_SHAPED_EDGE_DB = 3.0
+_HALF_POWER_DB = 10 * np.log10(0.5)
+_GRATING_LIKENESS = 0.7
+_GRATING_MIN_DB = -20.0
+
+
+@dataclass(frozen=True)
+class Lobe:
+    start: float
+    stop: float
+
+    def holds(self, theta: Reals) -> Reals:
+        return (theta >= self.start) & (theta <= self.stop)
+
+
+def beam_angle(pattern: Pattern, look: float) -> float:
+    """Among equal peaks, the one nearest the look angle."""
+    if np.ptp(pattern.grid_db) < _RIPPLE_DB:
+        return look
+    tops = pattern.peak_angles[pattern.peak_db > -_EQUAL_PEAKS_DB]
+    beam = float(tops[np.argmin(np.abs(tops - look).round(6))])
+    # An endfire peak is flat to the fourth order, so rounding noise would otherwise place it.
+    at_look = pattern.level_db(np.array([look]))[0] > pattern.level_db(np.array([beam]))[0] - 1e-13
+    return look if at_look and abs(beam - look) < 0.5 else beam
+
+
+def _nearest_index(pattern: Pattern, theta: float) -> int:
+    return int(np.clip(round((theta - pattern.grid[0]) / (pattern.grid[1] - pattern.grid[0])), 0, len(pattern.grid) - 1))
+
+
+def _first_minimum(pattern: Pattern, index: int, direction: int) -> float:
+    """Walk downhill from a grid point to the first minimum, or to the end of the angles."""
+    rises = np.flatnonzero(np.diff(pattern.grid_db[index::direction]) > _RIPPLE_DB)
+    if not len(rises):
+        return float(pattern.grid[0 if direction < 0 else -1])
+    return float(pattern.dips[np.argmin(np.abs(pattern.dips - pattern.grid[index + direction * rises[0]]))])
+
+
+def lobe_at(pattern: Pattern, theta: float) -> Lobe:
+    """The lobe that holds an angle, between its first minima."""
+    index, levels = _nearest_index(pattern, theta), pattern.grid_db
+    for direction in (1, -1):
+        falls = np.flatnonzero(np.diff(levels[index::direction]) <= 0)
+        index += direction * int(falls[0] if len(falls) else len(levels[index::direction]) - 1)
+    return Lobe(_first_minimum(pattern, index, -1), _first_minimum(pattern, index, 1))
+
+
+def _shaped_lobe(pattern: Pattern, ends: Reals, ends_db: Reals) -> Lobe:
+    """A shaped beam ends at the first minima that lie 3 dB under the ends of its floor."""
+    grid, levels = pattern.grid, pattern.grid_db
+    before = np.flatnonzero((grid < ends[0]) & (levels < ends_db[0] - _SHAPED_EDGE_DB))
+    after = np.flatnonzero((grid >= ends[1]) & (levels < ends_db[1] - _SHAPED_EDGE_DB))
+    return Lobe(
+        _first_minimum(pattern, before[-1], -1) if len(before) else grid[0],
+        _first_minimum(pattern, after[0], 1) if len(after) else grid[-1],
+    )
+
+
+def main_lobe(pattern: Pattern, limits: Limits, beam: float) -> Lobe:
+    if not limits.floors:
+        return lobe_at(pattern, beam)
+    ends = np.array([min(line.start for line in limits.floors), max(line.stop for line in limits.floors)])
+    return _shaped_lobe(pattern, ends, limits.floor_db(ends))
+
+
+def wanted_lobes(pattern: Pattern, limits: Limits, template: Template, main: Lobe) -> list[Lobe]:
+    """The main lobe, and the others that the shape asks for: a second beam, a twin, or the ripples of a top."""
+    if limits.floors:
+        return [main]
+    if template.curve:
+        ends = np.array([template.curve.start, template.curve.stop])
+        return [_shaped_lobe(pattern, ends, 20 * np.log10(template.curve.magnitude(ends)))]
+    return [lobe_at(pattern, beam) for beam in template.beams] if len(template.beams) > 1 else [main]
+
+
+def sidelobes(pattern: Pattern, lobes: list[Lobe]) -> tuple[Reals, Reals]:
+    """Angles and levels of the peaks outside some lobes."""
+    outside = ~np.any([lobe.holds(pattern.peak_angles) for lobe in lobes], axis=0)
+    return pattern.peak_angles[outside], pattern.peak_db[outside]
+
+
+def _half_power_angle(pattern: Pattern, beam: float, direction: int) -> float | None:
+    index = _nearest_index(pattern, beam)
+    below = np.flatnonzero(pattern.grid_db[index::direction] < _HALF_POWER_DB)
+    if not len(below):
+        return None
+    outer = float(pattern.grid[index + direction * below[0]])
+    inner = outer - direction * float(pattern.grid[1] - pattern.grid[0])
+    for _ in range(2):
+        angles = np.linspace(inner, outer, 33)
+        levels = pattern.level_db(angles)
+        crossing = max(int(np.argmax(levels < _HALF_POWER_DB)), 1)
+        inner, outer = angles[crossing - 1 : crossing + 1]
+    return float(np.interp(_HALF_POWER_DB, levels[[crossing, crossing - 1]], [outer, inner]))
+
+
+def half_power_width(pattern: Pattern, beam: float) -> float | None:
+    """An endfire beam spans both sides of the axis. A beam cut off by the end of the data has no width."""
+    before, after = _half_power_angle(pattern, beam, -1), _half_power_angle(pattern, beam, 1)
+    if before is not None and after is not None:
+        return after - before
+    if after is not None and pattern.grid[0] == 0:
+        return 2 * after
+    if before is not None and pattern.grid[-1] == 180:
+        return 2 * (180 - before)
+    return None
+
+
+def grating_lobes(pattern: Pattern, lobes: list[Lobe], beam: float) -> Reals:
+    """Sidelobes in whose direction the elements' path phases repeat those of the beam."""
+    angles, levels = sidelobes(pattern, lobes)
+    model = pattern.model
+    angles = angles[(levels > _GRATING_MIN_DB) & (np.abs(cosd(angles) - cosd(beam)) * model.aperture > 0.7)]
+    if not len(angles):
+        return angles
+    likeness = ArrayFactor(model.positions, model.steering(beam) * model.live)(cosd(angles))
+    return angles[np.abs(likeness) > _GRATING_LIKENESS * model.live.sum()]

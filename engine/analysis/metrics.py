@@ -1,0 +1,111 @@
+"""The figures of merit of a pattern."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.analysis import lobes
+from engine.analysis.pattern import Pattern
+from engine.numeric import Reals, quadrature, to_db
+from engine.problem import Problem
+from engine.target.limits import Limits, clipped, line_of
+
+
+@dataclass(frozen=True)
+class Metrics:
+    """Angles follow the design's convention. A figure that is undefined is None.
+
+    `null_levels_db` has the worst level of each row of `target.nulls`. `shape_sidelobe_db` is `peak_sidelobe_db`
+    without the lobes that the shape asks for, such as the twin of a difference beam.
+    """
+
+    peak_deg: float
+    hpbw_deg: float | None
+    peak_sidelobe_db: float | None
+    shape_sidelobe_db: float | None
+    directivity_dbi: float | None
+    beam_efficiency: float | None
+    taper_efficiency: float
+    dynamic_range_db: float | None
+    mask_margin_db: float | None
+    mask_worst_deg: float | None
+    grating_lobes_deg: tuple[float, ...]
+    null_levels_db: tuple[float | None, ...]
+    fit_error: float | None
+
+
+def mask_margin(pattern: Pattern, limits: Limits) -> tuple[float, float] | None:
+    """The least distance to any limit, in dB, and its angle from the axis."""
+    margins = [pattern.worst_against(line) for line in limits.ceilings]
+    margins += [pattern.worst_against(line, is_floor=True) for line in limits.floors]
+    return min(margins, default=None)
+
+
+def null_levels(pattern: Pattern, problem: Problem) -> tuple[float | None, ...]:
+    design, span = problem.design, pattern.model.span
+    levels: list[float | None] = []
+    for null in design.target.nulls:
+        if null.at_deg is None:
+            lines = clipped([line_of(design, null.span, 0.0)], span)
+            levels.append(-pattern.worst_against(lines[0])[0] if lines else None)
+        else:
+            theta = design.convert(null.at_deg)
+            levels.append(float(pattern.level_db(np.array([theta]))[0]) if span[0] <= theta <= span[1] else None)
+    return tuple(levels)
+
+
+def _radiated(pattern: Pattern, start: float, stop: float) -> float | None:
+    """The power between two cones about the axis, as a share of an isotropic radiator of unit field."""
+    model = pattern.model
+    # Element patterns add their own variation, and fractional powers need short panels at the axis.
+    theta, weights = quadrature(start, stop, model.aperture + (100 if model.element else 0))
+    power = pattern.power(theta)
+    if model.element:
+        if model.element.ring_power is None:
+            return None
+        cut = np.abs(model.element.gain(theta)) ** 2
+        power = np.divide(power * model.element.ring_power(theta), cut, out=np.zeros_like(power), where=cut > 0)
+    return float(weights @ (power * np.sin(np.radians(theta)))) / 2
+
+
+def taper_efficiency(pattern: Pattern, beam: float) -> float:
+    """The beam's power as a share of the most that the same input power could put there."""
+    row = pattern.model.manifold(np.array([beam]))[0][pattern.model.live]
+    return float(pattern.top_power / (np.vdot(row, row).real * np.vdot(pattern.weights, pattern.weights).real))
+
+
+def fit_error(pattern: Pattern, problem: Problem) -> float:
+    """‖|F| − P‖ / ‖P‖ on the fitting grid, where P is the target with its null sectors cut in."""
+    wanted = problem.wanted_magnitude(problem.fit_grid)
+    found = np.sqrt(pattern.power(problem.fit_grid) / pattern.top_power)
+    return float(np.linalg.norm(found - wanted) / np.linalg.norm(wanted))
+
+
+def _highest(levels: Reals) -> float | None:
+    return float(levels.max()) if len(levels) else None
+
+
+def measure(pattern: Pattern, problem: Problem) -> Metrics:
+    design, limits = problem.design, problem.limits
+    beam = lobes.beam_angle(pattern, problem.look)
+    main = lobes.main_lobe(pattern, limits, beam)
+    wanted = lobes.wanted_lobes(pattern, limits, problem.template, main)
+    total, inside = _radiated(pattern, 0, 180), _radiated(pattern, main.start, main.stop)
+    margin = mask_margin(pattern, limits)
+    amplitudes = np.abs(pattern.weights[pattern.model.live])
+    has_range = amplitudes.min() > 1e-14 * amplitudes.max()
+    return Metrics(
+        peak_deg=design.convert(beam),
+        hpbw_deg=lobes.half_power_width(pattern, beam),
+        peak_sidelobe_db=_highest(lobes.sidelobes(pattern, [main])[1]),
+        shape_sidelobe_db=_highest(lobes.sidelobes(pattern, wanted)[1]),
+        directivity_dbi=float(10 * np.log10(pattern.top_power / total)) if total else None,
+        beam_efficiency=min(inside / total, 1.0) if total and inside is not None else None,
+        taper_efficiency=taper_efficiency(pattern, beam),
+        dynamic_range_db=float(to_db(amplitudes.max() / amplitudes.min())) if has_range else None,
+        mask_margin_db=margin[0] if margin else None,
+        mask_worst_deg=design.convert(margin[1]) if margin else None,
+        grating_lobes_deg=tuple(sorted(map(float, design.convert(lobes.grating_lobes(pattern, wanted, beam))))),
+        null_levels_db=null_levels(pattern, problem),
+        fit_error=fit_error(pattern, problem) if problem.follows_shape else None,
+    )

@@ -1,0 +1,53 @@
+"""The array factor Σ wₙ·exp(+j2π·xₙ·u) at any u in −1…1, fast and exact to rounding, for any positions."""
+
+import math
+
+import numpy as np
+
+from engine.numeric import Complexes, Reals
+
+# Within a cell no element's phase moves by more than one radian, so 18 Taylor terms leave 1/18! = 2e-16.
+_TERMS = 18
+_FACTORIALS = np.array([math.factorial(order) for order in range(_TERMS)], float)
+_FEW_POINTS = 64
+
+
+def phases(u: Reals, positions: Reals) -> Complexes:
+    """exp(+j2π·u·x), directions by elements."""
+    angle = np.multiply.outer(2 * np.pi * u, positions)
+    result = np.empty(angle.shape, complex)
+    np.cos(angle, out=result.real)
+    np.sin(angle, out=result.imag)
+    return result
+
+
+class ArrayFactor:
+    """A piecewise Taylor series in u, so that a point costs the same for 2 elements as for 2,048.
+
+    Positions are in wavelengths; keep them centred, since the farthest one sets the number of cells.
+    """
+
+    def __init__(self, positions: Reals, weights: Complexes) -> None:
+        self._cells = int(2 * np.pi * np.abs(positions).max()) + 1
+        width = 2 / self._cells
+        terms = weights[:, None] * (2j * np.pi * width * positions[:, None]) ** np.arange(_TERMS) / _FACTORIALS
+        # A cell's centre is a coarse step plus a fine one, which turns most exponentials into one matrix product.
+        fine = min(self._cells, int(np.sqrt(self._cells * _TERMS / 4)) + 1)
+        coarse = -(-self._cells // fine)
+        outer = phases(np.arange(coarse) * fine * width, positions).T
+        inner = phases(-1 + (np.arange(fine) + 0.5) * width, positions)
+        table = inner @ (outer[:, :, None] * terms[:, None, :]).reshape(len(positions), -1)
+        self._series = table.reshape(fine, coarse, _TERMS).transpose(2, 1, 0).reshape(_TERMS, -1)
+
+    def __call__(self, u: Reals) -> Complexes:
+        place = (u + 1) * (self._cells / 2)
+        cell = np.clip(place.astype(int), 0, self._cells - 1)
+        offset = place - cell - 0.5
+        if len(u) <= _FEW_POINTS:
+            return np.einsum("tk,kt->k", self._series[:, cell], np.vander(offset, _TERMS, increasing=True))
+        step = offset.astype(complex)
+        total = self._series[-1].take(cell)
+        for coefficients in self._series[-2::-1]:
+            total *= step
+            total += coefficients.take(cell)
+        return total

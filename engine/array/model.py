@@ -1,0 +1,91 @@
+"""The array as methods see it: a manifold matrix of directions by elements."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from engine.array.elements import Element
+from engine.array.factor import ArrayFactor, phases
+from engine.numeric import Complexes, Indices, Reals, blocks, cosd
+
+Field = Callable[[Reals], Complexes]
+
+
+@dataclass(frozen=True, eq=False)
+class ArrayModel:
+    """F(θ) = Σ wₙ·gₙ(θ)·exp(+j2π·xₙ·cos θ), with xₙ in wavelengths from the array's centre.
+
+    `coupling` turns applied weights into radiating ones. `live` is False for elements that are switched off.
+    """
+
+    positions: Reals
+    live: Indices
+    element: Element | None = None
+    coupling: Complexes | None = None
+    scattering: Complexes | None = None
+    assumptions: tuple[str, ...] = ()
+
+    @classmethod
+    def ideal(cls, positions: Reals) -> "ArrayModel":
+        return cls(positions - (positions[0] + positions[-1]) / 2, np.ones(len(positions), bool))
+
+    @property
+    def size(self) -> int:
+        return len(self.positions)
+
+    @property
+    def aperture(self) -> float:
+        return float(self.positions[-1] - self.positions[0])
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The angles at which the pattern is known."""
+        return self.element.span if self.element else (0.0, 180.0)
+
+    @property
+    def is_embedded(self) -> bool:
+        return self.element is not None and self.element.is_embedded
+
+    @cached_property
+    def spacing(self) -> float | None:
+        """The common gap of a uniform array; None for any other."""
+        if self.size == 1:
+            return 0.5
+        gap = self.aperture / (self.size - 1)
+        return gap if np.abs(np.diff(self.positions) - gap).max() < 1e-8 * gap else None
+
+    def steering(self, theta: float) -> Complexes:
+        """The phases that point an ideal array at θ."""
+        return np.exp(-2j * np.pi * self.positions * cosd(theta))
+
+    def radiators(self, theta: Reals) -> Complexes:
+        """The field of each element by itself, before coupling."""
+        rows = phases(cosd(theta), self.positions)
+        if self.element:
+            rows *= self.element.gain(theta).reshape(len(theta), self.size if self.is_embedded else 1)
+        return rows
+
+    def manifold(self, theta: Reals) -> Complexes:
+        rows = self.radiators(theta)
+        return rows if self.coupling is None else rows @ self.coupling
+
+    def radiating(self, weights: Complexes) -> Complexes:
+        return weights if self.coupling is None else self.coupling @ weights
+
+    def field(self, weights: Complexes) -> Field:
+        """The pattern of an excitation, as a function of angle."""
+        currents, element = self.radiating(weights), self.element
+        if self.is_embedded:
+            return lambda theta: np.concatenate(
+                [self.radiators(theta[part]) @ currents for part in blocks(max(len(theta), 1), 4 * self.size)]
+            )
+        factor = ArrayFactor(self.positions, currents)
+        if element is None:
+            return lambda theta: factor(cosd(theta))
+        return lambda theta: factor(cosd(theta)) * element.gain(theta)
+
+    def at_frequency(self, ratio: float) -> "ArrayModel":
+        """The array at `ratio` times the design frequency; element patterns and coupling are held as they are."""
+        return replace(self, positions=self.positions * ratio)

@@ -1,0 +1,89 @@
+"""The sections about the real array: `[hardware]`, `[tolerance]`, `[sweep]`, `[band]` and `[measurement]`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from engine.design.array import Count
+from engine.design.base import Flag, Frequency, Number, Positive, Section, Whole
+from engine.design.source import Source
+from engine.errors import InputError
+
+MAX_BEAMS = 1024
+States = Annotated[Whole, Field(ge=1, le=65_536)]
+
+
+class Hardware(Section):
+    name: str = ""
+    phase_bits: Annotated[Whole, Field(ge=1, le=16)] | None = None
+    phase_table: Source | None = None
+    attenuator_step_db: Annotated[Number, Field(ge=0.001, le=60)] | None = None
+    attenuator_states: States | None = None
+    gain_states: Annotated[States, Field(ge=2)] | None = None
+    attenuator_table: Source | None = None
+    invert_phase: Flag = False
+    invert_attenuator: Flag = False
+    channels: tuple[Count, ...] = ()
+    reverse_order: Flag = False
+    quantise: Literal["search", "round"] = "search"
+    calibration: Source | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.phase_bits is None) == (self.phase_table is None):
+            raise InputError("give either phase_bits or a phase_table", "phase_bits")
+        if (self.attenuator_step_db is None) != (self.attenuator_states is None):
+            missing = "attenuator_states" if self.attenuator_states is None else "attenuator_step_db"
+            raise InputError("is missing: an attenuator needs its step and its number of states", missing)
+        if sum(part is not None for part in (self.attenuator_states, self.gain_states, self.attenuator_table)) > 1:
+            raise InputError("give only one of attenuator_states, gain_states and attenuator_table")
+        return self
+
+
+class Tolerance(Section):
+    amplitude_db: Annotated[Number, Field(ge=0, le=20)] = 0.0
+    phase_deg: Annotated[Number, Field(ge=0, le=180)] = 0.0
+    position: Annotated[Number, Field(ge=0)] = 0.0
+    failure_rate: Annotated[Number, Field(ge=0, le=0.9)] = 0.0
+    trials: Annotated[Whole, Field(ge=10, le=20_000)] = 2000
+    percentile: Annotated[Number, Field(gt=50, le=99.9)] = 95.0
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
+
+
+class Sweep(Section):
+    from_deg: Number
+    to_deg: Number
+    step_deg: Positive
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.to_deg < self.from_deg:
+            raise InputError(f"should not be less than from_deg ({self.from_deg:g})", "to_deg")
+        if (self.to_deg - self.from_deg) / self.step_deg >= MAX_BEAMS:
+            raise InputError(f"gives more than the limit of {MAX_BEAMS} beams", "step_deg")
+        return self
+
+    def looks(self) -> list[float]:
+        steps = int((self.to_deg - self.from_deg) / self.step_deg + 1e-9)
+        return [round(self.from_deg + index * self.step_deg, 9) for index in range(steps + 1)]
+
+
+class Band(Section):
+    low_hz: Frequency
+    high_hz: Frequency
+    steering: Literal["phase", "delay"] = "phase"
+    hold: Flag = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.high_hz <= self.low_hz:
+            raise InputError("should be greater than low_hz", "high_hz")
+        return self
+
+
+class Measurement(Section):
+    """Offsets are added to the measured angles and levels; one left out is found by alignment."""
+
+    cut: Source
+    angle_offset_deg: Annotated[Number, Field(ge=-360, le=360)] | None = None
+    level_offset_db: Annotated[Number, Field(ge=-400, le=400)] | None = None

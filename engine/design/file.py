@@ -1,0 +1,53 @@
+"""The design file. Data paths are absolute in memory and relative to the design on disk."""
+
+import os
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+
+import tomli_w
+
+from engine.design.model import Design
+from engine.errors import InputError
+from engine.files import decode, read_bytes, write_atomically
+
+MAX_DESIGN_BYTES = 10_000_000
+
+
+def with_paths(design: Design, change: Callable[[str], str]) -> Design:
+    """The design with every data file's name passed through `change`."""
+    sources = design.sources()
+    return design.edited({f"{key}.files": [change(name) for name in source.files] for key, source in sources.items()})
+
+
+def read_toml(path: Path) -> dict:
+    text = decode(read_bytes(path, limit=MAX_DESIGN_BYTES), str(path))
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def load_design(path: str | os.PathLike[str]) -> Design:
+    """Read and validate a design file. The data files that it names are read only when it is solved."""
+    folder = Path(path).absolute().parent
+    data = read_toml(Path(path))
+    try:
+        design = Design.from_dict(data)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return with_paths(design, lambda name: os.path.normpath(folder / name.replace("\\", "/")))
+
+
+def _relative(name: str, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(name, folder)).as_posix()
+    except ValueError:  # On another Windows drive.
+        return name
+
+
+def save_design(design: Design, path: str | os.PathLike[str]) -> None:
+    """Write a design file atomically."""
+    folder = Path(path).absolute().parent
+    portable = with_paths(design, lambda name: _relative(name, folder))
+    write_atomically(Path(path), tomli_w.dumps(portable.to_dict()).encode())

@@ -1,0 +1,156 @@
+"""The whole design, and the checks that span its sections."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, Self, TypeVar
+
+from pydantic import BaseModel, ValidationError, model_validator
+
+from engine.design.array import Array
+from engine.design.base import Convention, Section, explain
+from engine.design.bench import Band, Hardware, Measurement, Sweep, Tolerance
+from engine.design.method import Method
+from engine.design.source import Source
+from engine.design.target import CURVE_SHAPES, DIFFERENCE_SHAPES, Target
+from engine.errors import InputError
+from engine.numeric import Reals
+
+FORMAT = 1
+MAX_POSITION_ERROR = 0.25
+MAX_BAND_RATIO = 4.0
+Angle = TypeVar("Angle", float, Reals)
+
+
+class Design(Section):
+    """A job: an array, a target, a method and, optionally, the bench. Make one with `from_dict` or `load_design`."""
+
+    format: Literal[1] = 1
+    title: str = ""
+    notes: str = ""
+    angles: Convention = "axis"
+    array: Array
+    target: Target = Target()
+    method: Method = Method()
+    hardware: Hardware | None = None
+    tolerance: Tolerance | None = None
+    sweep: Sweep | None = None
+    band: Band | None = None
+    measurement: Measurement | None = None
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Validate the keys of a design file. Raises InputError, which names the key at fault."""
+        version = data.get("format", FORMAT)
+        if isinstance(version, int) and version > FORMAT:
+            raise InputError(
+                f"this design has format {version}, from a newer Lobesmith; this one reads format {FORMAT}", "format"
+            )
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise explain(error) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of the design file, without those that have their default."""
+        data = {"format": FORMAT} | self.model_dump(mode="json", exclude_defaults=True)
+        data["method"] = {"name": self.method.name} | data.get("method", {})
+        return data
+
+    def edited(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with dotted keys changed, such as `{"target.look_deg": 70}`. None restores a key's default."""
+        data = dict(self)
+        for key, value in changes.items():
+            *sections, last = key.split(".")
+            place = data
+            for section in sections:
+                place[section] = dict(place.get(section) or {})
+                place = place[section]
+            if value is None:
+                place.pop(last, None)
+            else:
+                place[last] = value
+        return self.from_dict(data)
+
+    def get(self, key: str) -> Any:
+        """The value of a dotted key; None where its section is absent."""
+        value: Any = self
+        for part in key.split("."):
+            value = getattr(value, part) if isinstance(value, BaseModel) else None
+        return value
+
+    def convert(self, angle: Angle) -> Angle:
+        """Between this design's convention and degrees from the axis; the map is its own inverse."""
+        return 90 - angle if self.angles == "broadside" else angle
+
+    @property
+    def angle_range(self) -> tuple[float, float]:
+        return (-90.0, 90.0) if self.angles == "broadside" else (0.0, 180.0)
+
+    @property
+    def look_deg(self) -> float:
+        """The look angle in this design's convention."""
+        return self.convert(90.0) if self.target.look_deg is None else self.target.look_deg
+
+    def sources(self) -> dict[str, Source]:
+        """Every data source, by its dotted key."""
+        return {
+            f"{name}.{key}": value
+            for name, section in self
+            if isinstance(section, Section)
+            for key, value in section
+            if isinstance(value, Source)
+        }
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        low, high = self.angle_range
+        for key, angle in self._angles():
+            if angle is not None and not low <= angle <= high:
+                raise InputError(f'{angle:g}° is outside {low:g}° to {high:g}° (angles = "{self.angles}")', key)
+        self._check_beam_is_free()
+        self._check_counts()
+        self._check_bench()
+        return self
+
+    def _angles(self) -> Iterator[tuple[str, float | None]]:
+        for key in ("target.look_deg", "target.second_look_deg", "sweep.from_deg", "sweep.to_deg"):
+            yield key, self.get(key)
+        for key in ("target.nulls", "target.mask", "method.sectors", "method.constraints"):
+            for number, row in enumerate(self.get(key), 1):
+                for name in ("at_deg", "from_deg", "to_deg"):
+                    yield f"{key}[{number}].{name}", getattr(row, name, None)
+        for number, (angle, _) in enumerate(self.target.points, 1):
+            yield f"target.points[{number}]", angle
+
+    def _check_beam_is_free(self) -> None:
+        target = self.target
+        if target.shape in DIFFERENCE_SHAPES + CURVE_SHAPES or target.has_floor or self.method.name == "manual":
+            return
+        for look in (self.look_deg, target.second_look_deg if target.shape == "dual" else None):
+            for number, null in enumerate(target.nulls, 1):
+                if look is not None and null.span[0] - 1e-9 <= look <= null.span[1] + 1e-9:
+                    raise InputError(
+                        f"the null lies on the beam at {look:g}°; move one of them", f"target.nulls[{number}]"
+                    )
+
+    def _check_counts(self) -> None:
+        size, method = self.array.size, self.method
+        if method.name == "manual" and len(method.excitations) != size:
+            raise InputError(f"{len(method.excitations)} given for {size} elements", "method.excitations")
+        if method.name == "optimal" and method.phase_only and len(method.amplitudes) not in (0, size):
+            raise InputError(f"{len(method.amplitudes)} given for {size} elements", "method.amplitudes")
+        channels = self.hardware.channels if self.hardware else ()
+        if channels and sorted(channels) != list(range(1, size + 1)):
+            raise InputError(f"should list each channel from 1 to {size} once", "hardware.channels")
+
+    def _check_bench(self) -> None:
+        centre = self.array.frequency_hz
+        if self.tolerance and self.tolerance.position * self.array.wavelengths_per_unit > MAX_POSITION_ERROR:
+            raise InputError(f"is over the limit of {MAX_POSITION_ERROR} wavelengths", "tolerance.position")
+        if self.band is None:
+            return
+        if centre is None:
+            raise InputError("a band needs the design frequency", "array.frequency_hz")
+        if not centre / MAX_BAND_RATIO <= self.band.low_hz <= centre <= self.band.high_hz <= centre * MAX_BAND_RATIO:
+            raise InputError(
+                f"must hold the design frequency and stay within a factor of {MAX_BAND_RATIO:g} of it", "band"
+            )

@@ -1,0 +1,45 @@
+"""A reference to data files, with the choices made when they were imported."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
+
+from engine.design.base import Convention, Frequency, Section, Whole
+
+Direction = Literal["x", "y", "z", "-x", "-y", "-z"]
+Polarisation = Literal["in-plane", "normal", "rhcp", "lhcp"]
+Column = Annotated[Whole, Field(ge=1)]
+FileName = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]+$")]
+
+
+class Source(Section):
+    """A choice left out is guessed from the file, and the guess is reported."""
+
+    files: Annotated[tuple[FileName, ...], Field(min_length=1, max_length=2048)]
+    frequency_hz: Frequency | None = None
+    axis: Direction | None = None
+    broadside: Direction | None = None
+    polarisation: Polarisation | None = None
+    plane: Literal["horizontal", "vertical"] | None = None
+    sources: tuple[str, ...] = ()
+    phase_origin: Literal["common", "element"] | None = None
+    angle_column: Column | None = None
+    value_columns: tuple[Column, ...] = ()
+    values: Literal["db", "linear", "power", "db-phase", "linear-phase", "real-imag"] | None = None
+    angle_unit: Literal["deg", "rad"] | None = None
+    phase_unit: Literal["deg", "rad"] | None = None
+    angles: Convention | None = None
+    where: tuple[tuple[Column, str], ...] = ()
+    decimal: Literal["point", "comma"] | None = None
+    sheet: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_bare_names(cls, value: Any) -> Any:
+        if isinstance(value, str):
+            return {"files": [value]}
+        return {"files": value} if isinstance(value, list | tuple) else value
+
+    @model_serializer(mode="wrap")
+    def _write_bare_name(self, serialise: SerializerFunctionWrapHandler) -> Any:
+        return self.files[0] if self == Source(files=self.files[:1]) else serialise(self)

@@ -1,0 +1,26 @@
+"""The ways a job can end without a result."""
+
+
+class InputError(ValueError):
+    """A design or a file is wrong. `key` is the design key at fault, such as `array.spacing`, where there is one."""
+
+    def __init__(self, reason: str, key: str = "") -> None:
+        super().__init__(f"{key}: {reason}" if key else reason)
+        self.reason = reason
+        self.key = key
+
+
+class MissingFileError(InputError):
+    """A file is not where it is said to be."""
+
+    def __init__(self, path: str) -> None:
+        super().__init__(f"{path}: no such file")
+        self.path = path
+
+
+class SolverError(RuntimeError):
+    """A solver did not converge, so there is no answer to trust."""
+
+
+class Cancelled(Exception):
+    """Raised by a progress callback to stop the work that called it."""

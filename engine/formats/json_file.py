@@ -1,0 +1,15 @@
+"""The JSON result, with the table of elements, the conventions and the design."""
+
+import json
+
+from engine.formats.contents import Contents, conventions
+
+
+def write(contents: Contents) -> bytes:
+    columns = {name: values.tolist() for name, values in contents.columns().items()}
+    document = contents.result.to_dict() | {
+        "elements": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
+        "conventions": conventions(contents.design),
+        "design": contents.design.to_dict(),
+    }
+    return json.dumps(document, indent=1, allow_nan=False).encode()

@@ -1,0 +1,97 @@
+"""The eigen method with the freedom of its equation 10 used: F's phases are re-estimated until M is an eigenvector.
+
+That is alternating projection between the wanted magnitudes and the patterns that the array can make. Null sectors
+are ceilings: their energy is penalised just enough to hold each under its level.
+"""
+
+import numpy as np
+
+from engine.methods.fitting import all_weights, live_rows, null_space, ridge_for
+from engine.numeric import Complexes, Reals, blocks, cosd, from_db
+from engine.problem import Problem
+from engine.progress import Progress
+
+_DOUBLE_PRECISION_ENTRIES = 2e7
+_WORK = 6e9
+_SECTOR_SAFETY = from_db(-0.1)
+_PENALTIES = np.r_[0, np.geomspace(1e-9, 1e6, 241)]
+
+
+class _Projector:
+    """Nearest patterns, in coordinates where the distance between patterns is the plain one."""
+
+    def __init__(self, problem: Problem, progress: Progress) -> None:
+        theta, self.space = problem.fit_grid, null_space(problem)
+        size = self.space.size
+        self.rows = np.empty((len(theta), size), complex if len(theta) * size < _DOUBLE_PRECISION_ENTRIES else "complex64")
+        gram = ridge_for(problem, np.ones(len(theta))) ** 2 * np.eye(size, dtype=complex)
+        for part in blocks(len(theta), size):
+            progress(0.5 * part.start / len(theta), "Building the projector")
+            self.rows[part] = rows = self.space.reduce(live_rows(problem, theta[part]))
+            gram += rows.conj().T @ rows
+        values, vectors = np.linalg.eigh(gram)
+        kept = values > (1e-12 if self.rows.dtype == complex else 1e-7) * values[-1]
+        self.whiten = vectors[:, kept] / np.sqrt(values[kept])
+        sector_rows = [
+            self.space.reduce(live_rows(problem, angles)) @ self.whiten / (from_db(line.start_db) * _SECTOR_SAFETY)
+            for line in problem.limits.sectors
+            for angles in [np.linspace(line.start, line.stop, _sector_samples(problem, line.start, line.stop))]
+        ]
+        self.sectors = np.linalg.svd(np.vstack(sector_rows), full_matrices=False) if sector_rows else None
+
+    def field(self, y: Complexes) -> Complexes:
+        return self.rows @ (self.whiten @ y).astype(self.rows.dtype)
+
+    def nearest(self, wanted: Complexes) -> Complexes:
+        overlap = wanted.conj().T.astype(self.rows.dtype) @ self.rows
+        return (overlap @ self.whiten).conj().T
+
+    def under_ceilings(self, y: Complexes, peak: Reals) -> Complexes:
+        """Each column with the least penalty that holds the sectors under their levels, found by bisection."""
+        if self.sectors is None:
+            return y
+        left, singular, right = self.sectors
+        parts = right @ y
+        low, high = np.zeros(y.shape[1], int), np.full(y.shape[1], len(_PENALTIES) - 1)
+        while np.any(low < high):
+            middle = (low + high) // 2
+            kept = parts / (1 + np.outer(singular**2, _PENALTIES[middle]))
+            holds = np.abs(left @ (singular[:, None] * kept)).max(axis=0) <= peak
+            low, high = np.where(holds, low, np.minimum(middle + 1, high)), np.where(holds, middle, high)
+        return y + right.conj().T @ (parts / (1 + np.outer(singular**2, _PENALTIES[high])) - parts)
+
+
+def _sector_samples(problem: Problem, start: float, stop: float) -> int:
+    lobes = problem.model.aperture * (cosd(start) - cosd(stop))
+    return int(min(64 + 16 * lobes, 4000))
+
+
+def _starting_phases(problem: Problem) -> Complexes:
+    """The template's own phase, the centre's, and shifted and defocused ones for targets without symmetry."""
+    theta = problem.fit_grid
+    offset = (cosd(theta) - cosd(problem.template.beams[0])) * np.pi * problem.model.aperture
+    own = np.angle(problem.template.field(theta))
+    bends = [0.3 * offset, -0.3 * offset, 0.25 * offset * np.tanh(offset / 8), 0.5 * offset * np.tanh(offset / 20)]
+    return np.exp(1j * np.array([own, np.zeros_like(own), *(own + bend for bend in bends)]).T)
+
+
+def refined_weights(problem: Problem, progress: Progress) -> tuple[Complexes, int]:
+    """The best weights over all starts, and the iterations that they took."""
+    projector = _Projector(problem, progress)
+    target = problem.wanted_magnitude(problem.fit_grid)[:, None]
+    phases = _starting_phases(problem)
+    peak, previous = np.ones(phases.shape[1]), np.full(phases.shape[1], np.inf)
+    limit = int(np.clip(_WORK / (phases.shape[1] * projector.rows.size), 8, 200))
+    for iteration in range(1, limit + 1):
+        progress(0.5 + 0.5 * iteration / limit, "Refining the phases")
+        y = projector.under_ceilings(projector.nearest(target * phases), peak)
+        field = projector.field(y)
+        magnitude = np.maximum(np.abs(field), 1e-30)
+        phases, peak = field / magnitude, magnitude.max(axis=0)
+        errors = np.linalg.norm(magnitude / peak - target, axis=0) / np.linalg.norm(target)
+        if errors.min() < 1e-6 or np.abs(previous - errors).max() < 1e-4 * errors.min():
+            break
+        previous = errors
+    # Among fits that are as good, the first start keeps the classical, least surprising weights.
+    best = int(np.argmax(errors <= errors.min() * 1.01 + 1e-6))
+    return all_weights(problem, projector.space.expand(projector.whiten @ y[:, best])), iteration

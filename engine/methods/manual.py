@@ -1,0 +1,21 @@
+"""Excitations given by the user, for analysis."""
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.methods.base import Chart, Solution, pattern_chart, pattern_series, target_series
+from engine.problem import Problem
+from engine.progress import Progress
+
+
+def solve(problem: Problem, progress: Progress) -> Solution:
+    amplitude, phase_deg = np.array(problem.design.method.excitations).T
+    weights = amplitude * np.exp(1j * np.radians(phase_deg)) * problem.model.live
+    if not weights.any():
+        raise InputError("every working element has amplitude 0", "method.excitations")
+    return Solution(weights)
+
+
+def study(problem: Problem, progress: Progress) -> tuple[Chart, ...]:
+    own = pattern_series("Your excitations", problem, solve(problem, progress).weights)
+    return (pattern_chart("Against the target", [own, target_series(problem)]),)

@@ -1,0 +1,69 @@
+"""A design turned into what methods work on: a manifold, a template and limits."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.array.build import build_model
+from engine.array.model import ArrayModel
+from engine.design.model import Design
+from engine.errors import InputError
+from engine.numeric import Complexes, Reals, from_db
+from engine.progress import Progress, silent
+from engine.target.default_mask import with_default_mask
+from engine.target.limits import Limits, limits_of, lowest_db
+from engine.target.template import Template
+
+# The papers fit on whole degrees, which resolves every lobe up to this aperture.
+_WHOLE_DEGREE_APERTURE = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    design: Design
+    model: ArrayModel
+    template: Template
+    limits: Limits
+
+    @classmethod
+    def of(cls, design: Design, progress: Progress = silent) -> "Problem":
+        model = build_model(design.array, progress)
+        template = Template(design, ArrayModel.ideal(model.positions))
+        limits = limits_of(design, model.span)
+        if not limits.floors and not model.span[0] <= template.look <= model.span[1]:
+            low, high = sorted(map(design.convert, model.span))
+            raise InputError(f"the element data cover {low:g}° to {high:g}° only", "target.look_deg")
+        if design.method.name == "optimal" and not limits.has_mask:
+            limits = with_default_mask(limits, template, model.span)
+        return cls(design, model, template, limits)
+
+    @property
+    def look(self) -> float:
+        return self.template.look
+
+    @property
+    def follows_shape(self) -> bool:
+        """False where the mask, not the shape, is what the method aims at."""
+        return self.design.method.name != "optimal"
+
+    @cached_property
+    def fit_grid(self) -> Reals:
+        """Whole degrees, divided further for a long array. A sector that falls between them gets its own samples."""
+        per_degree = max(1, int(np.ceil(self.model.aperture / _WHOLE_DEGREE_APERTURE - 1e-9)))
+        grid = np.arange(180 * per_degree + 1) / per_degree
+        grid = grid[(grid >= self.model.span[0]) & (grid <= self.model.span[1])]
+        missed = [(line.start, line.stop) for line in self.limits.sectors if not line.covers(grid).any()]
+        return np.union1d(grid, np.ravel(missed))
+
+    def sector_ceiling(self, theta: Reals) -> Reals:
+        return from_db(lowest_db(self.limits.sectors, theta))
+
+    def wanted_magnitude(self, theta: Reals) -> Reals:
+        """The shape's magnitude, lowered to each null sector's level."""
+        return np.minimum(self.template.magnitude(theta), self.sector_ceiling(theta))
+
+    def wanted_field(self, theta: Reals) -> Complexes:
+        """The shape's complex field, lowered to each null sector's level."""
+        field = self.template.field(theta)
+        return field * np.minimum(1, self.sector_ceiling(theta) / np.maximum(np.abs(field), 1e-300))

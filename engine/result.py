@@ -1,0 +1,54 @@
+"""The immutable answer to a design."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.analysis.metrics import Metrics
+from engine.analysis.pattern import Pattern
+from engine.analysis.warnings import Notice
+from engine.design.model import Design
+from engine.numeric import Complexes, Reals
+from engine.problem import Problem
+
+
+def _pairs(weights: Complexes) -> list[list[float]]:
+    return [[weight.real, weight.imag] for weight in weights.tolist()]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`weights` are applied to the elements as they stand, and the largest has magnitude 1.
+
+    `problem` and `pattern` are internal. `is_draft` says that slow refinements were left out.
+    """
+
+    design: Design
+    weights: Complexes
+    metrics: Metrics
+    details: dict[str, Any]
+    warnings: tuple[Notice, ...]
+    seconds: float
+    problem: Problem = field(repr=False)
+    pattern: Pattern = field(repr=False)
+    is_draft: bool = False
+
+    def level_db(self, angles_deg: ArrayLike) -> Reals:
+        """The ideal pattern relative to its peak, at angles in the design's convention; NaN outside the data."""
+        theta = self.design.convert(np.asarray(angles_deg, float))
+        low, high = self.problem.model.span
+        levels = self.pattern.level_db(np.clip(np.ravel(theta), low, high)).reshape(np.shape(theta))
+        return np.where((theta >= low) & (theta <= high), levels, np.nan)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `lobesmith synth --json` prints."""
+        return {
+            "angles": self.design.angles,
+            "method": self.design.method.name,
+            "weights": _pairs(self.weights),
+            "metrics": asdict(self.metrics),
+            "details": self.details,
+            "warnings": [asdict(notice) for notice in self.warnings],
+        }

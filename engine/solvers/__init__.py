@@ -1,0 +1,1 @@
+"""Numerical solvers. Nothing here knows about antennas."""

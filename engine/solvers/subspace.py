@@ -1,0 +1,40 @@
+"""The solutions of linear equations that may be dependent, or nearly so."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.numeric import Complexes
+
+_RANK_TOLERANCE = 1e-13
+_CONSISTENCY = 1e-7
+
+
+@dataclass(frozen=True)
+class Subspace:
+    """All x = origin + basis·y. The basis is orthonormal and orthogonal to the origin; None stands for the identity."""
+
+    origin: Complexes
+    basis: Complexes | None
+
+    @property
+    def size(self) -> int:
+        return len(self.origin) if self.basis is None else self.basis.shape[1]
+
+    def reduce(self, rows: Complexes) -> Complexes:
+        return rows if self.basis is None else rows @ self.basis
+
+    def expand(self, y: Complexes) -> Complexes:
+        return self.origin + (y if self.basis is None else self.basis @ y)
+
+
+def solve_equations(rows: Complexes, values: Complexes) -> Subspace | None:
+    """The solutions of rows·x = values, real or complex; None where the equations contradict one another."""
+    if not len(rows):
+        return Subspace(np.zeros(rows.shape[1], rows.dtype), None)
+    left, singular, right = np.linalg.svd(rows)
+    rank = int(np.sum(singular > _RANK_TOLERANCE * singular[0]))
+    origin = right[:rank].conj().T @ (left[:, :rank].conj().T @ values / singular[:rank])
+    if np.abs(rows @ origin - values).max() > _CONSISTENCY * np.abs(values).max():
+        return None
+    return Subspace(origin, right[rank:].conj().T)

@@ -1,0 +1,72 @@
+"""A mask drawn round a target shape, for a design that has none."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from engine.numeric import acosd, cosd, to_db
+from engine.target.curves import Curve
+from engine.target.limits import Limits, Line, clipped, flat
+from engine.target.template import LEVELLED_SHAPES, Template
+
+_RIPPLE_DB = 1.0
+_CURVE_PIECES = 8
+_SAMPLES = 4001
+
+
+def _beam_edges(template: Template, beam: float, level_db: float | None) -> tuple[float, float, float]:
+    """Where a lobe of the shape falls to the sidelobe level on each side, and the level of the lobes next to it."""
+    edges, neighbours = [], []
+    for sign in (1, -1):
+        theta = acosd(cosd(beam) + sign * np.linspace(0, min(12 / max(template.ideal.aperture, 1), 2), _SAMPLES))
+        levels = to_db(template.field(theta))
+        rises = np.flatnonzero((np.diff(levels) > 1e-9) & (levels[:-1] < -6))
+        dip = int(rises[0]) if len(rises) else _SAMPLES - 1
+        beyond = levels[dip:]
+        falls = np.flatnonzero(np.diff(beyond) < 0)
+        neighbours.append(float(beyond[falls[0]]) if len(falls) else 0.0)
+        edges.append((theta[: dip + 1], levels[: dip + 1]))
+    if level_db is None:
+        level_db = max((level for level in neighbours if level < -6), default=-13.0)
+    low, high = (float(theta[np.argmax(levels <= level_db) or -1]) for theta, levels in edges)
+    return low, high, level_db
+
+
+def _round_beams(template: Template) -> list[Line]:
+    design = template.design
+    target = design.target
+    levels: list[float | None] = [target.sidelobe_db if target.shape in LEVELLED_SHAPES else None] * 2
+    if target.shape == "asymmetric":
+        levels = [target.sidelobe_db, target.right_sidelobe_db][:: -1 if design.angles == "broadside" else 1]
+    beams = sorted(template.beams)
+    before = [_beam_edges(template, beam, levels[0]) for beam in beams]
+    after = [_beam_edges(template, beam, levels[1]) for beam in beams]
+    lines = [flat(0.0, before[0][0], before[0][2]), flat(after[-1][1], 180.0, after[-1][2])]
+    if target.shape == "dual":
+        lines.append(flat(after[0][1], before[1][0], after[0][2]))
+    return lines
+
+
+def _round_curve(template: Template, curve: Curve) -> tuple[list[Line], list[Line]]:
+    target = template.design.target
+    pieces = 1 if target.shape == "flat-top" else _CURVE_PIECES
+    corners = np.linspace(curve.start, curve.stop, pieces + 1)
+    levels = to_db(curve.magnitude(corners))
+    middle = [(*angles, *ends) for angles, ends in zip(pairwise(corners), pairwise(levels), strict=True)]
+    floors = [Line(a, b, c - _RIPPLE_DB, d - _RIPPLE_DB) for a, b, c, d in middle if a < b]
+    ceilings = [Line(a, b, c + _RIPPLE_DB, d + _RIPPLE_DB) for a, b, c, d in middle if a < b and pieces > 1]
+    # Kaiser's estimate of the transition that an equiripple filter of this length needs.
+    transition = max(-target.sidelobe_db + 2, 20) / 22 / max(template.ideal.aperture, 1)
+    low, high = acosd([cosd(curve.start) + transition, cosd(curve.stop) - transition])
+    if target.shape != "custom":
+        return [*ceilings, flat(0.0, low, target.sidelobe_db), flat(high, 180.0, target.sidelobe_db)], floors
+    for start, stop in ((0.0, low), (high, 180.0)):
+        for a, b in pairwise(np.linspace(start, stop, _CURVE_PIECES + 1)):
+            ceilings.append(flat(a, b, float(to_db(curve.magnitude(np.linspace(a, b, 64)).max())) + _RIPPLE_DB))
+    return ceilings, floors
+
+
+def with_default_mask(limits: Limits, template: Template, span: tuple[float, float]) -> Limits:
+    ceilings, floors = _round_curve(template, template.curve) if template.curve else (_round_beams(template), [])
+    return replace(limits, mask=clipped(ceilings, span), floors=clipped(floors, span))

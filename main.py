@@ -1,0 +1,90 @@
+"""Lobesmith's entry point: picks the window or a subcommand, and imports only what that needs."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from pathlib import Path
+
+BAD_INPUT = 2
+SOLVER_FAILED = 3
+INTERRUPTED = 130
+# Each command's module, function and summary.
+COMMANDS = {
+    "synth": ("engine.cli.commands", "run_synth", "print the excitations and metrics"),
+    "export": ("engine.cli.commands", "run_export", "write the excitations to a file"),
+}
+
+
+def _window_parser() -> argparse.ArgumentParser:
+    listing = "\n".join(f"  {name:<9}{summary}" for name, (_, _, summary) in COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        prog="lobesmith",
+        description="Pattern synthesis for line arrays. With no command, opens the window.",
+        epilog=f"commands (lobesmith COMMAND --help):\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("design", nargs="?", type=Path, help="a design file to open")
+    parser.add_argument("--self-test", action="store_true", help="open the window, check that it plots, and exit")
+    parser.add_argument("--screenshot", type=Path, metavar="FILE.png", help="with --self-test: save the window")
+    parser.add_argument("--version", action="store_true", help="print the version")
+    return parser
+
+
+def _command_parser(command: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog=f"lobesmith {command}", description=COMMANDS[command][2])
+    parser.add_argument("design", type=Path, help="a design file")
+    if command == "synth":
+        parser.add_argument("--json", action="store_true", help="print JSON")
+    else:
+        parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE")
+    if command == "export":
+        from engine.formats.table import FORMATS
+
+        parser.add_argument("--format", required=True, choices=FORMATS)
+    return parser
+
+
+def _run(arguments: list[str]) -> int:
+    if arguments and arguments[0] in COMMANDS:
+        module, function, _ = COMMANDS[arguments[0]]
+        options = _command_parser(arguments[0]).parse_args(arguments[1:])
+        getattr(importlib.import_module(module), function)(options)
+        return 0
+    parser = _window_parser()
+    options = parser.parse_args(arguments)
+    if options.screenshot and not options.self_test:
+        parser.error("--screenshot goes with --self-test")
+    if options.version:
+        from engine.version import __version__
+
+        print(f"Lobesmith {__version__}")
+        return 0
+    from gui.launch import launch
+
+    return launch(options.design, options.self_test, options.screenshot)
+
+
+def main() -> int:
+    from engine.errors import InputError, SolverError
+
+    for stream in (sys.stdout, sys.stderr):
+        # A legacy console cannot show θ or λ, which is no reason to fail.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        return _run(sys.argv[1:])
+    except (InputError, SolverError) as error:
+        print(f"lobesmith: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has what it wants; keep the final flush from complaining.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
