@@ -61,6 +61,11 @@ def _run(arguments: list[str]) -> int:
 
         print(f"Lobesmith {__version__}")
         return 0
+    from gui.system_libraries import display_problem
+
+    if problem := display_problem(may_be_offscreen=options.self_test):
+        print(f"lobesmith: {problem}", file=sys.stderr)
+        return 1
     from gui.launch import launch
 
     return launch(options.design, options.self_test, options.screenshot)

@@ -39,7 +39,9 @@ def beam_angle(pattern: Pattern, look: float) -> float:
 
 
 def _nearest_index(pattern: Pattern, theta: float) -> int:
-    return int(np.clip(round((theta - pattern.grid[0]) / (pattern.grid[1] - pattern.grid[0])), 0, len(pattern.grid) - 1))
+    return int(
+        np.clip(round((theta - pattern.grid[0]) / (pattern.grid[1] - pattern.grid[0])), 0, len(pattern.grid) - 1)
+    )
 
 
 def _first_minimum(pattern: Pattern, index: int, direction: int) -> float:

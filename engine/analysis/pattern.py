@@ -22,7 +22,9 @@ def local_maxima(values: Reals) -> Indices:
     return np.flatnonzero(np.concatenate(([True], rising)) & np.concatenate((~rising, [True])))
 
 
-def polish_maxima(function: Callable[[Reals], Reals], grid: Reals, values: Reals, rounds: int = 3) -> tuple[Reals, Reals]:
+def polish_maxima(
+    function: Callable[[Reals], Reals], grid: Reals, values: Reals, rounds: int = 3
+) -> tuple[Reals, Reals]:
     """Places and heights of the peaks of a smooth function that was sampled on an even grid."""
     indices = local_maxima(values)
     places, heights, step = grid[indices], values[indices], grid[1] - grid[0]

@@ -41,7 +41,11 @@ def _grating_lobes(problem: Problem, metrics: Metrics) -> Iterator[Notice]:
 
 def _superdirective(problem: Problem, pattern: Pattern, metrics: Metrics) -> Iterator[Notice]:
     if metrics.taper_efficiency < 0.5 and supergain_ratio(problem.model, pattern.weights) > _SUPERGAIN_LIMIT:
-        cures = {"optimal": "Raise the least taper efficiency", "manual": "Check the phases", "taper": "Check the shape"}
+        cures = {
+            "optimal": "Raise the least taper efficiency",
+            "manual": "Check the phases",
+            "taper": "Check the shape",
+        }
         yield Notice(
             "superdirective",
             f"Superdirective: the taper efficiency is {metrics.taper_efficiency:.2g}, so small errors will ruin the "

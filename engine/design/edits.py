@@ -8,7 +8,7 @@ from engine.design.base import Convention
 from engine.design.model import Design
 from engine.design.target import MaskSegment
 from engine.errors import InputError
-from engine.numeric import METRES, SPEED_OF_LIGHT, acosd, cosd
+from engine.numeric import METRES, SPEED_OF_LIGHT, Complexes, Reals, acosd, cosd
 
 NO_GEOMETRY: dict[str, Any] = dict.fromkeys(("array.count", "array.spacing", "array.segments", "array.positions"))
 
@@ -116,3 +116,55 @@ def steered(design: Design, look_deg: float) -> Design:
     shift = float(cosd(design.convert(look_deg)) - cosd(design.convert(design.look_deg)))
     mask = _carried_mask(design, shift) if shift else design.target.mask
     return design.edited({"target.look_deg": look_deg, "target.mask": mask})
+
+
+def with_changes(design: Design, changes: dict[str, Any]) -> Design:
+    """`design.edited`, with the lists that have an entry for each element fitted to a new element count."""
+    geometry = {key: value for key, value in changes.items() if key in NO_GEOMETRY}
+    if not geometry:
+        return design.edited(changes)
+    bare = Design(array=design.array.model_copy(update={"failed": ()}))
+    size, method = bare.edited({k: v for k, v in changes.items() if k.startswith("array.")}).array.size, design.method
+    fitted: dict[str, Any] = {}
+    if size != design.array.size:
+        fitted["array.failed"] = [element for element in design.array.failed if element <= size]
+        if method.name == "manual":
+            fitted["method.excitations"] = (method.excitations + ((1.0, 0.0),) * size)[:size]
+        if method.amplitudes:
+            fitted["method.amplitudes"] = (method.amplitudes + method.amplitudes[-1:] * size)[:size]
+        if design.hardware:
+            kept = [channel for channel in design.hardware.channels if channel <= size]
+            fitted["hardware.channels"] = kept and kept + list(range(len(kept) + 1, size + 1))
+    return design.edited(fitted | changes)
+
+
+def with_shape(design: Design, shape: str) -> Design:
+    """Another shape, with starting values for what it needs and the design lacks."""
+    target, convert = design.target, design.convert
+    changes: dict[str, Any] = {"target.shape": shape}
+    if shape == "dual" and target.second_look_deg is None:
+        mirror = 180 - convert(design.look_deg)
+        wishes = [
+            convert(float(angle)) for angle in (mirror, 60, 120, 45, 135, 30, 150) if abs(angle - 180 + mirror) > 10
+        ]
+        free = [angle for angle in wishes if not any(n.span[0] <= angle <= n.span[1] for n in target.nulls)]
+        changes["target.second_look_deg"] = (free or wishes)[0]
+    if shape == "custom" and len(target.points) < 2:
+        outline = ((0, -40), (70, -30), (80, 0), (100, 0), (110, -30), (180, -40))
+        changes["target.points"] = sorted((convert(float(angle)), level) for angle, level in outline)
+    if shape == "bayliss":
+        changes["target.sidelobe_db"] = min(max(target.sidelobe_db, -45), -15)
+    if shape == "taylor-one-parameter":
+        changes["target.sidelobe_db"] = min(target.sidelobe_db, -14)
+    return design.edited(changes)
+
+
+def as_excitations(weights: Complexes) -> list[tuple[float, float]]:
+    """Complex weights as the rows of `method.excitations`."""
+    return [(tidy(abs(weight)), tidy(float(np.degrees(np.angle(weight))))) for weight in weights]
+
+
+def with_places(design: Design, places: Reals, unit: str | None) -> Design:
+    """New positions, in the design's unit unless one is given."""
+    converted = with_unit(design, unit or design.array.unit)
+    return with_changes(converted, NO_GEOMETRY | {"array.positions": places.tolist()})

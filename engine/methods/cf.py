@@ -78,4 +78,6 @@ def study(problem: Problem, progress: Progress) -> tuple[Chart, ...]:
     factors = np.array([_factor_of(problem, samples) for samples, _, _ in trials])
     errors = np.log10(np.maximum([error for _, error, _ in trials], 1e-16))
     marker = problem.design.method.correction_factor or _factor_of(problem, _chosen(trials)[0])
-    return (Chart("Error against CF", "Correction factor", "log₁₀ of the error", (Series("", factors, errors),), marker),)
+    return (
+        Chart("Error against CF", "Correction factor", "log₁₀ of the error", (Series("", factors, errors),), marker),
+    )

@@ -70,7 +70,9 @@ def study(problem: Problem, progress: Progress) -> tuple[Chart, ...]:
     theta, target = problem.fit_grid, floored_target(problem)
     phase = first_element_phase(problem)
     if problem.design.method.refine:
-        phase = np.exp(1j * np.angle(problem.model.field(refined_weights(problem, portion(progress, 0, 0.4))[0])(theta)))
+        phase = np.exp(
+            1j * np.angle(problem.model.field(refined_weights(problem, portion(progress, 0, 0.4))[0])(theta))
+        )
     projection = _projection(problem, phase, portion(progress, 0.4, 0.7))
     eigen = level_series("Eigen pattern", problem, theta, to_db(projection / np.abs(projection).max()))
     residual = level_series("", problem, theta, to_db(target * (target - projection)))

@@ -23,7 +23,9 @@ class _Projector:
     def __init__(self, problem: Problem, progress: Progress) -> None:
         theta, self.space = problem.fit_grid, null_space(problem)
         size = self.space.size
-        self.rows = np.empty((len(theta), size), complex if len(theta) * size < _DOUBLE_PRECISION_ENTRIES else "complex64")
+        self.rows = np.empty(
+            (len(theta), size), complex if len(theta) * size < _DOUBLE_PRECISION_ENTRIES else "complex64"
+        )
         gram = ridge_for(problem, np.ones(len(theta))) ** 2 * np.eye(size, dtype=complex)
         for part in blocks(len(theta), size):
             progress(0.5 * part.start / len(theta), "Building the projector")
@@ -63,7 +65,7 @@ class _Projector:
 
 def _sector_samples(problem: Problem, start: float, stop: float) -> int:
     lobes = problem.model.aperture * (cosd(start) - cosd(stop))
-    return int(min(64 + 16 * lobes, 4000))
+    return min(64 + int(16 * lobes), 4000)
 
 
 def _starting_phases(problem: Problem) -> Complexes:

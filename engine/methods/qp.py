@@ -117,7 +117,11 @@ def study(problem: Problem, progress: Progress) -> tuple[Chart, ...]:
         for count in sorted({max(array.size // 2, 3), max(array.size, 3), max(2 * array.size, 3)})
     )
     return (
-        Chart("Directivity against α", "Gegenbauer α", "Directivity (dBi)", (Series("", alphas, directivity),), present),
-        Chart("Beam efficiency against α", "Gegenbauer α", "Efficiency (%)", (Series("", alphas, efficiency),), present),
+        Chart(
+            "Directivity against α", "Gegenbauer α", "Directivity (dBi)", (Series("", alphas, directivity),), present
+        ),
+        Chart(
+            "Beam efficiency against α", "Gegenbauer α", "Efficiency (%)", (Series("", alphas, efficiency),), present
+        ),
         Chart("u against sidelobe level", "Sidelobe level (dB)", "u", scales, target.sidelobe_db),
     )

@@ -56,5 +56,5 @@ def reduce_rows(
         stack = [triangle, np.column_stack([rows(part)[:, order], values[part]]) * weights[part, None]]
         if start + _BLOCK_ROWS >= len(values):
             stack.append(np.column_stack([damping, np.zeros(columns)]))
-        triangle = np.linalg.qr(np.vstack(stack), mode="r")
+        triangle = np.asarray(np.linalg.qr(np.vstack(stack), mode="r"))
     return Triangle(triangle[:columns, :columns], triangle[:columns, columns], order)

@@ -38,7 +38,7 @@ def _round_beams(template: Template) -> list[Line]:
     target = design.target
     levels: list[float | None] = [target.sidelobe_db if target.shape in LEVELLED_SHAPES else None] * 2
     if target.shape == "asymmetric":
-        levels = [target.sidelobe_db, target.right_sidelobe_db][:: -1 if design.angles == "broadside" else 1]
+        levels = [*template.sidelobe_levels]
     beams = sorted(template.beams)
     before = [_beam_edges(template, beam, levels[0]) for beam in beams]
     after = [_beam_edges(template, beam, levels[1]) for beam in beams]

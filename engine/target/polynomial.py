@@ -36,7 +36,9 @@ def scale_factor(count: int, alpha: float, sidelobe_db: float) -> float:
     # The first sidelobe is at the largest root of the derivative, a Gegenbauer polynomial of α + 1.
     wanted = ratio * abs(_polynomial(order, alpha, _largest_root(order - 1, alpha + 1)))
     beyond = np.cosh((np.arccosh(ratio) + 1) / order)
-    return float(brentq(lambda x: _polynomial(order, alpha, x) - wanted, _largest_root(order, alpha), beyond, xtol=1e-16))
+    return float(
+        brentq(lambda x: _polynomial(order, alpha, x) - wanted, _largest_root(order, alpha), beyond, xtol=1e-16)
+    )
 
 
 def polynomial_taper(count: int, alpha: float, sidelobe_db: float) -> Reals:

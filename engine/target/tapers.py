@@ -64,7 +64,9 @@ def broadside_taper(shape: str, count: int, sidelobe_db: float, alpha: float, nb
     if shape in ("difference", "bayliss"):
         if count < 2:
             raise InputError("a difference beam needs at least 2 elements", "target.shape")
-        return np.sign(np.arange(count) - (count - 1) / 2) if shape == "difference" else _bayliss(count, sidelobe_db, nbar)
+        return (
+            np.sign(np.arange(count) - (count - 1) / 2) if shape == "difference" else _bayliss(count, sidelobe_db, nbar)
+        )
     if shape == "asymmetric":
         return asymmetric_taper(count, sidelobe_db, far_db)
     if shape == "uniform" or count == 1:

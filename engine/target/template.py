@@ -42,12 +42,18 @@ class Template:
             return ideal
         return ArrayModel.ideal(np.linspace(0, ideal.aperture, max(ideal.size, int(2 * ideal.aperture) + 1)))
 
+    @property
+    def sidelobe_levels(self) -> tuple[float, float]:
+        """The levels asked for between the beam and θ = 0°, and beyond the beam."""
+        target = self.design.target
+        if target.shape != "asymmetric":
+            return target.sidelobe_db, target.sidelobe_db
+        left, right = target.sidelobe_db, target.right_sidelobe_db
+        return (right, left) if self.design.angles == "broadside" else (left, right)
+
     @cached_property
     def _taper(self) -> Complexes:
-        target = self.design.target
-        levels = [target.sidelobe_db, target.right_sidelobe_db]
-        if target.shape == "asymmetric" and self.design.angles == "broadside":
-            levels.reverse()
+        target, levels = self.design.target, self.sidelobe_levels
         if target.shape == "difference" and self.ideal.spacing is None:
             return np.sign(np.round(self.ideal.positions, 9))
         return broadside_taper(target.shape, self.prototype.size, levels[0], target.alpha, target.nbar, levels[1])
@@ -103,7 +109,7 @@ class Template:
             theta, weights = quadrature(0, 180, self.ideal.aperture + 100)
             wanted = self.field(theta) * weights * np.sin(np.radians(theta))
             parts = blocks(len(theta), len(positions))
-            return _cell_widths(positions) * sum(wanted[p] @ self.ideal.manifold(theta[p]) for p in parts).conj()
+            return _cell_widths(positions) * np.conj(sum(wanted[p] @ self.ideal.manifold(theta[p]) for p in parts))
         taper = self._taper
         if self.prototype is not self.ideal:
             taper = np.interp(positions, self.prototype.positions, taper) * _cell_widths(positions)

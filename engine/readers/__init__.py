@@ -1,0 +1,1 @@
+"""Readers of users' data files. None of them evaluates or unpickles anything."""

@@ -1,0 +1,181 @@
+"""The menus and the tool bar."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, QSettings, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QMessageBox
+
+import resources
+from engine import __version__, export
+from engine.design.edits import with_convention
+from engine.design.file import read_toml
+from gui.dialogs.messages import tell
+from gui.files import recent_files
+from gui.plots.base import ThemedPlot
+from gui.plots.pictures import save_picture
+from gui.widgets.labels import menu_text
+
+if TYPE_CHECKING:
+    from gui.window import MainWindow
+
+Keys = QKeySequence.StandardKey
+_ANGLES = {"axis": "From the &axis, 0° to 180°", "broadside": "From &broadside, −90° to +90°"}
+_FLOORS = {0: "&Automatic"} | {level: f"{level} dB" for level in (-40, -60, -80, -100, -150, -200, -300)}
+_THEMES = {"system": "&System", "light": "&Light", "dark": "&Dark"}
+
+
+class Menus(QObject):
+    """`actions` holds every command by its text."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+        self.actions: dict[str, QAction] = {}
+        bar = window.menuBar()
+        self._file_menu(bar.addMenu("&File"))
+        self._edit_menu(bar.addMenu("&Edit"))
+        self._view_menu(bar.addMenu("&View"))
+        self.examples = bar.addMenu("E&xamples")
+        self.examples.aboutToShow.connect(self._list_examples)
+        self._help_menu(bar.addMenu("&Help"))
+        self._tool_bar()
+        window.session.changed.connect(self._refresh)
+        self._refresh()
+
+    def _add(self, menu: QMenu, text: str, slot: Callable[[], object], keys: Any = None) -> QAction:
+        action = menu.addAction(text)
+        action.triggered.connect(lambda: slot())
+        if keys:
+            action.setShortcuts(keys if isinstance(keys, Keys) else [QKeySequence(keys)])
+        self.actions[text.replace("&", "").rstrip("…")] = action
+        return action
+
+    def _choices(self, menu: QMenu, options: dict[Any, str], choose: Callable[[Any], object]) -> dict[Any, QAction]:
+        group = QActionGroup(menu)
+        actions = {value: self._add(menu, text, partial(choose, value)) for value, text in options.items()}
+        for action in actions.values():
+            action.setCheckable(True)
+            group.addAction(action)
+        return actions
+
+    def _preference(self, menu: QMenu, key: str, options: dict[Any, str], apply: Callable[[Any], object]) -> None:
+        """A choice that is remembered; the first option is the default."""
+
+        def choose(value: Any) -> None:
+            QSettings().setValue(key, str(value))
+            apply(value)
+
+        actions, stored = self._choices(menu, options, choose), QSettings().value(key)
+        default = next(iter(options))
+        value = next((value for value in options if str(value) == stored), default)
+        actions[value].setChecked(True)
+        if value != default:
+            apply(value)
+
+    def _file_menu(self, menu: QMenu) -> None:
+        window, files = self._window, self._window.files
+        self._add(menu, "&New", files.new, Keys.New)
+        self._add(menu, "&Open…", files.browse, Keys.Open)
+        self.recent = menu.addMenu("Open &recent")
+        self.recent.aboutToShow.connect(self._list_recent)
+        self._add(menu, "&Save", files.save, Keys.Save)
+        self._add(menu, "Save &as…", partial(files.save, choose_name=True), "Ctrl+Shift+S")
+        menu.addSeparator()
+        self._add(menu, "&Export…", self._export, "Ctrl+E")
+        pictures = menu.addMenu("Save a &plot")
+        plots = (*window.patterns.plots, window.method_panel.plot)
+        for plot in (*plots, window.excitations.amplitude_plot, window.excitations.phase_plot):
+            for kind in ("PNG", "SVG"):
+                self._add(pictures, f"{plot.accessibleName()} as {kind}…", partial(self._save_plot, plot, kind.lower()))
+        menu.addSeparator()
+        self._add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    def _edit_menu(self, menu: QMenu) -> None:
+        window, stack = self._window, self._window.document.undo_stack
+        for name, action in (("Undo", stack.createUndoAction(self)), ("Redo", stack.createRedoAction(self))):
+            action.setShortcuts(getattr(Keys, name))
+            action.setIconText(name)
+            menu.addAction(action)
+            self.actions[name] = action
+        menu.addSeparator()
+        self._add(menu, "&Pin", window.pins.pin_current, "Ctrl+P")
+        self._add(menu, "Run &all methods", self._compare_all, "Ctrl+R")
+        self._add(menu, "U&npin all", window.pins.clear)
+        menu.addSeparator()
+        self._add(menu, "&Solve again", window.session.solve, "F5")
+        self._add(menu, "&Cancel solving", window.session.worker.cancel, "Ctrl+.")
+
+    def _view_menu(self, menu: QMenu) -> None:
+        window = self._window
+        self._angles = self._choices(menu.addMenu("&Angles"), _ANGLES, self._choose_angles)
+        self._preference(menu.addMenu("Plot &floor"), "floor", _FLOORS, window.patterns.choose_floor)
+        self._preference(
+            menu.addMenu("Target &curve"), "target", {True: "&Show", False: "&Hide"}, window.patterns.show_target
+        )
+        self._preference(menu.addMenu("&Theme"), "theme", _THEMES, window.theme.choose)
+        menu.addSeparator()
+        self._add(menu, "Reset &zoom", window.patterns.cartesian.reset_zoom, "Ctrl+0")
+        self._add(menu, "Reset &layout", window.reset_layout)
+
+    def _help_menu(self, menu: QMenu) -> None:
+        about = (
+            f"Lobesmith {__version__}\nPattern synthesis for line arrays.\n\nBuilt with Qt, pyqtgraph, NumPy and SciPy."
+        )
+        self._add(menu, "&About", partial(tell, self._window, "About", about, QMessageBox.Icon.NoIcon))
+
+    def _tool_bar(self) -> None:
+        bar = self._window.addToolBar("Tools")
+        bar.setMovable(False)
+        bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+        for group in (("Open", "Save"), ("Undo", "Redo"), ("Pin", "Run all methods"), ("Export",)):
+            bar.addActions([self.actions[name] for name in group])
+            bar.addSeparator()
+
+    def _refresh(self) -> None:
+        session = self._window.session
+        self._angles[session.document.design.angles].setChecked(True)
+        if session.document.is_dragging:
+            return
+        for name in ("Export", "Pin"):
+            self.actions[name].setEnabled(session.error is None)
+            self.actions[name].setToolTip("The present design has no result." if session.error else "")
+
+    def _choose_angles(self, angles: Any) -> None:
+        self._window.document.apply("Change the angle convention", lambda design: with_convention(design, angles))
+
+    def _compare_all(self) -> None:
+        self._window.views.setCurrentWidget(self._window.compare)
+        self._window.pins.compare_all()
+
+    def _export(self) -> None:
+        files = self._window.files
+        if result := self._window.session.final_result:
+            files.write("Export", f"{files.stem}.csv", lambda path: export(result, path.suffix[1:], path))
+
+    def _save_plot(self, plot: ThemedPlot, suffix: str) -> None:
+        window = self._window
+        if window.excitations.isAncestorOf(plot):
+            window.views.setCurrentWidget(window.excitations)
+        window.files.write("Save the plot", f"{window.files.stem}.{suffix}", partial(save_picture, plot))
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in recent_files():
+            self.recent.addAction(menu_text(str(path)), partial(self._window.files.open, path))
+        if self.recent.isEmpty():
+            self.recent.addAction("No recent files").setEnabled(False)
+
+    def _list_examples(self) -> None:
+        if not self.examples.isEmpty():
+            return
+        for folder in sorted(resources.EXAMPLES.iterdir()):
+            menu = self.examples.addMenu(folder.name.partition("-")[2])
+            menu.setToolTipsVisible(True)
+            for path in sorted(folder.glob("*.toml")):
+                keys = read_toml(path)
+                action = menu.addAction(menu_text(keys["title"]), partial(self._window.files.open, path, True))
+                action.setToolTip(keys.get("notes", ""))

@@ -1,0 +1,1 @@
+"""Editors of the design and views of its result."""

@@ -1,0 +1,91 @@
+"""The geometry editor."""
+
+from PySide6.QtWidgets import QWidget
+
+from engine import Design
+from engine.design.edits import tidy, with_layout, with_places, with_unit
+from engine.readers.element_tables import positions_from
+from engine.readers.table import Table
+from gui.document import Document
+from gui.widgets import typed
+from gui.widgets.fields import Choice, Typed, element_list, frequency, whole
+from gui.widgets.form import Form
+from gui.widgets.labels import ErrorLabel
+from gui.widgets.layout import TabButtons, heading, stack
+from gui.widgets.records import Column, Records, RecordTable, keyed
+
+_LAYOUTS = {"spacing": "Uniform", "segments": "Segments", "positions": "Positions"}
+
+
+def _is_uniform(design: Design) -> bool:
+    return design.array.layout == "spacing"
+
+
+def _next_position(design: Design) -> float:
+    places = design.array.places()
+    gap = places[-1] - places[-2] if len(places) > 1 else 0.5 / design.array.wavelengths_per_unit
+    return tidy(places[-1] + gap)
+
+
+def _paste_positions(design: Design, table: Table) -> Design:
+    positions = positions_from(table)
+    return with_places(design, positions.places, positions.unit)
+
+
+_FIELDS = (
+    whole(key="array.count", label="Elements", shown=_is_uniform),
+    Typed(
+        key="array.spacing", label="Spacing ({unit})", step=0.05, shown=_is_uniform, tip="A fraction such as 1/3 works."
+    ),
+    frequency(
+        key="array.frequency_hz", label="Frequency", blank="e.g. 2.4 GHz", tip="Needed for lengths in m, mm or in."
+    ),
+    Choice(
+        key="array.unit",
+        label="Length unit",
+        options={"wavelength": "Wavelengths", "m": "m", "mm": "mm", "in": "in"},
+        write=with_unit,
+        tip="Changing the unit converts the lengths; the array stays the same.",
+    ),
+    element_list(key="array.failed", label="Switched off", blank="none", tip="Failed elements, such as 3, 7."),
+)
+_SEGMENTS = Records(
+    "array.segments",
+    "Segments",
+    [Column("Gaps", typed.parse_whole), Column("Spacing ({unit})")],
+    **keyed("gaps", "spacing"),
+    adders={"Add": lambda design: design.get("array.segments")[-1]},
+)
+_POSITIONS = Records(
+    "array.positions",
+    "Positions",
+    [Column("Position ({unit})")],
+    to_cells=lambda place: [place],
+    from_cells=lambda cells: cells[0],
+    adders={"Add": _next_position},
+    paste=_paste_positions,
+)
+
+
+class ArrayPanel(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.tabs, self._error = TabButtons(_LAYOUTS, 3), ErrorLabel()
+        self.tables = {"segments": RecordTable(document, _SEGMENTS, 3), "positions": RecordTable(document, _POSITIONS)}
+        stack(self, heading("Array"), self.tabs, self._error, *self.tables.values(), Form(document, _FIELDS))
+        self.tabs.chosen.connect(self._choose)
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _choose(self, layout: str) -> None:
+        error = self._document.apply("Change the layout", lambda design: with_layout(design, layout))
+        self._refresh()
+        self._error.report(error.reason if error else "")
+
+    def _refresh(self) -> None:
+        layout = self._document.design.array.layout
+        self.tabs.display(layout)
+        self._error.report("")
+        for name, table in self.tables.items():
+            table.setVisible(name == layout)

@@ -1,0 +1,121 @@
+"""One row of metrics for the present result and for each pinned one."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QKeyEvent
+from PySide6.QtWidgets import QHeaderView
+
+from engine import Design, Result
+from engine.analysis.metrics import Metrics
+from engine.analysis.warnings import MARGIN_SLACK_DB
+from engine.formats.contents import figure, metric_lines
+from gui.panels.result_view import ResultView
+from gui.pins import Pin, Pins, label_of
+from gui.plots.scene import pin_look
+from gui.session import Session
+from gui.theme import Theme
+from gui.widgets.labels import tooltip
+from gui.widgets.layout import button, row_of, stack
+from gui.widgets.tables import Role, TableView
+
+HEADERS = (
+    "Result", "Beam\n(°)", "Width\n(°)", "Sidelobe\n(dB)", "Null\n(dB)", "Margin\n(dB)", "Direct.\n(dBi)",
+    "Beam\neff. (%)", "Taper\neff. (%)", "Range\n(dB)", "Fit\nerror",
+)  # fmt: skip
+_MARGIN_COLUMN = 5
+
+
+@dataclass(frozen=True)
+class _Row:
+    cells: list[str]
+    colour: str
+    tip: str
+    is_missed: bool = False
+    pin: Pin | None = None
+
+
+def worst_null(metrics: Metrics) -> float | None:
+    return max((level for level in metrics.null_levels_db if level is not None), default=None)
+
+
+def _percent(share: float | None) -> float | None:
+    return None if share is None else 100 * share
+
+
+def _row(label: str, result: Result, metrics: Metrics, shown_in: Design, colour: str, pin: Pin | None = None) -> _Row:
+    cells = [
+        label,
+        figure(shown_in.convert(result.design.convert(metrics.peak_deg)), ".2f"),
+        figure(metrics.hpbw_deg, ".3f"),
+        figure(metrics.shape_sidelobe_db, ".2f"),
+        figure(worst_null(metrics), ".1f"),
+        figure(metrics.mask_margin_db, "+.2f"),
+        figure(metrics.directivity_dbi, ".2f"),
+        figure(_percent(metrics.beam_efficiency), ".2f"),
+        figure(_percent(metrics.taper_efficiency), ".2f"),
+        figure(metrics.dynamic_range_db, ".1f"),
+        figure(metrics.fit_error, ".3f"),
+    ]
+    lines = [label, *(f"{name}: {value}" for name, value in metric_lines(result.design, metrics)[:24])]
+    lines += [notice.message for notice in result.warnings]
+    return _Row(cells, colour, "\n".join(lines), (metrics.mask_margin_db or 0) < -MARGIN_SLACK_DB, pin)
+
+
+class ComparePanel(ResultView):
+    def __init__(self, session: Session, pins: Pins, theme: Theme) -> None:
+        super().__init__(session)
+        self._pins, self._theme = pins, theme
+        self._rows: list[_Row] = []
+        self.table = TableView("Comparison")
+        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
+        self.table.cells.text_columns = (0,)
+        self.table.cells.fill_rows(HEADERS, [])
+        self.table.fit_columns(17)
+        buttons = row_of(
+            button("Pin this result", pins.pin_current, "Keep its curve and figures while you go on editing."),
+            button("Run all methods", pins.compare_all, "Solve this design with every other method."),
+            button("Unpin selected", self._unpin),
+            button("Unpin all", pins.clear),
+            button("Copy", lambda: self.table.copy(everything=True)),
+        )
+        stack(self, self.table, buttons, margin=4, grow=self.table)
+        pins.changed.connect(self.schedule)
+        theme.changed.connect(self.schedule)
+
+    def _own_rows(self) -> list[_Row]:
+        result, design, colours = self.session.result, self.session.document.design, self._theme.colours
+        if result is None:
+            return []
+        state = "Stale: " if self.session.is_stale and not self.session.document.is_dragging else ""
+        return [_row(state + label_of(result.design), result, result.metrics, design, colours.accent)]
+
+    def refresh(self) -> None:
+        colours, design, model = self._theme.colours, self.session.document.design, self.table.cells
+        self._rows = self._own_rows()
+        for pin in self._pins.items:
+            colour = pin_look(pin, colours)[0]
+            if pin.result:
+                self._rows.append(_row(pin.label, pin.result, pin.result.metrics, design, colour, pin))
+            else:
+                self._rows.append(_Row([pin.label, pin.reason], colours.muted, pin.reason, pin=pin))
+        model.extras = {}
+        self.table.clearSpans()
+        for index, row in enumerate(self._rows):
+            model.extras[index, 0, Role.DecorationRole] = QColor(row.colour)
+            model.extras |= {(index, column, Role.ToolTipRole): tooltip(row.tip) for column in range(len(HEADERS))}
+            if row.is_missed:
+                model.extras[index, _MARGIN_COLUMN, Role.ForegroundRole] = QColor(colours.error)
+        model.fill_rows(HEADERS, [row.cells for row in self._rows])
+        for index, row in enumerate(self._rows):
+            if len(row.cells) < len(HEADERS):
+                self.table.setSpan(index, 1, 1, len(HEADERS) - 1)
+
+    def _unpin(self) -> None:
+        self._pins.remove([pin for index in self.table.selected_rows() if (pin := self._rows[index].pin)])
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Delete:
+            self._unpin()
+        else:
+            super().keyPressEvent(event)

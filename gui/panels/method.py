@@ -1,0 +1,122 @@
+"""A tab for each method, with its parameters and its own plot."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from engine import Cancelled
+from engine.design.edits import as_excitations
+from engine.methods.base import Chart
+from engine.methods.table import METHODS
+from engine.synthesis import study
+from gui.panels.method_tabs import TABS, MethodTab
+from gui.plots.chart import ChartPlot
+from gui.session import Session, describe
+from gui.theme import Theme
+from gui.widgets.fields import ChoiceEditor
+from gui.widgets.form import Form
+from gui.widgets.labels import ErrorLabel, Label
+from gui.widgets.layout import TabButtons, button, stack
+from gui.widgets.records import RecordTable
+from gui.worker import Job, Kind
+
+# Beyond this, a method's plot can take far longer than its solve, so it waits to be asked for.
+_AUTOMATIC_ELEMENTS = 128
+_DETAIL_LABELS = {
+    "u": "u = {:.6f}",
+    "samples": "{} samples",
+    "correction_factor": "CF = {:.3g}",
+    "residual": "residual {:.2g}",
+    "iterations": "{} iterations",
+    "sector_constraints": "point nulls in the sectors: {}",
+    "optimality": "{}",
+}
+
+
+class MethodPanel(QWidget):
+    def __init__(self, session: Session, theme: Theme) -> None:
+        super().__init__()
+        self._session, self._document = session, session.document
+        self._charts: tuple[Chart, ...] = ()
+        self._method = ""
+        self.tabs = TabButtons({name: entry.label for name, entry in METHODS.items()}, 4)
+        self.pages = {name: self._page(tab) for name, tab in TABS.items()}
+        self._error, self.details = ErrorLabel(), Label(tone="muted")
+        self.chart_choice, self.plot = ChoiceEditor({}), ChartPlot(theme, "Method plot")
+        self.chart_choice.setAccessibleName("Method plot")
+        self.plot.setMinimumHeight(190)
+        self._draw = button(
+            "Draw this method's plot", self._request_charts, "It takes a while for an array this large."
+        )
+        parts = [self._error, *self.pages.values(), self.details, self.chart_choice, self._draw, self.plot]
+        stack(self, self.tabs, *parts, margin=8, grow=self.plot)
+        self.tabs.chosen.connect(self._choose)
+        self.chart_choice.committed.connect(self._show_chart)
+        self._document.changed.connect(self._refresh)
+        session.settled.connect(self._follow_result)
+        self._refresh()
+
+    def _page(self, tab: MethodTab) -> QWidget:
+        parts: list[QWidget] = [Label(tab.advice), Form(self._document, tab.fields)]
+        if tab.tables:
+            tables = QTabWidget(documentMode=True, tabBarAutoHide=True)
+            for records in tab.tables:
+                tables.addTab(RecordTable(self._document, records, 2 if records.adders else 6), records.name)
+            parts.append(tables)
+        return stack(QWidget(), *parts)
+
+    def _choose(self, name: str) -> None:
+        design, result = self._document.design, self._session.result
+        changes: dict[str, Any] = {"method.name": name}
+        if name == "manual" and len(design.method.excitations) != design.array.size:
+            fits = result is not None and len(result.weights) == design.array.size
+            changes["method.excitations"] = (
+                as_excitations(result.weights) if result and fits else [(1, 0)] * design.array.size
+            )
+        error = self._document.edit("Change the method", changes)
+        self._refresh()
+        self._error.report(str(error or ""))
+
+    def _refresh(self) -> None:
+        design = self._document.design
+        self.tabs.display(design.method.name)
+        self._error.report("")
+        self._draw.setVisible(design.array.size > _AUTOMATIC_ELEMENTS)
+        self.details.setEnabled(False)
+        self.plot.getPlotItem().setOpacity(0.35)
+        if design.method.name != self._method:
+            self._method = design.method.name
+            for name, page in self.pages.items():
+                page.setVisible(name == self._method)
+            self.details.clear()
+            self._show_charts(())
+
+    def _follow_result(self) -> None:
+        result = self._session.final_result
+        assert result is not None
+        figures = [label.format(result.details[key]) for key, label in _DETAIL_LABELS.items() if key in result.details]
+        self.details.setText(" · ".join(figures))
+        self.details.setEnabled(True)
+        if result.design.array.size <= _AUTOMATIC_ELEMENTS:
+            self._request_charts()
+
+    def _request_charts(self) -> None:
+        if result := self._session.final_result:
+            self._session.worker.submit(Job(Kind.STUDY, partial(study, result), self._show_charts, self._fail))
+
+    def _fail(self, error: Exception) -> None:
+        self._show_charts(())
+        self._error.report("" if isinstance(error, Cancelled) else f"No plot: {describe(error)}")
+
+    def _show_charts(self, charts: tuple[Chart, ...]) -> None:
+        chosen = self.chart_choice.value() or 0
+        self._charts = charts
+        self.chart_choice.offer({index: chart.title for index, chart in enumerate(charts)})
+        self.chart_choice.display(min(chosen, len(charts) - 1))
+        self.chart_choice.setEnabled(bool(charts))
+        self.plot.getPlotItem().setOpacity(1 if charts else 0)
+        self._show_chart()
+
+    def _show_chart(self) -> None:
+        self.plot.display(self._charts[self.chart_choice.value()] if self._charts else None)

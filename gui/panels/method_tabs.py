@@ -1,0 +1,102 @@
+"""What each method's tab holds: when to use it, its fields and its tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from engine import Design
+from engine.design.edits import as_excitations
+from engine.readers.element_tables import excitations_from
+from engine.readers.table import Table
+from gui.widgets.fields import Choice, Field, Switch, Typed
+from gui.widgets.records import Column, Records, keyed
+
+
+@dataclass(frozen=True)
+class MethodTab:
+    advice: str
+    fields: Sequence[Field] = ()
+    tables: Sequence[Records] = ()
+
+
+def paste_excitations(design: Design, table: Table) -> Design:
+    weights = excitations_from(table, design.array.size)
+    return design.edited({"method.name": "manual", "method.excitations": as_excitations(weights)})
+
+
+_PHASE_REFERENCE = Choice(
+    key="method.phase_reference",
+    label="Phase origin",
+    options={"centre": "Array centre", "first": "Element 1"},
+    tip="The paper uses element 1; the centre gives lower sidelobes.",
+)
+_REGULARISATION = Typed(
+    key="method.regularisation",
+    label="Regularisation",
+    step=0.001,
+    tip="Trades fit for smaller weights. Try 0.001 against a superdirective answer.",
+)
+_SECTORS = Records(
+    "method.sectors",
+    "Integration sectors",
+    [Column("From (°)"), Column("To (°)")],
+    **keyed("from_deg", "to_deg"),
+    adders={"Add": lambda design: dict(zip(("from_deg", "to_deg"), design.angle_range, strict=True))},
+    tip="Where the fit counts. With no sector, it counts everywhere.",
+)
+_CONSTRAINTS = Records(
+    "method.constraints",
+    "Constraints",
+    [Column("At (°)"), Column("Level (dB)"), Column("Phase (°)")],
+    **keyed("at_deg", "level_db", "phase_deg"),
+    adders={"Add": lambda design: {"at_deg": design.look_deg}},
+    tip="Exact values of the field, relative to the template's peak and the array's centre.",
+)
+_EXCITATIONS = Records(
+    "method.excitations",
+    "Excitations",
+    [Column("Amplitude"), Column("Phase (°)")],
+    to_cells=list,
+    from_cells=tuple,
+    paste=paste_excitations,
+    tip="Paste amplitude and phase, or headed columns: amplitude_db and phase_deg, or real and imag.",
+)
+
+TABS = {
+    "taper": MethodTab("Use it for the textbook weights of a shape, steered. It places no nulls."),
+    "ls": MethodTab(
+        "Use it as the baseline that the published methods set out to beat.", [_PHASE_REFERENCE, _REGULARISATION]
+    ),
+    "sls": MethodTab(
+        "Use it for very deep nulls and low sidelobes near broadside, at the price of a wider beam.",
+        [
+            Typed(
+                key="method.l", label="l", tip="Weighs the low parts of the target more: deeper nulls, lower sidelobes."
+            ),
+            Typed(key="method.m", label="m", tip="Raises the target to a power: slightly lower sidelobes."),
+            _PHASE_REFERENCE,
+            _REGULARISATION,
+        ],
+    ),
+    "eigen": MethodTab(
+        "Use it to match the target's magnitude when its phase does not matter.",
+        [
+            Switch(
+                key="method.refine", label="Refine the phases", tip="Off follows the paper, which does not converge."
+            ),
+            Typed(
+                key="method.l",
+                label="l",
+                disabled=lambda design: "Only the published form has l." * design.method.refine,
+            ),
+            _REGULARISATION,
+        ],
+    ),
+    "cf": MethodTab(
+        "Use it to fit a pattern from the fewest samples.",
+        [Typed(key="method.correction_factor", label="Correction factor", step=0.1, blank="searched"), _REGULARISATION],
+    ),
+    "qp": MethodTab(
+        "Use it to keep a classical shape and add exact nulls to it.", [_REGULARISATION], [_SECTORS, _CONSTRAINTS]
+    ),
+    "manual": MethodTab("Use it to analyse excitations that you type or paste.", tables=[_EXCITATIONS]),
+}

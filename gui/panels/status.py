@@ -1,0 +1,104 @@
+"""The strip at the foot of the window: verdict, warnings, progress and the cursor's read-out."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QHBoxLayout, QMessageBox, QProgressBar, QSizePolicy, QWidget
+
+from engine import Result
+from engine.analysis.warnings import MARGIN_SLACK_DB
+from gui.dialogs.messages import tell
+from gui.session import Session, describe
+from gui.widgets.labels import Label, tooltip
+from gui.widgets.layout import button
+
+_FLASH_MS = 5000
+
+
+def _margin_words(margin_db: float, what: str) -> tuple[str, str]:
+    if margin_db < -MARGIN_SLACK_DB:
+        return f"✕ Misses the {what} by {-margin_db:.2f} dB", "error"
+    return f"✓ Meets the {what} by {max(margin_db, 0):.2f} dB", "good"
+
+
+def verdict(result: Result) -> tuple[str, str]:
+    """A line on the result, and its tone."""
+    what = "mask" if result.problem.limits.has_mask else "null level"
+    margin = result.metrics.mask_margin_db
+    words, tone = ("✓ Solved", "good") if margin is None else _margin_words(margin, what)
+    time = f"{result.seconds * 1000:.0f} ms" if result.seconds < 1 else f"{result.seconds:.1f} s"
+    return f"{words} · {time}", tone
+
+
+class StatusPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._flash: tuple[str, str] | None = None
+        self.verdict, self.notices, self.read_out = Label(), Label(), Label(wrap=False)
+        self.progress = QProgressBar()
+        self.cancel = button("Cancel", session.worker.cancel)
+        self._more = button("Details", self._show_all, "Show these messages in full.")
+        digit = self.fontMetrics().horizontalAdvance("0")
+        # Fixed sizes keep a changing message from moving the plots, or making the window lay itself out again.
+        height = 2 * self.fontMetrics().lineSpacing() + 2
+        self.setFixedHeight(height + 6)
+        self.verdict.setFixedSize(digit * 38, height)
+        self.read_out.setFixedSize(digit * 21, height)
+        self.read_out.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.progress.setFixedWidth(digit * 32)
+        self.notices.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(8, 2, 8, 4)
+        for widget in (self.verdict, self.notices, self._more, self.progress, self.cancel, self.read_out):
+            layout.addWidget(widget, int(widget is self.notices))
+        self._flash_timer = QTimer(self, singleShot=True, interval=_FLASH_MS)
+        self._flash_timer.timeout.connect(self._end_flash)
+        session.changed.connect(self._refresh)
+        session.document.changed.connect(self._end_flash)
+        session.worker.progressed.connect(self._show_progress)
+        session.worker.idle.connect(self._hide_progress)
+        self._hide_progress()
+        self._refresh()
+
+    def flash(self, text: str, tone: str = "error") -> None:
+        """Show a passing message in place of the warnings."""
+        self._flash = (f"{text[:1].upper()}{text[1:]}", tone)
+        self._flash_timer.start()
+        self._refresh()
+
+    def _end_flash(self) -> None:
+        if self._flash:
+            self._flash = None
+            self._refresh()
+
+    def _refresh(self) -> None:
+        session, result = self._session, self._session.result
+        text, tone = "", "warning"
+        if session.error:
+            self.verdict.say("✕ No result for this design" + "; the last one is shown" * bool(result), "error")
+            text, tone = describe(session.error), "error"
+        elif result is None or (session.is_stale and (result.seconds > 0.15 or not session.document.is_dragging)):
+            self.verdict.say("Solving…", "muted")
+        else:
+            self.verdict.say(*verdict(result))
+            text = "\n".join(f"⚠ {notice.message}" for notice in result.warnings)
+        text, tone = self._flash or (text, tone)
+        self.notices.say(text, tone)
+        self.notices.setToolTip(tooltip(text))
+        overflows = self.notices.heightForWidth(max(self.notices.width(), 300)) > self.notices.height() and bool(text)
+        self._more.setVisible(overflows)
+        vertical = Qt.AlignmentFlag.AlignTop if overflows else Qt.AlignmentFlag.AlignVCenter
+        self.notices.setAlignment(Qt.AlignmentFlag.AlignLeft | vertical)
+
+    def _show_all(self) -> None:
+        tell(self, "Messages", self.notices.text().replace("\n", "\n\n"), QMessageBox.Icon.Information)
+
+    def _show_progress(self, fraction: float, stage: str) -> None:
+        if self._session.worker.is_busy:
+            self.progress.setValue(round(100 * fraction))
+            self.progress.setFormat(stage.replace("%", "%%"))
+            self.progress.show()
+            self.cancel.show()
+
+    def _hide_progress(self) -> None:
+        self.progress.hide()
+        self.cancel.hide()

@@ -1,0 +1,1 @@
+"""Plots, and the handles that are dragged on them."""

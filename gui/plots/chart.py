@@ -1,0 +1,82 @@
+"""Draws a Chart: a few labelled series, and a marker."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor
+
+from engine.methods.base import Chart
+from gui.plots.base import ThemedPlot
+from gui.plots.curve_item import CurveItem
+from gui.plots.legend import draw_legend
+from gui.plots.overlay import Canvas, Layer
+from gui.plots.traces import extremes
+from gui.theme import DASHES, Theme
+
+_BUCKETS = 200
+_MOST_DOTS = 300
+
+
+class ChartPlot(ThemedPlot):
+    def __init__(self, theme: Theme, name: str) -> None:
+        self.chart: Chart | None = None
+        super().__init__(theme, name)
+        self._curves: list[CurveItem] = []
+        self.box.disableAutoRange()
+        self.box.addItem(Layer(self._draw_over, lambda x, y: (x, y), False, 50), ignoreBounds=True)
+        theme.changed.connect(self._redraw)
+
+    def _colour(self, index: int) -> str:
+        return self.theme.colours.of_series(index - 1) if index else self.theme.colours.accent
+
+    def display(self, chart: Chart | None, y_range: tuple[float, float] | None = None) -> None:
+        self.chart = chart
+        series = [each for each in chart.series if len(each.x)] if chart else []
+        if chart and series:
+            self.label_axes(left=chart.y_label, bottom=chart.x_label)
+            x, y = np.concatenate([each.x for each in series]), np.concatenate([each.y for each in series])
+            spare = max(float(np.ptp(y)), 1e-3) * (0.25 if len(series) > 1 else 0)
+            self.box.setRange(xRange=(x.min(), x.max()), yRange=y_range or (y.min(), y.max() + spare), padding=0.05)
+        self._redraw()
+
+    def _redraw(self) -> None:
+        series = self.chart.series if self.chart else ()
+        while len(self._curves) < len(series):
+            self._curves.append(CurveItem())
+            self.box.addItem(self._curves[-1], ignoreBounds=True)
+        for index, curve in enumerate(self._curves):
+            is_line = index < len(series) and (not series[index].as_points or len(series[index].x) > _MOST_DOTS)
+            curve.setVisible(is_line)
+            if is_line:
+                picks = extremes(series[index].y, _BUCKETS)
+                x, y = series[index].x[picks].astype(float), series[index].y[picks]
+                curve.show_curve(x, y, self._colour(index), DASHES[index % len(DASHES)], len(series) == 1)
+        self.viewport().update()
+
+    def _draw_over(self, canvas: Canvas) -> None:
+        if self.chart is None:
+            return
+        colours, entries = self.theme.colours, []
+        if self.chart.marker is not None:
+            canvas.line((self.chart.marker,) * 2, self.box.viewRange()[1], colours.muted, 1, Qt.PenStyle.DashLine)
+        for index, series in enumerate(self.chart.series):
+            if series.as_points and len(series.x) <= _MOST_DOTS:
+                canvas.painter.setPen(Qt.PenStyle.NoPen)
+                canvas.painter.setBrush(QColor(self._colour(index)))
+                radius = 3.5 if len(series.x) < 40 else 2
+                for point in canvas.points(series.x, series.y).toList():
+                    canvas.painter.drawEllipse(point, radius, radius)
+            if series.label and len(series.x) == 1:
+                self._name_point(canvas, series.label, canvas.points(series.x, series.y).toList()[0], index)
+            elif series.label:
+                style = Qt.PenStyle.DotLine if series.as_points else DASHES[index % len(DASHES)]
+                entries.append((series.label, self._colour(index), style, series.as_points))
+        if entries:
+            draw_legend(canvas.painter, self.box.rect(), entries, colours, on_left=False)
+
+    def _name_point(self, canvas: Canvas, label: str, point: QPointF, index: int) -> None:
+        """Names go to alternate sides, as methods often land on the same point."""
+        width = canvas.painter.fontMetrics().horizontalAdvance(label)
+        goes_left = point.x() + width + 8 > self.box.width() or (index % 2 and point.x() > width + 8)
+        canvas.painter.setPen(pg.mkPen(self._colour(index)))
+        canvas.painter.drawText(point + QPointF(-width - 6 if goes_left else 6, -4 if index % 4 < 2 else 12), label)

@@ -1,0 +1,118 @@
+"""A drawing of the array. Drag an element to move it; double-click it to switch it off or on."""
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
+
+from engine import Design
+from engine.design.edits import with_places
+from gui.document import Document
+from gui.theme import Theme
+from gui.widgets.form import length_unit
+from gui.widgets.labels import tooltip
+
+_MARGIN = 40
+_REACH = 8
+_LEAST_GAP_WAVELENGTHS = 0.01
+
+
+class GeometryView(QWidget):
+    def __init__(self, document: Document, theme: Theme) -> None:
+        super().__init__()
+        self._document, self._theme = document, theme
+        self._array = document.design.array
+        self._hovered: int | None = None
+        self._held: tuple[int, float] | None = None
+        self._extent = (0.0, 1.0)
+        self.setFixedHeight(self.fontMetrics().height() + 28)
+        self.setMouseTracking(True)
+        self.setAccessibleName("Array drawing")
+        self.setToolTip(tooltip("Drag an element to move it. Double-click it to switch it off or on."))
+        document.changed.connect(self._refresh)
+        self._fit()
+
+    def _refresh(self) -> None:
+        if self._document.design.array != self._array:
+            self._array = self._document.design.array
+            if self._held is None:
+                self._fit()
+
+    def _fit(self) -> None:
+        places = self._array.places()
+        self._extent = (places[0], places[-1]) if len(places) > 1 else (places[0] - 1, places[0] + 1)
+        self._hovered = None
+        self.update()
+
+    def _scale(self) -> float:
+        return max(self.width() - 2 * _MARGIN, 1) / (self._extent[1] - self._extent[0])
+
+    def _columns(self) -> np.ndarray:
+        return _MARGIN + (self._array.places() - self._extent[0]) * self._scale()
+
+    def pixel_of(self, index: int) -> QPoint:
+        return QPoint(round(self._columns()[index]), 14)
+
+    def _element_at(self, event: QMouseEvent) -> int | None:
+        distance = np.abs(self._columns() - event.position().x())
+        return int(np.argmin(distance)) if distance.min() <= _REACH else None
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours, columns, places = self._theme.colours, self._columns(), self._array.places()
+        unit, failed = length_unit(self._document.design), set(self._array.failed)
+        radius = float(np.clip(self.width() / len(columns) / 3, 1, 5))
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(colours.base))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QColor(colours.grid))
+            painter.drawLine(_MARGIN // 2, 14, self.width() - _MARGIN // 2, 14)
+            _, one_a_pixel = np.unique(columns.astype(int) // 3, return_index=True)
+            for index in {*one_a_pixel.tolist(), *(number - 1 for number in failed), self._hovered or 0}:
+                is_off, size = index + 1 in failed, radius + 2 * (index == self._hovered)
+                painter.setPen(QPen(QColor(colours.error), 1.5) if is_off else Qt.PenStyle.NoPen)
+                painter.setBrush(QColor(colours.base if is_off else colours.accent))
+                painter.drawEllipse(QPointF(columns[min(index, len(columns) - 1)], 14), size, size)
+            caption = f"{len(places)} element{'s' * (len(places) > 1)} over {places[-1] - places[0]:.6g} {unit}"
+            caption += f", {len(failed)} off" * bool(failed)
+            if self._hovered is not None and self._hovered < len(places):
+                caption = f"Element {self._hovered + 1} at {places[self._hovered]:.6g} {unit}"
+            painter.setPen(QColor(colours.muted))
+            strip = QRectF(_MARGIN - 4, 24, self.width() - 2 * _MARGIN + 8, self.height() - 24)
+            painter.drawText(strip, Qt.AlignmentFlag.AlignLeft, "1")
+            painter.drawText(strip, Qt.AlignmentFlag.AlignHCenter, caption)
+            painter.drawText(strip, Qt.AlignmentFlag.AlignRight, str(len(places)))
+
+    def _moved(self, design: Design, index: int, pixels: float) -> Design:
+        places = design.array.places()
+        digits = int(np.ceil(np.log10(self._scale())))
+        walls = np.r_[-np.inf, places, np.inf][[index, index + 2]]
+        room = min(_LEAST_GAP_WAVELENGTHS / design.array.wavelengths_per_unit, np.abs(walls - places[index]).min())
+        places[index] = np.clip(places[index] + round(pixels / self._scale(), digits), walls[0] + room, walls[1] - room)
+        return with_places(design, places.round(12), None) if pixels else design
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and (index := self._element_at(event)) is not None:
+            self._held = (index, event.position().x())
+            self._document.start_drag()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._held:
+            index, origin = self._held
+            self._document.drag(lambda design: self._moved(design, index, event.position().x() - origin))
+        self._hovered = self._held[0] if self._held else self._element_at(event)
+        self.setCursor(Qt.CursorShape.ArrowCursor if self._hovered is None else Qt.CursorShape.SizeHorCursor)
+        self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._held:
+            self._held = None
+            self._document.finish_drag("Move element")
+            self._fit()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if (index := self._element_at(event)) is not None:
+            self._document.edit("Switch element", {"array.failed": sorted(set(self._array.failed) ^ {index + 1})})
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hovered = None
+        self.update()

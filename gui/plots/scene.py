@@ -1,0 +1,90 @@
+"""What the two pattern plots show, gathered once for both."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from PySide6.QtCore import Qt
+
+from engine import Design, Result
+from engine.analysis.pattern import Pattern
+from engine.analysis.warnings import MARGIN_SLACK_DB
+from engine.design.target import limit_ends
+from engine.numeric import Reals, to_db
+from engine.target.limits import Limits, Line
+from engine.target.template import LEVELLED_SHAPES
+from gui.pins import Pin
+from gui.plots.traces import Trace, extremes
+from gui.theme import DASHES, Colours
+
+_MOST_VIOLATION_POINTS = 300
+
+
+@dataclass
+class Scene:
+    """Angles are degrees from the axis. A violation is angles, the pattern there, and the limit that it breaks."""
+
+    floor_db: float = -80.0
+    traces: list[Trace] = field(default_factory=list)
+    violations: list[tuple[Reals, Reals, Reals]] = field(default_factory=list)
+    worst: tuple[float, float] | None = None
+    implied_mask: list[tuple[Line, bool]] = field(default_factory=list)
+    uncovered: list[tuple[float, float]] = field(default_factory=list)
+    band: tuple[Reals, Reals, Reals] | None = None
+
+
+def natural_floor(design: Design) -> float:
+    """A floor that leaves room under every level that the design names."""
+    target = design.target
+    levels = [null.level_db for null in target.nulls if null.level_db is not None]
+    levels += [min(limit_ends(segment.max_db)) for segment in target.mask if segment.max_db is not None]
+    levels += [target.sidelobe_db] * (target.shape in LEVELLED_SHAPES)
+    return float(20 * np.floor(min([-60, *levels]) / 20 - 0.9))
+
+
+def pin_look(pin: Pin, colours: Colours) -> tuple[str, Qt.PenStyle]:
+    return colours.of_series(pin.style), DASHES[pin.style % len(DASHES)]
+
+
+def _violations(pattern: Pattern, limits: Limits) -> list[tuple[Reals, Reals, Reals]]:
+    found = []
+    for lines, side in ((limits.ceilings, np.maximum), (limits.floors, np.minimum)):
+        for line in lines:
+            part = slice(*np.searchsorted(pattern.grid, (line.start, line.stop)))
+            theta, limit = pattern.grid[part], line.at(pattern.grid[part])
+            level = side(pattern.grid_db[part], limit)
+            if np.any(np.abs(level - limit) > MARGIN_SLACK_DB):
+                picks = extremes(level - limit, _MOST_VIOLATION_POINTS // 2)
+                found.append((theta[picks], level[picks], limit[picks]))
+    return found
+
+
+def _own_traces(result: Result, colours: Colours, show_target: bool) -> list[Trace]:
+    problem, pattern = result.problem, result.pattern
+    traces = [Trace("Pattern", *pattern.trace, colours.accent, is_bold=True, pattern=pattern)]
+    if show_target and problem.follows_shape:
+        theta = pattern.grid[:: len(pattern.grid) // 8000 + 1]
+        traces.insert(
+            0, Trace("Target", theta, to_db(problem.wanted_magnitude(theta)), colours.muted, Qt.PenStyle.DotLine)
+        )
+    return traces
+
+
+def scene_of(result: Result | None, pins: list[Pin], colours: Colours, floor_db: float, show_target: bool) -> Scene:
+    scene = Scene(floor_db)
+    for pin in pins:
+        if pin.result:
+            pattern = pin.result.pattern
+            scene.traces.append(Trace(pin.label, *pattern.trace, *pin_look(pin, colours), pattern=pattern))
+    if result is None:
+        return scene
+    limits, (low, high) = result.problem.limits, result.problem.model.span
+    pattern, metrics = result.pattern, result.metrics
+    scene.traces += _own_traces(result, colours, show_target)
+    if metrics.mask_worst_deg is not None and (metrics.mask_margin_db or 0) < -MARGIN_SLACK_DB:
+        theta = result.design.convert(metrics.mask_worst_deg)
+        scene.worst = theta, float(pattern.level_db(np.array([theta]))[0])
+        scene.violations = _violations(pattern, limits)
+    if not result.design.target.mask:
+        scene.implied_mask = [(line, False) for line in limits.mask] + [(line, True) for line in limits.floors]
+    scene.uncovered = [span for span in ((0.0, low), (high, 180.0)) if span[0] < span[1]]
+    return scene

@@ -1,0 +1,56 @@
+"""`lobesmith --self-test`: the real window must get a result from its worker and paint it."""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QBuffer, QEventLoop, QTimer
+from PySide6.QtGui import QImage
+
+from engine.files import write_atomically
+from gui.window import MainWindow
+
+_PATIENCE_SECONDS = 600
+_LEAST_CURVE_PIXELS = 100
+
+
+def _pause(milliseconds: int) -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
+def _curve_pixels(window: MainWindow) -> int:
+    """How many pixels of the Cartesian plot change when its curves are hidden."""
+    plot, pictures = window.patterns.cartesian, []
+    for is_visible in (False, True):
+        for curve in plot.curves:
+            curve.setVisible(is_visible)
+        image = plot.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
+        pictures.append(np.array(image.constBits()).view(np.uint32))
+    return int(np.sum(pictures[0] != pictures[1]))
+
+
+def run_self_test(window: MainWindow, screenshot: Path | None) -> int:
+    session, deadline = window.session, time.monotonic() + _PATIENCE_SECONDS
+    window.show()
+    try:
+        while not (session.final_result or session.error) and time.monotonic() < deadline:
+            _pause(5)
+        if session.error:
+            raise session.error
+        if session.final_result is None or _curve_pixels(window) < _LEAST_CURVE_PIXELS:
+            print("lobesmith: self-test failed: no curve was painted", file=sys.stderr)
+            return 1
+        if screenshot:
+            while session.worker.is_busy and time.monotonic() < deadline:
+                _pause(20)
+            _pause(100)
+            buffer = QBuffer()
+            window.grab().save(buffer, "PNG")
+            write_atomically(screenshot, bytes(buffer.data().data()))
+        print("Self-test passed: the worker solved the design and the window painted it.")
+        return 0
+    finally:
+        window.close()

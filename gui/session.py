@@ -1,0 +1,80 @@
+"""Keeps the result in step with the document. Every edit re-solves; the last good result stays until the next."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from engine import Cancelled, Design, InputError, Result, SolverError, synthesize
+from engine.progress import Progress
+from gui.document import Document
+from gui.worker import Job, Kind, Worker
+
+
+def describe(error: Exception) -> str:
+    if isinstance(error, Cancelled):
+        return "Cancelled. Press F5 to solve again."
+    if isinstance(error, InputError | SolverError):
+        return str(error)
+    return f"Unexpected error ({type(error).__name__}: {error}). It is in the log; your design is safe."
+
+
+def _solve(design: Design, draft: bool, progress: Progress) -> Result:
+    result = synthesize(design, progress=progress, draft=draft)
+    result.pattern.trace  # noqa: B018  Cached here, so that the window's thread only has to draw it.
+    return result
+
+
+class Session(QObject):
+    """`changed` follows every change of the result, the error or the staleness; `settled` only a final result."""
+
+    changed = Signal()
+    result_arrived = Signal()
+    settled = Signal()
+
+    def __init__(self, document: Document, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.document = document
+        self.worker = Worker(self)
+        self.result: Result | None = None
+        self.error: Exception | None = None
+        document.changed.connect(self.solve)
+        document.drag_finished.connect(self._follow_up)
+        self.worker.start()
+
+    @property
+    def is_stale(self) -> bool:
+        return self.result is None or self.error is not None or self.result.design != self.document.design
+
+    @property
+    def final_result(self) -> Result | None:
+        """The result that may be exported: of the present design, with nothing left to refine."""
+        return None if self.is_stale or self.result is None or self.result.is_draft else self.result
+
+    def solve(self) -> None:
+        self.error = None
+        self.worker.drop(Kind.REFINE, Kind.STUDY, Kind.VIEW)
+        self._submit(Kind.SOLVE, draft=True)
+        self.changed.emit()
+
+    def _submit(self, kind: Kind, draft: bool) -> None:
+        design = self.document.design
+        self.worker.submit(Job(kind, partial(_solve, design, draft), self._arrive, partial(self._fail, design)))
+
+    def _arrive(self, result: Result) -> None:
+        self.result = result
+        self.result_arrived.emit()
+        self.changed.emit()
+        self._follow_up()
+
+    def _fail(self, design: Design, error: Exception) -> None:
+        if design == self.document.design:
+            self.error = error
+            self.changed.emit()
+
+    def _follow_up(self) -> None:
+        if self.is_stale or self.document.is_dragging:
+            return
+        if self.final_result:
+            self.settled.emit()
+        else:
+            self._submit(Kind.REFINE, draft=False)

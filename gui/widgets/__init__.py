@@ -1,0 +1,1 @@
+"""Fields, forms and tables that know no particular part of a design."""

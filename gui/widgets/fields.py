@@ -1,0 +1,177 @@
+"""The description of a form's field, and the widget for each kind."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QValidator, QWheelEvent
+from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox, QSizePolicy
+
+from engine import Design, InputError
+from gui.widgets import typed
+
+
+def _always(design: Design) -> bool:
+    return True
+
+
+def _no_reason(design: Design) -> str:
+    return ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Field:
+    """One key of the design.
+
+    `disabled` gives the reason why it does not apply, `shown` hides it altogether, and `write` replaces the plain
+    edit of the key. `{unit}` in a label stands for the array's length unit.
+    """
+
+    key: str
+    label: str
+    tip: str = ""
+    shown: Callable[[Design], bool] = _always
+    disabled: Callable[[Design], str] = _no_reason
+    read: Callable[[Design], Any] | None = None
+    write: Callable[[Design, Any], Design] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Typed(Field):
+    """`blank` is shown when the field is empty, and makes that legal. A `step` of 0 turns the arrows off."""
+
+    step: float = 1.0
+    blank: str = ""
+    parse: Callable[[str], Any] = typed.parse_number
+    show: Callable[[Any], str] = typed.show_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice(Field):
+    options: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Switch(Field):
+    pass
+
+
+def whole(**description: Any) -> Typed:
+    return Typed(parse=typed.parse_whole, **description)
+
+
+def frequency(**description: Any) -> Typed:
+    return Typed(parse=typed.parse_frequency, show=typed.show_frequency, step=0, **description)
+
+
+def element_list(**description: Any) -> Typed:
+    return Typed(parse=typed.parse_elements, show=typed.show_elements, step=0, **description)
+
+
+class TypedEditor(QAbstractSpinBox):
+    """A spin box that takes any text, so that a wrong value can be explained instead of swallowed."""
+
+    committed = Signal()
+
+    def __init__(self, description: Typed) -> None:
+        super().__init__()
+        self._field, self._shown = description, ""
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.lineEdit().setPlaceholderText(description.blank)
+        if not description.step:
+            self.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
+        self.editingFinished.connect(self._finish)
+
+    def value(self) -> Any:
+        if self.text().strip():
+            return self._field.parse(self.text())
+        if not self._field.blank:
+            raise InputError("a value is needed")
+        return None
+
+    def display(self, value: Any) -> None:
+        self._shown = "" if value is None else self._field.show(value)
+        if self.text() != self._shown:
+            self.lineEdit().setText(self._shown)
+            self.lineEdit().setCursorPosition(0)
+
+    def _finish(self) -> None:
+        # Passing through a field must not round its value to the digits shown.
+        if self.text() != self._shown or self.lineEdit().isModified():
+            self.lineEdit().setModified(False)
+            self.committed.emit()
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        return QValidator.State.Acceptable, text, position
+
+    def stepEnabled(self) -> QAbstractSpinBox.StepEnabledFlag:
+        flags = QAbstractSpinBox.StepEnabledFlag
+        return flags.StepUpEnabled | flags.StepDownEnabled if self._field.step else flags.StepNone
+
+    def stepBy(self, steps: int) -> None:
+        try:
+            present = self.value() or 0
+        except InputError:
+            return
+        self.lineEdit().setText(self._field.show(round(present + steps * self._field.step, 10)))
+        self.committed.emit()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling past a field must not change it."""
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+
+class ChoiceEditor(QComboBox):
+    committed = Signal()
+
+    def __init__(self, options: dict[Any, str]) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setMaxVisibleItems(24)
+        self._values: list[Any] = []
+        self.offer(options)
+        self.activated.connect(self.committed)
+
+    def offer(self, options: dict[Any, str]) -> None:
+        self.clear()
+        self._values = list(options)
+        self.addItems(list(options.values()))
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
+
+    def value(self) -> Any:
+        return self._values[self.currentIndex()] if self.currentIndex() >= 0 else None
+
+    def display(self, value: Any) -> None:
+        self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class SwitchEditor(QCheckBox):
+    committed = Signal()
+
+    def __init__(self, label: str) -> None:
+        super().__init__(label)
+        self.clicked.connect(self.committed)
+
+    def value(self) -> bool:
+        return self.isChecked()
+
+    def display(self, value: Any) -> None:
+        self.setChecked(bool(value))
+
+
+Editor = TypedEditor | ChoiceEditor | SwitchEditor
+
+
+def editor_for(description: Field) -> Editor:
+    if isinstance(description, Typed):
+        return TypedEditor(description)
+    return ChoiceEditor(description.options) if isinstance(description, Choice) else SwitchEditor(description.label)

@@ -1,0 +1,84 @@
+"""Fields bound to the document. A wrong value is marked at its field, with the reason."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from engine import Design, InputError
+from engine.design.edits import with_changes
+from gui.document import Document
+from gui.widgets.fields import Field, Switch, Typed, editor_for
+from gui.widgets.labels import ErrorLabel, Label, tooltip
+
+
+def length_unit(design: Design) -> str:
+    return "λ" if design.array.unit == "wavelength" else design.array.unit
+
+
+class _Row:
+    def __init__(self, field: Field) -> None:
+        self.field = field
+        self.label = Label(wrap=False)
+        self.editor = editor_for(field)
+        self.error = ErrorLabel()
+        self.editor.setObjectName(field.key)
+        self.label.setBuddy(self.editor)
+        self._state: object = None
+
+    def refresh(self, design: Design, force: bool = False) -> None:
+        field = self.field
+        value = field.read(design) if field.read else design.get(field.key)
+        label, shown, reason = field.label.format(unit=length_unit(design)), field.shown(design), field.disabled(design)
+        state = (value, label, shown, reason)
+        if state == self._state and not force and self.error.isHidden():
+            return
+        self._state = state
+        self.editor.display(value)
+        self.error.report("")
+        self.label.setText(label)
+        self.editor.setAccessibleName(label)
+        for widget in (self.editor,) if isinstance(field, Switch) else (self.label, self.editor):
+            widget.setVisible(shown)
+            widget.setEnabled(not reason)
+            widget.setToolTip(tooltip(reason or field.tip))
+
+
+class Form(QWidget):
+    def __init__(self, document: Document, fields: Sequence[Field]) -> None:
+        super().__init__()
+        self._document = document
+        self._rows = [_Row(field) for field in fields]
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(4)
+        grid.setColumnStretch(0, 1)
+        grid.setColumnStretch(1, 1)
+        for index, row in enumerate(self._rows):
+            if isinstance(row.field, Switch):
+                grid.addWidget(row.editor, 2 * index, 0, 1, 2)
+            else:
+                grid.addWidget(row.label, 2 * index, 0)
+                grid.addWidget(row.editor, 2 * index, 1)
+            grid.addWidget(row.error, 2 * index + 1, 0, 1, 2)
+            row.editor.committed.connect(partial(self._commit, row))
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        for row in self._rows:
+            row.refresh(self._document.design)
+
+    def _commit(self, row: _Row) -> None:
+        field = row.field
+
+        def edit(design: Design) -> Design:
+            value = row.editor.value()
+            return field.write(design, value) if field.write else with_changes(design, {field.key: value})
+
+        error: InputError | None = self._document.apply(f"Change {row.label.text()}", edit)
+        # Wrong text stays for correcting; a refused choice goes back, or it would seem to be in force.
+        if error is None or not isinstance(field, Typed):
+            row.refresh(self._document.design, force=True)
+        if error:
+            row.error.report(error.reason if error.key in ("", field.key) else f"{error.reason} ({error.key})")

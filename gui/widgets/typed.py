@@ -1,0 +1,64 @@
+"""Typed text to values and back."""
+
+import re
+
+from engine import InputError
+from engine.readers.numbers import decimal_mark, to_number
+
+_PREFIXES = {"t": 1e12, "g": 1e9, "m": 1e6, "k": 1e3, "": 1.0}
+
+
+def parse_number(text: str) -> float:
+    """A number with either decimal mark, or a fraction such as 1/3."""
+    numerator, is_fraction, denominator = text.partition("/")
+    decimal = decimal_mark([numerator, denominator])
+    if decimal is None:
+        raise InputError(f"{text.strip()!r} could be a decimal comma or a thousand; write it with a point")
+    try:
+        return to_number(numerator, decimal) / (to_number(denominator, decimal) if is_fraction else 1)
+    except (ValueError, ZeroDivisionError):
+        raise InputError(f"{text.strip()!r} is not a number") from None
+
+
+def parse_whole(text: str) -> int:
+    value = parse_number(text)
+    if not value.is_integer():
+        raise InputError(f"{text.strip()!r} is not a whole number")
+    return int(value)
+
+
+def show_number(value: float) -> str:
+    return f"{value:z.10g}"
+
+
+def parse_frequency(text: str) -> float:
+    """Such as `2.4 GHz`, `915M` or `1e10`."""
+    parts = re.fullmatch(r"(.*?)\s*([tgmk]?)(hz)?", text.strip(), re.IGNORECASE | re.DOTALL)
+    assert parts is not None
+    value = parse_number(parts[1])
+    if not parts[2] and not parts[3] and value < 1e5:
+        raise InputError(f"add the unit, as in {value:g} GHz")
+    return float(f"{value * _PREFIXES[parts[2].lower()]:.14g}")
+
+
+def show_frequency(value: float) -> str:
+    prefix, scale = next(((name, scale) for name, scale in _PREFIXES.items() if value >= scale), ("", 1.0))
+    return f"{value / scale:.10g} {prefix if prefix == 'k' else prefix.upper()}Hz"
+
+
+def parse_elements(text: str) -> tuple[int, ...]:
+    return tuple(parse_whole(word) for word in re.split(r"[\s,;]+", text.strip()) if word)
+
+
+def show_elements(values: tuple[int, ...]) -> str:
+    return ", ".join(map(str, values))
+
+
+def parse_limit(text: str) -> float | tuple[float, ...]:
+    """A level, or a slope written as `-30 to -40`."""
+    ends = tuple(map(parse_number, re.split(r"to|→|\.\.|;", text)))
+    return ends[0] if len(ends) == 1 else ends
+
+
+def show_limit(value: float | tuple[float, ...]) -> str:
+    return " to ".join(map(show_number, value if isinstance(value, tuple) else (value,)))

@@ -1,0 +1,122 @@
+"""The main window: it makes the parts and lays them out."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtGui import QCloseEvent, QIcon
+from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
+
+import resources
+from engine import Design
+from gui.document import Document
+from gui.files import DesignFiles
+from gui.menus import Menus
+from gui.panels.array import ArrayPanel
+from gui.panels.compare import ComparePanel
+from gui.panels.excitations import ExcitationsPanel
+from gui.panels.method import MethodPanel
+from gui.panels.patterns import PatternsPanel
+from gui.panels.status import StatusPanel
+from gui.panels.target import TargetPanel
+from gui.pins import Pins
+from gui.plots.geometry import GeometryView
+from gui.session import Session
+from gui.theme import Theme
+from gui.widgets.layout import scrolling, stack
+
+
+def _splitter(orientation: Qt.Orientation, parts: dict[QWidget, tuple[int, int]]) -> QSplitter:
+    """Each part has its first size and its share of any further room."""
+    splitter = QSplitter(orientation)
+    for index, (part, (_, stretch)) in enumerate(parts.items()):
+        splitter.addWidget(part)
+        splitter.setStretchFactor(index, stretch)
+    splitter.setSizes([size for size, _ in parts.values()])
+    return splitter
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, design: Design, path: Path | None = None) -> None:
+        super().__init__()
+        self.setWindowIcon(QIcon(str(resources.ICON)))
+        self.theme = Theme(self)
+        self.theme.changed.connect(self._restyle)
+        self.theme.choose(str(QSettings().value("theme", "system")))
+        self.document = Document(design, self)
+        self.document.path = path
+        self.session = Session(self.document, self)
+        self.session.solve()
+        self.pins = Pins(self.session)
+        self.files = DesignFiles(self.document, self)
+        self._make_panels()
+        self._lay_out()
+        self.menus = Menus(self)
+        self._connect()
+        self._restore_layout()
+        self._show_title()
+
+    def _make_panels(self) -> None:
+        document, session, theme = self.document, self.session, self.theme
+        self.array_panel, self.target_panel = ArrayPanel(document), TargetPanel(document)
+        self.patterns, self.drawing = PatternsPanel(session, self.pins, theme), GeometryView(document, theme)
+        self.compare, self.excitations = ComparePanel(session, self.pins, theme), ExcitationsPanel(session, theme)
+        self.method_panel = MethodPanel(session, theme)
+        self.status = StatusPanel(session)
+
+    def _lay_out(self) -> None:
+        self.views, self.side = QTabWidget(documentMode=True), QTabWidget(documentMode=True)
+        self.views.addTab(self.compare, "Compare")
+        self.views.addTab(self.excitations, "Excitations")
+        self.side.addTab(scrolling(self.method_panel), "Method")
+        left = scrolling(stack(QWidget(), self.array_panel, self.target_panel, margin=8, grow=self.target_panel))
+        plots = stack(QWidget(), self.patterns, self.drawing, grow=self.patterns)
+        centre = _splitter(Qt.Orientation.Vertical, {plots: (430, 3), self.views: (220, 1)})
+        side = self.fontMetrics().horizontalAdvance("0") * 38
+        columns = _splitter(Qt.Orientation.Horizontal, {left: (side, 0), centre: (760, 1), self.side: (side, 0)})
+        centre.setCollapsible(0, False)
+        columns.setCollapsible(1, False)
+        self._splitters = {"columns": columns, "centre": centre, "plots": self.patterns}
+        self._first_states = {name: splitter.saveState() for name, splitter in self._splitters.items()}
+        self.setCentralWidget(stack(QWidget(), columns, self.status, grow=columns))
+
+    def _connect(self) -> None:
+        for refused in (self.document.drag_refused, self.pins.refused, *(plot.refused for plot in self.patterns.plots)):
+            refused.connect(self.status.flash)
+        self.files.reported.connect(lambda text: self.status.flash(text, "good"))
+        self.patterns.read_out.connect(self.status.read_out.setText)
+        self.document.renamed.connect(self._show_title)
+        self.document.undo_stack.cleanChanged.connect(self._show_title)
+
+    def _restyle(self) -> None:
+        self.setStyleSheet(self.theme.style_sheet)
+
+    def _show_title(self) -> None:
+        self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] — Lobesmith")
+        self.setWindowModified(self.document.is_modified)
+
+    def _restore_layout(self) -> None:
+        settings, screen = QSettings(), self.screen().availableGeometry()
+        self.resize(min(max(screen.width(), 1366), 1700), min(max(screen.height(), 730), 1000))
+        if isinstance(geometry := settings.value("layout/window"), QByteArray):
+            self.restoreGeometry(geometry)
+        for name, splitter in self._splitters.items():
+            if isinstance(state := settings.value(f"layout/{name}"), QByteArray):
+                splitter.restoreState(state)
+
+    def reset_layout(self) -> None:
+        for name, splitter in self._splitters.items():
+            splitter.restoreState(self._first_states[name])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.may_discard():
+            event.ignore()
+            return
+        settings = QSettings()
+        settings.setValue("layout/window", self.saveGeometry())
+        for name, splitter in self._splitters.items():
+            settings.setValue(f"layout/{name}", splitter.saveState())
+        # A large factorisation can take a second or two to reach its next check, which nobody should have to watch.
+        self.hide()
+        self.session.worker.stop()
+        self.document.undo_stack.cleanChanged.disconnect(self._show_title)
+        event.accept()

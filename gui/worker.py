@@ -1,0 +1,144 @@
+"""The thread that does all solving and reading. For each kind of job, the newest request wins."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+from PySide6.QtCore import QObject, QThread, Signal
+
+from engine import Cancelled, InputError, SolverError
+from engine.progress import Progress
+
+# An outdated solve may run this long, or a drag faster than the solver would never show anything.
+_GRACE_SECONDS = 0.2
+_REPORT_SECONDS = 0.1
+_log = logging.getLogger(__name__)
+
+
+class Kind(IntEnum):
+    """Lower kinds go first, and interrupt higher ones, which then start again."""
+
+    READ = 0
+    SOLVE = 1
+    REFINE = 2
+    COMPARE = 3
+    SWEEP = 4
+    VIEW = 5
+    STUDY = 6
+
+
+@dataclass(eq=False)
+class Job:
+    """`done` and `failed` are called on the window's thread."""
+
+    kind: Kind
+    work: Callable[[Progress], Any]
+    done: Callable[[Any], None]
+    failed: Callable[[Exception], None]
+    is_dropped: bool = False
+
+
+class Worker(QThread):
+    progressed = Signal(float, str)
+    idle = Signal()
+    _ended = Signal(object, object, object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        # LAPACK needs more stack than macOS gives a thread.
+        self.setStackSize(16 * 2**20)
+        self._wake = threading.Condition()
+        self._waiting: dict[Kind, Job] = {}
+        self._unfinished: set[Job] = set()
+        self._stopping = False
+        self._ended.connect(self._deliver)
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._unfinished)
+
+    def submit(self, job: Job) -> None:
+        if job.kind != Kind.SOLVE:
+            self.drop(job.kind)
+        with self._wake:
+            if job.kind in self._waiting:
+                self._unfinished.discard(self._waiting[job.kind])
+            self._waiting[job.kind] = job
+            self._unfinished.add(job)
+            self._wake.notify()
+
+    def drop(self, *kinds: Kind) -> list[Job]:
+        """Forget the jobs of these kinds, whether waiting or running."""
+        with self._wake:
+            dropped = [job for job in self._unfinished if job.kind in kinds]
+            for job in dropped:
+                job.is_dropped = True
+                self._waiting.pop(job.kind, None)
+                self._unfinished.discard(job)
+        return dropped
+
+    def cancel(self) -> None:
+        for job in self.drop(*Kind):
+            job.failed(Cancelled())
+        self.idle.emit()
+
+    def stop(self) -> None:
+        self.drop(*Kind)
+        with self._wake:
+            self._stopping = True
+            self._wake.notify()
+        self.wait()
+
+    def run(self) -> None:
+        while True:
+            with self._wake:
+                self._wake.wait_for(lambda: self._waiting or self._stopping)
+                if self._stopping:
+                    return
+                job = self._waiting.pop(min(self._waiting))
+            self._perform(job)
+
+    def _perform(self, job: Job) -> None:
+        try:
+            self._ended.emit(job, job.work(self._reporter(job)), None)
+        except Cancelled:
+            with self._wake:
+                if job.is_dropped or self._waiting.setdefault(job.kind, job) is not job:
+                    self._unfinished.discard(job)
+        except Exception as error:
+            if not isinstance(error, InputError | SolverError):
+                _log.exception("Unexpected error in the worker")
+            self._ended.emit(job, None, error.with_traceback(None))
+
+    def _reporter(self, job: Job) -> Progress:
+        started = time.monotonic()
+        next_report = started + 2 * _REPORT_SECONDS
+
+        def report(fraction: float, stage: str) -> None:
+            nonlocal next_report
+            now = time.monotonic()
+            with self._wake:
+                overtaken = any(kind <= job.kind for kind in self._waiting)
+            if job.is_dropped or (overtaken and (job.kind != Kind.SOLVE or now - started > _GRACE_SECONDS)):
+                raise Cancelled
+            if now >= next_report:
+                next_report = now + _REPORT_SECONDS
+                self.progressed.emit(fraction, stage)
+
+        return report
+
+    def _deliver(self, job: Job, value: Any, error: Exception | None) -> None:
+        with self._wake:
+            self._unfinished.discard(job)
+        if job.is_dropped:
+            pass
+        elif error is None:
+            job.done(value)
+        else:
+            job.failed(error)
+        if not self.is_busy:
+            self.idle.emit()
