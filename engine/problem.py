@@ -17,6 +17,7 @@ from engine.target.template import Template
 
 # The papers fit on whole degrees, which resolves every lobe up to this aperture.
 _WHOLE_DEGREE_APERTURE = 20.0
+_MOST_FREQUENCIES = 41
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +56,19 @@ class Problem:
         grid = grid[(grid >= self.model.span[0]) & (grid <= self.model.span[1])]
         missed = [(line.start, line.stop) for line in self.limits.sectors if not line.covers(grid).any()]
         return np.union1d(grid, np.ravel(missed))
+
+    def at_frequency(self, frequency_hz: float, steering: str) -> ArrayModel:
+        ratio = frequency_hz / (self.design.array.frequency_hz or frequency_hz)
+        return self.model.at_frequency(ratio, self.look if steering == "delay" else None)
+
+    def held_band(self) -> list[ArrayModel]:
+        """The array at the other frequencies where the limits must hold: a tenth of a lobe apart, or closer."""
+        band, centre = self.design.band, self.design.array.frequency_hz
+        if band is None or centre is None or not band.hold:
+            return []
+        lobes = (band.high_hz - band.low_hz) / centre * self.model.aperture * (2 if band.steering == "delay" else 1)
+        frequencies = np.linspace(band.low_hz, band.high_hz, int(np.clip(3 + 10 * lobes, 3, _MOST_FREQUENCIES)))
+        return [self.at_frequency(frequency, band.steering) for frequency in frequencies]
 
     def sector_ceiling(self, theta: Reals) -> Reals:
         return from_db(lowest_db(self.limits.sectors, theta))

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.analysis.metrics import measure
 from engine.analysis.pattern import Pattern
-from engine.analysis.warnings import warnings_for
+from engine.analysis.warnings import MARGIN_SLACK_DB, warnings_for
 from engine.design.model import Design
 from engine.errors import SolverError
 from engine.methods.base import Chart
@@ -39,15 +39,19 @@ def synthesize(design: Design, *, progress: Progress = silent, draft: bool = Fal
     >>> round(synthesize(design).metrics.directivity_dbi, 6)
     10.0
     """
-    started = time.perf_counter()
+    started, method = time.perf_counter(), METHODS[design.method.name]
     with threads_for(design.array.size):
         problem = Problem.of(design, progress)
-        solution = METHODS[design.method.name].solve(problem, portion(progress, 0, 0.8))
+        solution = method.solve(problem, portion(progress, 0, 0.7))
         pattern = Pattern(problem.model, _normalised(solution.weights))
         metrics = measure(pattern, problem)
-        notices = (*warnings_for(problem, pattern, metrics), *solution.notices)
-    details = (problem.template.details() if problem.follows_shape else {}) | solution.details
-    return Result(design, pattern.weights, metrics, details, notices, time.perf_counter() - started, problem, pattern)
+        details = (problem.template.details() if problem.follows_shape else {}) | solution.details
+        needs_advice = method.advise is not None and (metrics.mask_margin_db or 0) < -MARGIN_SLACK_DB
+        if method.advise and needs_advice and not draft:
+            details |= method.advise(problem, portion(progress, 0.7, 0.85))
+        notices = (*warnings_for(problem, pattern, metrics, details.get("advice", "")), *solution.notices)
+    seconds = time.perf_counter() - started
+    return Result(design, pattern.weights, metrics, details, notices, seconds, problem, pattern, draft and needs_advice)
 
 
 def study(result: Result, progress: Progress = silent) -> tuple[Chart, ...]:

@@ -34,8 +34,9 @@ def beam_angle(pattern: Pattern, look: float) -> float:
     tops = pattern.peak_angles[pattern.peak_db > -_EQUAL_PEAKS_DB]
     beam = float(tops[np.argmin(np.abs(tops - look).round(6))])
     # An endfire peak is flat to the fourth order, so rounding noise would otherwise place it.
-    at_look = pattern.level_db(np.array([look]))[0] > pattern.level_db(np.array([beam]))[0] - 1e-13
-    return look if at_look and abs(beam - look) < 0.5 else beam
+    exact = np.array([look, pattern.grid[0], pattern.grid[-1], beam])
+    levels = pattern.level_db(exact)
+    return float(exact[np.argmax((levels > levels[-1] - 1e-13) & (np.abs(exact - beam) < 0.5))])
 
 
 def _nearest_index(pattern: Pattern, theta: float) -> int:

@@ -18,6 +18,7 @@ class ArrayModel:
     """F(θ) = Σ wₙ·gₙ(θ)·exp(+j2π·xₙ·cos θ), with xₙ in wavelengths from the array's centre.
 
     `coupling` turns applied weights into radiating ones. `live` is False for elements that are switched off.
+    `delays` are the phases that true time delay adds away from the design frequency.
     """
 
     positions: Reals
@@ -25,6 +26,7 @@ class ArrayModel:
     element: Element | None = None
     coupling: Complexes | None = None
     scattering: Complexes | None = None
+    delays: Complexes | None = None
     assumptions: tuple[str, ...] = ()
 
     @classmethod
@@ -69,9 +71,11 @@ class ArrayModel:
 
     def manifold(self, theta: Reals) -> Complexes:
         rows = self.radiators(theta)
-        return rows if self.coupling is None else rows @ self.coupling
+        rows = rows if self.coupling is None else rows @ self.coupling
+        return rows if self.delays is None else rows * self.delays
 
     def radiating(self, weights: Complexes) -> Complexes:
+        weights = weights if self.delays is None else weights * self.delays
         return weights if self.coupling is None else self.coupling @ weights
 
     def field(self, weights: Complexes) -> Field:
@@ -86,6 +90,10 @@ class ArrayModel:
             return lambda theta: factor(cosd(theta))
         return lambda theta: factor(cosd(theta)) * element.gain(theta)
 
-    def at_frequency(self, ratio: float) -> "ArrayModel":
-        """The array at `ratio` times the design frequency; element patterns and coupling are held as they are."""
-        return replace(self, positions=self.positions * ratio)
+    def at_frequency(self, ratio: float, delayed_to: float | None = None) -> "ArrayModel":
+        """The array at `ratio` times the design frequency, with element patterns and coupling held as they are.
+
+        With `delayed_to`, the steering to that angle is by true time delay rather than by phase.
+        """
+        delays = None if delayed_to is None else phases(-(ratio - 1) * cosd([delayed_to]), self.positions)[0]
+        return replace(self, positions=self.positions * ratio, delays=delays)

@@ -62,7 +62,7 @@ def _gram_spectrum(problem: Problem, progress: Progress) -> np.ndarray:
         progress(part.start / len(theta), "Eigenvalues")
         rows = live_rows(problem, theta[part]) * target[part, None]
         gram += rows.conj().T @ rows
-    values = np.linalg.eigvalsh(gram)[::-1]
+    values = np.linalg.eigh(gram)[0][::-1]
     return np.maximum(values / values[0], 0)
 
 

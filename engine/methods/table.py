@@ -5,8 +5,13 @@ from dataclasses import dataclass
 
 from engine.methods import cf, eigen, manual, qp, sls, taper
 from engine.methods.base import Chart, Solution
+from engine.methods.optimal import advice, tradeoff
+from engine.methods.optimal import solve as optimal
 from engine.problem import Problem
-from engine.progress import Progress
+from engine.progress import Progress, portion
+from typing import Any
+from contextlib import suppress
+from engine.errors import InputError, SolverError
 
 
 @dataclass(frozen=True)
@@ -16,7 +21,19 @@ class MethodEntry:
     label: str
     solve: Callable[[Problem, Progress], Solution]
     study: Callable[[Problem, Progress], tuple[Chart, ...]]
-    advise: Callable[[Problem, Progress], dict[str, float | str]] | None = None
+    advise: Callable[[Problem, Progress], dict[str, Any]] | None = None
+
+
+def _study_optimal(problem: Problem, progress: Progress) -> tuple[Chart, ...]:
+    """The trade chart places every other method, so it is put together here, where they are all known."""
+    names, weights = [name for name in METHODS if name != "manual"], {}
+    for index, name in enumerate(names):
+        share = portion(progress, 0.5 * index / len(names), 0.5 * (index + 1) / len(names), "Placing the methods")
+        share(0, "")
+        with suppress(InputError, SolverError):
+            rival = Problem.of(problem.design.edited({"method.name": name}))
+            weights[METHODS[name].label] = METHODS[name].solve(rival, share).weights
+    return (tradeoff.trade_chart(problem, weights, portion(progress, 0.5, 1)),)
 
 
 METHODS = {
@@ -26,5 +43,6 @@ METHODS = {
     "eigen": MethodEntry("Eigen", eigen.solve, eigen.study),
     "cf": MethodEntry("CF", cf.solve, cf.study),
     "qp": MethodEntry("QP", qp.solve, qp.study),
+    "optimal": MethodEntry("Optimal", optimal.solve, _study_optimal, advice.advise),
     "manual": MethodEntry("Manual", manual.solve, manual.study),
 }

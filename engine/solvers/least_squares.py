@@ -8,15 +8,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import qr_multiply
+from scipy.linalg import qr, qr_multiply
 
 from engine.numeric import Complexes, Indices, Reals
 from engine.progress import Progress, silent
 from engine.solvers.triangular import solve_upper
 
 Rows = Callable[[Indices], Complexes]
-# Larger problems are reduced block by block, which bounds memory and lets other threads and a cancel through.
-_ONE_BLOCK_WORK = 1e7
+# Larger problems are reduced block by block, which bounds memory and lets a cancel through.
+_ONE_BLOCK_WORK = 2e8
 _BLOCK_ROWS = 2048
 
 
@@ -56,5 +56,5 @@ def reduce_rows(
         stack = [triangle, np.column_stack([rows(part)[:, order], values[part]]) * weights[part, None]]
         if start + _BLOCK_ROWS >= len(values):
             stack.append(np.column_stack([damping, np.zeros(columns)]))
-        triangle = np.asarray(np.linalg.qr(np.vstack(stack), mode="r"))
+        triangle = qr(np.vstack(stack), mode="raw", overwrite_a=True, check_finite=False)[1]
     return Triangle(triangle[:columns, :columns], triangle[:columns, columns], order)

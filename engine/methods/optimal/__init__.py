@@ -1,0 +1,1 @@
+"""The `optimal` method: the best excitation under a mask."""

@@ -1,0 +1,222 @@
+"""The mask as a cone programme in the weights: |F| ≤ t·ceiling, |F| ≤ 1, and for a shaped beam F ≥ floor/t."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from engine.array.model import ArrayModel
+from engine.methods.fitting import all_weights, live_rows
+from engine.methods.optimal.sampling import FineGrid, Samples, coarse, open_gaps
+from engine.methods.optimal.specification import PEAK_SLACK, PEAK_TOLERANCE, Answer, Specification
+from engine.numeric import Complexes, Reals, cosd, to_db
+from engine.progress import Progress
+from engine.solvers.cone import Infeasible, Optimum, Verdict, minimise
+from engine.solvers.cone_set import Cones
+from engine.errors import SolverError
+from contextlib import suppress
+from engine.solvers.subspace import Subspace, solve_equations
+from engine.target.limits import Line
+
+_NEAR = 1.0
+_PEAK = 1 + PEAK_SLACK
+_KEPT_ENTRIES = 40_000
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Peaks against one kind of limit: how far each is over it, and from where on it is worth a cut."""
+
+    make: Callable[[ArrayModel, Samples, float], Cones]
+    at: Samples
+    over: Reals
+    threshold: float
+    moves: bool
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """The field is `value` at θ and, if `is_peak`, its magnitude is stationary there."""
+
+    theta: float
+    value: complex = 1.0
+    is_peak: bool = True
+
+
+def floor_cones(rows: Reals, offset: Reals, floor: Reals, t: float) -> Cones:
+    """rows·y + offset ≥ floor/t, by the tangent at this t, which relaxes it; written as the interval up to 2."""
+    slope, level = floor / (2 * t * t), floor / t
+    return Cones(np.column_stack([rows, slope]).astype(complex), (offset - 1 - level).astype(complex), slope, 1 - level)
+
+
+def _norm_cone(rows: Complexes, offset: Complexes, slope: float, level: float) -> Cones:
+    return Cones(rows, offset, np.full(len(rows), slope), np.full(len(rows), level))
+
+
+def _real_rows(rows: Complexes) -> Reals:
+    """Re(rows·w), acting on w's real and imaginary parts."""
+    return np.hstack([rows.real, -rows.imag])
+
+
+def _anchored_space(spec: Specification, anchors: Sequence[Anchor]) -> Subspace | None:
+    problem, (low, high) = spec.problem, spec.problem.model.span
+    step = 0.002 / (problem.model.aperture + 1)
+    peaks = [anchor for anchor in anchors if anchor.is_peak and low + step < anchor.theta < high - step]
+    theta = [anchor.theta for anchor in anchors] + list(problem.limits.zeros)
+    rows = live_rows(problem, np.array(theta + [anchor.theta + side for side in (step, -step) for anchor in peaks]))
+    fixed, (after, before) = rows[: len(theta)], rows[len(theta) :].reshape(2, len(peaks), rows.shape[1])
+    slopes = _real_rows((after - before) * np.conj([anchor.value for anchor in peaks])[:, None])
+    size, lengths = np.abs(fixed).max(), np.linalg.norm(slopes, axis=1)
+    slopes = slopes[lengths > 1e-12 * size] / lengths[lengths > 1e-12 * size, None] * size
+    values = np.zeros(len(theta), complex)
+    values[: len(anchors)] = [anchor.value for anchor in anchors]
+    equations = np.vstack([_real_rows(fixed), _real_rows(-1j * fixed), slopes])
+    return solve_equations(equations, np.concatenate([values.real, values.imag, np.zeros(len(slopes))]))
+
+
+class FieldProgramme:
+    """Weights are origin + basis·y with real y, which meets the anchors and the point nulls exactly.
+
+    `fixed` are ceilings that do not move with t. `phases` is an excitation whose phase the floors are measured along.
+    """
+
+    def __init__(
+        self,
+        spec: Specification,
+        anchors: Sequence[Anchor],
+        moving: Sequence[Line],
+        fixed: Sequence[Line] = (),
+        phases: Complexes | None = None,
+    ) -> None:
+        self._spec, self._anchors, self._phases = spec, anchors, phases
+        model, count = spec.problem.model, int(spec.problem.model.live.sum())
+        space = _anchored_space(spec, anchors) if anchors or spec.problem.limits.zeros else Subspace(np.zeros(2 * count), None)
+        if space is None:
+            raise spec.unreachable()
+        basis = np.eye(2 * count) if space.basis is None else space.basis
+        self._origin = all_weights(spec.problem, space.origin[:count] + 1j * space.origin[count:])
+        self._basis = np.zeros((model.size, space.size + 1), complex)
+        self._basis[model.live, :-1] = basis[:count] + 1j * basis[count:]
+        self._floors = spec.problem.limits.floors if phases is not None else ()
+        self._moving, self._fixed = list(moving), list(fixed)
+        self._gaps = open_gaps([*moving, *fixed], model.span)
+        aperture = max(view.aperture for view in spec.views)
+        self._fine = FineGrid([*moving, *self._gaps], aperture)
+        self._fine_fixed, self._fine_floors = (FineGrid(lines, aperture) if lines else None for lines in (fixed, self._floors))
+        self._fine_rows: dict[ArrayModel, Complexes] = {}
+        self._headroom = _PEAK if all(anchor.is_peak for anchor in anchors) else 1.05
+
+    def weights(self, y: Reals) -> Complexes:
+        return self._origin + self._basis[:, :-1] @ y
+
+    def _ceilings(self, view: ArrayModel, theta: Reals, slope: Reals, level: Reals) -> Cones:
+        rows = view.manifold(theta)
+        return Cones(rows @ self._basis, rows @ self._origin, slope, level)
+
+    def _moving_cuts(self, view: ArrayModel, at: Samples, t: float) -> Cones:
+        is_moving = at.limit * t < self._headroom
+        return self._ceilings(view, at.theta, at.limit * is_moving, self._headroom * ~is_moving)
+
+    def _fixed_cuts(self, view: ArrayModel, at: Samples, t: float) -> Cones:
+        return self._ceilings(view, at.theta, np.zeros(len(at)), np.minimum(at.limit, self._headroom))
+
+    def _floor_cuts(self, view: ArrayModel, at: Samples, t: float) -> Cones:
+        rows = view.manifold(at.theta)
+        rows *= np.exp(-1j * np.angle(rows @ self._phases))[:, None]
+        return floor_cones((rows @ self._basis[:, :-1]).real, (rows @ self._origin).real, at.limit, t)
+
+    def _first_cones(self, t: float) -> Cones:
+        spec, aperture = self._spec, self._spec.problem.model.aperture
+        moving, fixed, floors = (coarse(lines, aperture) for lines in (self._moving, self._fixed, self._floors))
+        gaps = coarse(self._gaps, aperture)
+        for anchor in self._anchors:
+            gaps = gaps[np.abs(cosd(gaps.theta) - cosd(anchor.theta)) * aperture > 1]
+        model = spec.views[0]
+        parts = [self._moving_cuts(model, gaps, 1.0)] if len(gaps) else []
+        for view in (model, *spec.views[1:2], *spec.views[2:][-1:]):
+            if len(moving):
+                parts.append(self._ceilings(view, moving.theta, moving.limit, np.zeros(len(moving))))
+            parts += [make(view, at, t) for make, at in ((self._fixed_cuts, fixed), (self._floor_cuts, floors)) if len(at)]
+        return Cones.joined(parts) if parts else self._moving_cuts(model, gaps, 1.0)
+
+    def _field(self, view: ArrayModel, weights: Complexes) -> Callable[[Samples], Complexes]:
+        """A small array keeps its manifold on the fine grid, which beats building a series at every check."""
+        fine = self._fine.samples
+        if len(fine) * view.size * len(self._spec.views) > _KEPT_ENTRIES:
+            series = view.field(weights)
+            return lambda at: series(at.theta)
+        if view not in self._fine_rows:
+            self._fine_rows[view] = view.manifold(fine.theta)
+        return lambda at: (self._fine_rows[view] if at is fine else view.manifold(at.theta)) @ weights
+
+    def _findings(self, view: ArrayModel, weights: Complexes, t: float, gap: float) -> Iterator[Finding]:
+        field, near = self._field(view, weights), -min(_NEAR * gap, 0.3)
+        at, ratio = self._fine.peaks(lambda at: np.abs(field(at)) / np.minimum(at.limit * t, self._headroom))
+        is_moving = at.limit * t < self._headroom
+        yield Finding(self._moving_cuts, at[is_moving], ratio[is_moving] - 1, near, True)
+        # Only at the design frequency is the peak known to be 1; there it is held more tightly than the mask.
+        if view is self._spec.views[0]:
+            over = (ratio[~is_moving] - 1) * (self._spec.tolerance / 2 / PEAK_TOLERANCE)
+            yield Finding(self._moving_cuts, at[~is_moving], over, 0.0, False)
+        if self._fine_fixed:
+            at, ratio = self._fine_fixed.peaks(lambda at: np.abs(field(at)) / np.minimum(at.limit, _PEAK))
+            yield Finding(self._fixed_cuts, at, ratio - 1, near, False)
+        if self._fine_floors and self._phases is not None:
+            reference = self._field(view, self._phases)
+            at, short = self._fine_floors.peaks(
+                lambda at: 1 - (field(at) * np.exp(-1j * np.angle(reference(at)))).real * t / at.limit
+            )
+            yield Finding(self._floor_cuts, at, 1 / np.maximum(1 - short, 1e-3) - 1, near, True)
+
+    def _judge(self, norm: Complexes | None, radius: float, y: Reals, t: float, gap: float) -> Verdict:
+        weights, views = self.weights(y), self._spec.views
+        findings = [(view, each) for view in views for each in self._findings(view, weights, t, gap) if len(each.at)]
+        worst = [max((each.over.max() for _, each in findings if each.moves == moves), default=-1) for moves in (True, False)]
+        value = t * (1 + worst[0]) if norm is None else np.linalg.norm(norm @ weights)
+        too_large = 2 * (np.linalg.norm(weights) / radius - 1)
+
+        def cuts() -> Cones | None:
+            chosen = [
+                each.make(view, each.at[wanted], t)
+                for view, each in findings
+                if (wanted := each.over > (each.threshold if view is views[0] else max(each.over.max() / 2, 0))).any()
+            ]
+            return Cones.joined(chosen) if chosen else None
+
+        return Verdict(float(value), float(max(worst[1], too_large)), cuts)
+
+    def _minimise(self, norm: Complexes | None, radius: float, first_t: float, progress: Progress) -> Optimum:
+        spec, first = self._spec, self._first_cones(first_t)
+        long = [] if norm is None else [_norm_cone(norm @ self._basis, norm @ self._origin, 1, 0)]
+        enough = spec.enough if norm is None else 0
+        # The efficiency floor rarely binds where supergain is impossible, and its cone slows every step.
+        if spec.is_widely_spaced and spec.problem.design.method.min_efficiency is None and self._anchors:
+            with suppress(SolverError):
+                found = minimise(long, first, partial(self._judge, norm, np.inf), spec.tolerance, enough, progress)
+                if np.linalg.norm(self.weights(found.y)) <= radius:
+                    return found
+        long.append(_norm_cone(self._basis, self._origin, 0, radius))
+        try:
+            return minimise(long, first, partial(self._judge, norm, radius), spec.tolerance, enough, progress)
+        except Infeasible:
+            raise spec.unreachable() from None
+
+    def solve(self, progress: Progress, norm: Complexes | None = None, first_t: float = 1.0) -> Answer:
+        """Minimise t: the scale of the moving limits or, where `norm` is given, ‖norm·w‖."""
+        spec = self._spec
+        radius = np.sqrt(spec.most_power(self._anchors[0].theta if self._anchors else spec.beam))
+        least = float(np.linalg.norm(self._origin))
+        if least > radius * (1 + 1e-9):
+            if spec.problem.design.method.min_efficiency is not None:
+                raise spec.unreachable()
+            radius = 2 * least
+        if self._basis.shape[1] == 1 or least > radius * (1 - 1e-9):
+            return Answer(self._origin, np.nan, np.nan)
+        found = self._minimise(norm, radius, first_t, progress)
+        bound = -float(to_db(found.bound)) if norm is not None or found.value >= spec.enough else np.inf
+        return Answer(self.weights(found.y), -float(to_db(found.value)), bound, found.iterations)
+
+
+def tightened(lines: Sequence[Line], by_db: float) -> list[Line]:
+    return [replace(line, start_db=line.start_db - by_db, stop_db=line.stop_db - by_db) for line in lines]

@@ -1,0 +1,104 @@
+"""What the optimal method is asked for, apart from how it is solved."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.array.model import ArrayModel
+from engine.errors import InputError
+from engine.methods.fitting import live_rows
+from engine.numeric import Complexes, cosd, from_db
+from engine.problem import Problem
+from engine.target.limits import Limits, Line
+from engine.analysis.metrics import mask_margin
+from engine.analysis.pattern import Pattern
+
+# Relative, in the field: 0.01 dB.
+TOLERANCE = 1.15e-3
+# The pattern may rise this much above its nominal peak, which leaves a grating lobe room to equal the beam.
+PEAK_SLACK = 2e-5
+PEAK_TOLERANCE = 6e-5
+_CLOSE_SPACING_EFFICIENCY = 0.2
+_WIDE_SPACING_EFFICIENCY = 0.02
+_MOST_MARGIN_DB = 100.0
+_DEEPEST_LEVEL_DB = -200.0
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`bound_db` is the proven limit of the goal (a margin, or a gain of 1/t), and None for a local answer."""
+
+    weights: Complexes
+    value_db: float
+    bound_db: float | None
+    iterations: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Specification:
+    problem: Problem
+    tolerance: float = TOLERANCE
+
+    @cached_property
+    def views(self) -> list[ArrayModel]:
+        """The array at its design frequency, then across a band that is held."""
+        return [self.problem.model, *self.problem.held_band()]
+
+    @cached_property
+    def ceilings(self) -> list[Line]:
+        """Without those at or over 0 dB across the beam: no excitation changes the margin that they leave."""
+        return [line for line in self.problem.limits.ceilings if not self._caps_margin(line)]
+
+    def _caps_margin(self, line: Line) -> bool:
+        limits = self.problem.limits
+        beams = [(floor.start + floor.stop) / 2 for floor in limits.floors] or self.problem.template.beams
+        return line.start_db == line.stop_db >= 0 and bool(line.covers(np.array(beams)).all())
+
+    @property
+    def enough(self) -> float:
+        """A t that is not worth lowering: the margin is absurd, or the levels near the rounding error."""
+        lowest = min((min(line.start_db, line.stop_db) for line in self.ceilings), default=0.0)
+        return float(from_db(min(max(-_MOST_MARGIN_DB, _DEEPEST_LEVEL_DB - lowest), -1)))
+
+    @cached_property
+    def beam(self) -> float:
+        floors = self.problem.limits.floors
+        if not floors:
+            return float(np.clip(self.problem.template.beams[0], *self.problem.model.span))
+        highest = max(floors, key=lambda line: line.start_db + line.stop_db)
+        return (highest.start + highest.stop) / 2
+
+    @cached_property
+    def is_widely_spaced(self) -> bool:
+        return bool(np.diff(self.problem.model.positions).min(initial=1) > 0.5 - 1e-9)
+
+    @cached_property
+    def min_efficiency(self) -> float:
+        """The user's floor, or a share of what a beam this wide can reach; a small one where supergain is impossible."""
+        problem = self.problem
+        if problem.design.method.min_efficiency is not None:
+            return max(problem.design.method.min_efficiency, 1e-12)
+        spread = sum(
+            float(cosd(line.start) - cosd(line.stop)) * 10 ** (min(line.start_db + line.stop_db, 0) / 20)
+            for line in problem.limits.floors
+        )
+        beamwidths = len(problem.template.beams) + problem.model.aperture * spread
+        return (_WIDE_SPACING_EFFICIENCY if self.is_widely_spaced else _CLOSE_SPACING_EFFICIENCY) / beamwidths
+
+    def most_power(self, theta: float) -> float:
+        """The largest Σ|w|² that keeps the efficiency, for a peak of 1 at θ."""
+        row = live_rows(self.problem, np.array([theta]))
+        return 1 / (self.min_efficiency * max(float(np.vdot(row, row).real), 1e-200))
+
+    def margin_db(self, weights: Complexes) -> float:
+        """The margin that an excitation really has, at the worst frequency, without the ceilings that only cap it."""
+        limits = Limits(tuple(self.ceilings), self.problem.limits.floors)
+        return min((mask_margin(Pattern(view, weights), limits) or (np.inf,))[0] for view in self.views)
+
+    def unreachable(self) -> InputError:
+        if self.problem.design.method.min_efficiency:
+            reason = "no excitation is this efficient with its peak on the beam and these nulls; lower it"
+            return InputError(reason, "method.min_efficiency")
+        reason = "no efficient excitation has its peak here; move the beam or the point nulls, or add elements"
+        return InputError(reason, "target.look_deg")

@@ -1,0 +1,59 @@
+"""The least sidelobe level for each beamwidth, on this array with these nulls, and where the methods fall."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from engine.analysis.metrics import measure
+from engine.analysis.pattern import Pattern
+from engine.analysis.warnings import MARGIN_SLACK_DB
+from engine.errors import InputError, SolverError
+from engine.methods.base import Chart, Series
+from engine.methods.optimal.pencil import solve_beam
+from engine.methods.optimal.specification import Specification
+from engine.numeric import Complexes, acosd, cosd
+from engine.problem import Problem
+from engine.progress import Progress, portion
+from engine.target.limits import Limits, clipped, flat
+
+# Half-widths of the main lobe, in units of λ/L in cos θ: from about −13 dB to −65 dB.
+_HALF_WIDTHS = (0.75, 0.95, 1.15, 1.35, 1.55, 1.8, 2.1, 2.45, 2.8)
+
+
+def _point(problem: Problem, weights: Complexes) -> tuple[float, float, bool] | None:
+    """Beamwidth, sidelobe level, and whether the null sectors are met."""
+    scored = replace(problem, limits=Limits(sectors=problem.limits.sectors))
+    metrics = measure(Pattern(problem.model, weights), scored)
+    if metrics.hpbw_deg is None or metrics.shape_sidelobe_db is None:
+        return None
+    return metrics.hpbw_deg, metrics.shape_sidelobe_db, (metrics.mask_margin_db or 0) > -MARGIN_SLACK_DB - 0.01
+
+
+def _frontier(problem: Problem, progress: Progress) -> Series:
+    pencil = problem.design.edited({"target.shape": "uniform", "target.mask": [], "method.goal": "margin"})
+    problem = replace(problem, design=pencil, template=replace(problem.template, design=pencil))
+    problem = replace(problem, limits=replace(problem.limits, mask=(), floors=()))
+    points = []
+    for index, half_width in enumerate(_HALF_WIDTHS):
+        share = portion(progress, index / len(_HALF_WIDTHS), (index + 1) / len(_HALF_WIDTHS), "Tracing the trade")
+        low, high = acosd(cosd(problem.look) + np.array([1, -1]) * half_width / max(problem.model.aperture, 0.5))
+        sides = clipped([flat(0, low, -30), flat(high, 180, -30)], problem.model.span)
+        with suppress(InputError, SolverError):
+            answer = sides and solve_beam(Specification(problem), share, sides, problem.limits.sectors)
+            if answer and (point := _point(problem, answer.weights)):
+                points.append(point[:2])
+    widths, levels = np.array(points).reshape(-1, 2).T
+    return Series("Best pencil beam", widths, levels)
+
+
+def trade_chart(problem: Problem, others: dict[str, Complexes], progress: Progress) -> Chart:
+    """A method that misses a null sector is starred: it can lie under the curve, which meets them all."""
+    series = []
+    with suppress(InputError):
+        series.append(_frontier(problem, progress))
+    for label, weights in others.items():
+        if point := _point(problem, weights):
+            series.append(Series(label + "*" * (not point[2]), np.array(point[:1]), np.array(point[1:2]), True))
+    note = " (* misses a null)" * any(each.label.endswith("*") for each in series)
+    return Chart(f"Width against sidelobes{note}", "Half-power width (°)", "Peak sidelobe (dB)", tuple(series))
