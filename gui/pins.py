@@ -69,9 +69,11 @@ class Pins(QObject):
         self.items.append(Pin(f"{style + 1}. {label}", result, reason, style, is_from_comparison))
 
     def pin_current(self) -> None:
-        if result := self._session.final_result:
-            self._add(label_of(result.design), result)
-            self.changed.emit()
+        self._session.when_final(self._pin)
+
+    def _pin(self, result: Result) -> None:
+        self._add(label_of(result.design), result)
+        self.changed.emit()
 
     def compare_all(self) -> None:
         work = partial(_run_all, self._session.document.design)

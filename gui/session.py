@@ -1,5 +1,6 @@
 """Keeps the result in step with the document. Every edit re-solves; the last good result stays until the next."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -37,6 +38,7 @@ class Session(QObject):
         self.worker = Worker(self)
         self.result: Result | None = None
         self.error: Exception | None = None
+        self._awaiting: Callable[[Result], object] | None = None
         document.changed.connect(self.solve)
         document.drag_finished.connect(self._follow_up)
         self.worker.start()
@@ -50,8 +52,15 @@ class Session(QObject):
         """The result that may be exported: of the present design, with nothing left to refine."""
         return None if self.is_stale or self.result is None or self.result.is_draft else self.result
 
+    def when_final(self, action: Callable[[Result], object]) -> None:
+        """Act on the present design's final result, now or when it comes; an edit or an error calls that off."""
+        if result := self.final_result:
+            action(result)
+        elif self.error is None:
+            self._awaiting = action
+
     def solve(self) -> None:
-        self.error = None
+        self.error = self._awaiting = None
         self.worker.drop(Kind.REFINE, Kind.STUDY, Kind.VIEW)
         self._submit(Kind.SOLVE, draft=True)
         self.changed.emit()
@@ -74,7 +83,10 @@ class Session(QObject):
     def _follow_up(self) -> None:
         if self.is_stale or self.document.is_dragging:
             return
-        if self.final_result:
+        if result := self.final_result:
+            action, self._awaiting = self._awaiting, None
             self.settled.emit()
+            if action:
+                action(result)
         else:
             self._submit(Kind.REFINE, draft=False)

@@ -168,3 +168,12 @@ def with_places(design: Design, places: Reals, unit: str | None) -> Design:
     """New positions, in the design's unit unless one is given."""
     converted = with_unit(design, unit or design.array.unit)
     return with_changes(converted, NO_GEOMETRY | {"array.positions": places.tolist()})
+
+
+def with_count(design: Design, count: int) -> Design:
+    """The array carried on to more elements at its mean spacing."""
+    if design.array.layout == "spacing":
+        return with_changes(design, {"array.count": count})
+    places = design.array.places()
+    gap = np.ptp(places) / (len(places) - 1) if len(places) > 1 else 0.5 / design.array.wavelengths_per_unit
+    return with_places(design, np.r_[places, places[-1] + gap * np.arange(1, count - len(places) + 1)].round(12), None)

@@ -1,17 +1,17 @@
 """The table of methods. A new method is one module, one row here, its name in `MethodName`, and one tab."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
+from engine.errors import InputError, SolverError
 from engine.methods import cf, eigen, manual, qp, sls, taper
 from engine.methods.base import Chart, Solution
 from engine.methods.optimal import advice, tradeoff
 from engine.methods.optimal import solve as optimal
 from engine.problem import Problem
 from engine.progress import Progress, portion
-from typing import Any
-from contextlib import suppress
-from engine.errors import InputError, SolverError
 
 
 @dataclass(frozen=True)

@@ -23,13 +23,14 @@ MAX_ITERATIONS = 200
 # Tuned on random arrays and masks; none of these changes the answer, only the number of steps.
 _FIRST_CHECK_GAP = 0.06
 _TO_BOUNDARY = 0.95
-_CUT_WHEN = 0.2
-_NEW_SHARE = 5
-_NEW_SLACK = 0.2
+_CUT_AT_SHARE_OF_GAP = 0.2
+_NEW_CONE_WEIGHT = 5
+_NEW_CONE_SLACK = 0.2
 _LIFT = 0.5
-_UNMET = 0.3
-_POWER = 2.5
-_HOPELESS = 1e12
+_RESIDUAL_BEFORE_CUTS = 0.3
+_CENTRING_POWER = 2.5
+_STALLED = 0.3
+_HOPELESS = 1e7
 
 
 class Infeasible(SolverError):
@@ -90,7 +91,7 @@ def _step(point: WorkingSet) -> tuple[float, Complexes]:
     # The two predictor steps sum to −λ, so one change of frame gives the room for both.
     first, rest = scaling.seen_from_point((s_head, s_tail))
     room = 1 / max((rest - first).max(), (rest + first).max() + 1, 1)
-    target = (1 - room) ** _POWER * float(point.shares @ scaling.products) / point.count
+    target = (1 - room) ** _CENTRING_POWER * float(point.shares @ scaling.products) / point.count
     crossed = s_head * z_head + point.layout.dot(s_tail, z_tail)
     head, tail = scaling.divide((target - crossed, -s_head * z_tail - z_head * s_tail))
     dx, ds, scaled_s = direction(right + point.backward(scaling.shrink((head, tail))))
@@ -112,11 +113,11 @@ def _iterate(point: WorkingSet, oracle: Oracle, tolerance: float, enough: float,
         unmet *= 1 - length
         t, gap = point.t, point.gap()
         is_near = t > 0 and (gap < _FIRST_CHECK_GAP * t or t < enough)
-        if is_near or iteration > 10:
+        if is_near or length < _STALLED:
             bound = max(bound, point.lower_bound(multipliers))
-        if bound > _HOPELESS:
+        if bound > _HOPELESS * max(t, 1):
             raise Infeasible("no point meets the constraints")
-        if not is_near or (unmet > _UNMET and gap > 4 * tolerance * t):
+        if not is_near or (unmet > _RESIDUAL_BEFORE_CUTS and gap > 4 * tolerance * t):
             continue
         verdict = oracle(y := point.y, t, gap / t)
         if verdict.breach < tolerance / 2 and (best is None or verdict.value < best[1]):
@@ -124,15 +125,24 @@ def _iterate(point: WorkingSet, oracle: Oracle, tolerance: float, enough: float,
         if best and (best[1] - bound < tolerance * best[1] or best[1] < enough):
             return Optimum(*best, min(bound, best[1]), iteration)
         excess = max(verdict.value / t - 1, verdict.breach)
-        if unmet < _UNMET and excess > max(_CUT_WHEN * gap / t, tolerance / 4) and (cuts := verdict.cuts()):
+        if (
+            unmet < _RESIDUAL_BEFORE_CUTS
+            and excess > max(_CUT_AT_SHARE_OF_GAP * gap / t, tolerance / 4)
+            and (cuts := verdict.cuts())
+        ):
             point.lift(_LIFT * min(excess, 0.3))
-            point.add(cuts, _NEW_SHARE * gap / point.count, _NEW_SLACK * gap / t)
+            point.add(cuts, _NEW_CONE_WEIGHT * gap / point.count, _NEW_CONE_SLACK * gap / t)
             unmet = 1.0
     return None
 
 
 def minimise(
-    long: Sequence[Cones], short: Cones, oracle: Oracle, tolerance: float, enough: float = 0, progress: Progress = silent
+    long: Sequence[Cones],
+    short: Cones,
+    oracle: Oracle,
+    tolerance: float,
+    enough: float = 0,
+    progress: Progress = silent,
 ) -> Optimum:
     """Solve to a relative `tolerance`, or stop at a feasible point with t under `enough`.
 

@@ -120,7 +120,9 @@ class WorkingSet:
         columns = (self._transform.T @ np.ascontiguousarray(cones.rows.T).view(float)).view(complex)
         tail = (self.x @ columns.view(float)).view(complex) + cones.offset
         head, length = cones.slope * self.t + cones.level, np.abs(tail)
-        head = length + np.maximum(np.abs(head - length), slack * np.minimum(np.abs(head), cones.slope * self.t + slack))
+        head = length + np.maximum(
+            np.abs(head - length), slack * np.minimum(np.abs(head), cones.slope * self.t + slack)
+        )
         dual, join = _central_dual(head, tail, length, mu), np.concatenate
         self.count += len(head)
         self.columns = join((self.columns, columns), axis=1)

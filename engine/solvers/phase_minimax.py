@@ -101,7 +101,9 @@ def _onto_zeros(zeros: Complexes, phases: Reals) -> Reals:
     for _ in range(12 * bool(len(zeros))):
         terms = zeros * np.exp(1j * phases)
         residual = terms.sum(axis=1)
-        step = np.linalg.lstsq(np.vstack([-terms.imag, terms.real]), -np.r_[residual.real, residual.imag], rcond=1e-9)[0]
+        step = np.linalg.lstsq(np.vstack([-terms.imag, terms.real]), -np.r_[residual.real, residual.imag], rcond=1e-9)[
+            0
+        ]
         if np.linalg.norm(zeros @ np.exp(1j * (phases + step))) >= np.linalg.norm(residual):
             break
         phases = phases + step

@@ -34,7 +34,9 @@ def inner_roots(autocorrelation: Complexes) -> Complexes:
     inside = int(np.sum(np.abs(roots[:significant]) < 1 - _ON_CIRCLE))
     circle = roots[inside : len(roots) - inside]
     circle = circle[np.argsort(np.angle(circle))]
-    pairs = min((np.roll(circle, turn).reshape(-1, 2) for turn in (0, 1)), key=lambda p: np.abs(p[:, 0] - p[:, 1]).sum())
+    pairs = min(
+        (np.roll(circle, turn).reshape(-1, 2) for turn in (0, 1)), key=lambda p: np.abs(p[:, 0] - p[:, 1]).sum()
+    )
     if not np.isfinite(roots).all():
         raise SolverError("the spectral factorisation failed")
     return np.concatenate([missing, roots[:inside], np.exp(1j * np.angle(pairs.sum(axis=1)))])

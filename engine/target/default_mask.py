@@ -67,6 +67,25 @@ def _round_curve(template: Template, curve: Curve) -> tuple[list[Line], list[Lin
     return ceilings, floors
 
 
+def _round_grating_lobes(ceilings: list[Line], template: Template) -> list[Line]:
+    """A uniform array repeats its beam whatever the weights, so no ceiling is drawn across the repeats."""
+    spacing = template.ideal.spacing
+    if spacing is None or spacing < 0.4:
+        return ceilings
+    lit = [template.curve.start, template.curve.stop] if template.curve else template.beams
+    before = [line.stop for line in ceilings if line.start < line.stop <= min(lit) and line.stop_db < -6]
+    after = [line.start for line in ceilings if max(lit) <= line.start < line.stop and line.start_db < -6]
+    # Where the beam runs into the axis, its hidden side is as wide as the one that shows.
+    centre = float(np.mean(cosd(lit)))
+    high = cosd(max(before)) if before else 2 * centre - cosd(min(after, default=180))
+    low = cosd(min(after)) if after else 2 * centre - high
+    for turn in (sign * order for order in range(1, int(2 * spacing) + 2) for sign in (1, -1)):
+        start, stop = acosd([high + turn / spacing, low + turn / spacing])
+        if start < stop:
+            ceilings = [*clipped(ceilings, (0, start)), *clipped(ceilings, (stop, 180))]
+    return ceilings
+
+
 def with_default_mask(limits: Limits, template: Template, span: tuple[float, float]) -> Limits:
     ceilings, floors = _round_curve(template, template.curve) if template.curve else (_round_beams(template), [])
-    return replace(limits, mask=clipped(ceilings, span), floors=clipped(floors, span))
+    return replace(limits, mask=clipped(_round_grating_lobes(ceilings, template), span), floors=clipped(floors, span))

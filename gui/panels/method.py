@@ -11,6 +11,7 @@ from engine.methods.base import Chart
 from engine.methods.table import METHODS
 from engine.synthesis import study
 from gui.panels.method_tabs import TABS, MethodTab
+from gui.panels.offers import OfferButtons
 from gui.plots.chart import ChartPlot
 from gui.session import Session, describe
 from gui.theme import Theme
@@ -49,7 +50,16 @@ class MethodPanel(QWidget):
         self._draw = button(
             "Draw this method's plot", self._request_charts, "It takes a while for an array this large."
         )
-        parts = [self._error, *self.pages.values(), self.details, self.chart_choice, self._draw, self.plot]
+        self._offers = OfferButtons(session)
+        parts = [
+            self._error,
+            *self.pages.values(),
+            self.details,
+            self._offers,
+            self.chart_choice,
+            self._draw,
+            self.plot,
+        ]
         stack(self, self.tabs, *parts, margin=8, grow=self.plot)
         self.tabs.chosen.connect(self._choose)
         self.chart_choice.committed.connect(self._show_chart)

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from engine import Design
 from engine.design.edits import as_excitations
+from engine.design.target import CURVE_SHAPES
 from engine.readers.element_tables import excitations_from
 from engine.readers.table import Table
+from gui.widgets import typed
 from gui.widgets.fields import Choice, Field, Switch, Typed
 from gui.widgets.records import Column, Records, keyed
 
@@ -21,6 +23,11 @@ class MethodTab:
 def paste_excitations(design: Design, table: Table) -> Design:
     weights = excitations_from(table, design.array.size)
     return design.edited({"method.name": "manual", "method.excitations": as_excitations(weights)})
+
+
+def _margin_only(design: Design) -> str:
+    is_shaped = design.target.has_floor or (design.target.shape in CURVE_SHAPES and not design.target.mask)
+    return "Shaped and phase-only beams are solved for the largest margin." * (is_shaped or design.method.phase_only)
 
 
 _PHASE_REFERENCE = Choice(
@@ -97,6 +104,37 @@ TABS = {
     ),
     "qp": MethodTab(
         "Use it to keep a classical shape and add exact nulls to it.", [_REGULARISATION], [_SECTORS, _CONSTRAINTS]
+    ),
+    "optimal": MethodTab(
+        "Use it for the best excitation under a mask. With no mask, it draws one round the shape.",
+        [
+            Choice(
+                key="method.goal",
+                label="Goal",
+                options={"margin": "Largest margin", "directivity": "Directivity", "efficiency": "Taper efficiency"},
+                disabled=_margin_only,
+            ),
+            Typed(
+                key="method.min_efficiency",
+                label="Least taper eff.",
+                step=0.05,
+                blank="automatic",
+                tip="From 0 to 1. It keeps closely spaced arrays from going superdirective.",
+            ),
+            Switch(
+                key="method.phase_only", label="Phase only", tip="Keep the amplitudes fixed, as a transmit array needs."
+            ),
+            Typed(
+                key="method.amplitudes",
+                label="Amplitudes",
+                step=0,
+                blank="the shape's",
+                parse=typed.parse_numbers,
+                show=typed.show_numbers,
+                shown=lambda design: design.method.phase_only,
+                tip="One for each element, with spaces between. Left blank, they are the target shape's taper.",
+            ),
+        ],
     ),
     "manual": MethodTab("Use it to analyse excitations that you type or paste.", tables=[_EXCITATIONS]),
 }

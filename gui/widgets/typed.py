@@ -54,6 +54,14 @@ def show_elements(values: tuple[int, ...]) -> str:
     return ", ".join(map(str, values))
 
 
+def parse_numbers(text: str) -> tuple[float, ...]:
+    return tuple(parse_number(word) for word in re.split(r"[,;]?\s+|;", text.strip()) if word)
+
+
+def show_numbers(values: tuple[float, ...]) -> str:
+    return " ".join(map(show_number, values))
+
+
 def parse_limit(text: str) -> float | tuple[float, ...]:
     """A level, or a slope written as `-30 to -40`."""
     ends = tuple(map(parse_number, re.split(r"to|→|\.\.|;", text)))

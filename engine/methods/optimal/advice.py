@@ -33,7 +33,9 @@ def _least(test: Callable[[int, Progress], bool], first_try: int, most: int, pro
         if high is None and low >= most:
             return None
         trial = min(max(2 * low, first_try), most) if high is None else (low + high) // 2
-        low, high = (low, trial) if test(trial, portion(progress, 1 - 0.8**step, 1 - 0.8 ** (step + 1))) else (trial, high)
+        low, high = (
+            (low, trial) if test(trial, portion(progress, 1 - 0.8**step, 1 - 0.8 ** (step + 1))) else (trial, high)
+        )
         step += 1
     return high
 

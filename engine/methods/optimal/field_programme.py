@@ -1,12 +1,14 @@
 """The mask as a cone programme in the weights: |F| ≤ t·ceiling, |F| ≤ 1, and for a shaped beam F ≥ floor/t."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from engine.array.model import ArrayModel
+from engine.errors import SolverError
 from engine.methods.fitting import all_weights, live_rows
 from engine.methods.optimal.sampling import FineGrid, Samples, coarse, open_gaps
 from engine.methods.optimal.specification import PEAK_SLACK, PEAK_TOLERANCE, Answer, Specification
@@ -14,12 +16,9 @@ from engine.numeric import Complexes, Reals, cosd, to_db
 from engine.progress import Progress
 from engine.solvers.cone import Infeasible, Optimum, Verdict, minimise
 from engine.solvers.cone_set import Cones
-from engine.errors import SolverError
-from contextlib import suppress
 from engine.solvers.subspace import Subspace, solve_equations
 from engine.target.limits import Line
 
-_NEAR = 1.0
 _PEAK = 1 + PEAK_SLACK
 _KEPT_ENTRIES = 40_000
 
@@ -91,7 +90,11 @@ class FieldProgramme:
     ) -> None:
         self._spec, self._anchors, self._phases = spec, anchors, phases
         model, count = spec.problem.model, int(spec.problem.model.live.sum())
-        space = _anchored_space(spec, anchors) if anchors or spec.problem.limits.zeros else Subspace(np.zeros(2 * count), None)
+        space = (
+            _anchored_space(spec, anchors)
+            if anchors or spec.problem.limits.zeros
+            else Subspace(np.zeros(2 * count), None)
+        )
         if space is None:
             raise spec.unreachable()
         basis = np.eye(2 * count) if space.basis is None else space.basis
@@ -103,7 +106,9 @@ class FieldProgramme:
         self._gaps = open_gaps([*moving, *fixed], model.span)
         aperture = max(view.aperture for view in spec.views)
         self._fine = FineGrid([*moving, *self._gaps], aperture)
-        self._fine_fixed, self._fine_floors = (FineGrid(lines, aperture) if lines else None for lines in (fixed, self._floors))
+        self._fine_fixed, self._fine_floors = (
+            FineGrid(lines, aperture) if lines else None for lines in (fixed, self._floors)
+        )
         self._fine_rows: dict[ArrayModel, Complexes] = {}
         self._headroom = _PEAK if all(anchor.is_peak for anchor in anchors) else 1.05
 
@@ -137,7 +142,9 @@ class FieldProgramme:
         for view in (model, *spec.views[1:2], *spec.views[2:][-1:]):
             if len(moving):
                 parts.append(self._ceilings(view, moving.theta, moving.limit, np.zeros(len(moving))))
-            parts += [make(view, at, t) for make, at in ((self._fixed_cuts, fixed), (self._floor_cuts, floors)) if len(at)]
+            parts += [
+                make(view, at, t) for make, at in ((self._fixed_cuts, fixed), (self._floor_cuts, floors)) if len(at)
+            ]
         return Cones.joined(parts) if parts else self._moving_cuts(model, gaps, 1.0)
 
     def _field(self, view: ArrayModel, weights: Complexes) -> Callable[[Samples], Complexes]:
@@ -151,10 +158,10 @@ class FieldProgramme:
         return lambda at: (self._fine_rows[view] if at is fine else view.manifold(at.theta)) @ weights
 
     def _findings(self, view: ArrayModel, weights: Complexes, t: float, gap: float) -> Iterator[Finding]:
-        field, near = self._field(view, weights), -min(_NEAR * gap, 0.3)
+        field, near = self._field(view, weights), -min(gap, 0.3)
         at, ratio = self._fine.peaks(lambda at: np.abs(field(at)) / np.minimum(at.limit * t, self._headroom))
         is_moving = at.limit * t < self._headroom
-        yield Finding(self._moving_cuts, at[is_moving], ratio[is_moving] - 1, near, True)
+        yield Finding(self._moving_cuts, at, ratio * np.minimum(1, self._headroom / (at.limit * t)) - 1, near, True)
         # Only at the design frequency is the peak known to be 1; there it is held more tightly than the mask.
         if view is self._spec.views[0]:
             over = (ratio[~is_moving] - 1) * (self._spec.tolerance / 2 / PEAK_TOLERANCE)
@@ -172,7 +179,10 @@ class FieldProgramme:
     def _judge(self, norm: Complexes | None, radius: float, y: Reals, t: float, gap: float) -> Verdict:
         weights, views = self.weights(y), self._spec.views
         findings = [(view, each) for view in views for each in self._findings(view, weights, t, gap) if len(each.at)]
-        worst = [max((each.over.max() for _, each in findings if each.moves == moves), default=-1) for moves in (True, False)]
+        worst = [
+            max((each.over.max() for _, each in findings if each.moves == moves), default=-1.0)
+            for moves in (True, False)
+        ]
         value = t * (1 + worst[0]) if norm is None else np.linalg.norm(norm @ weights)
         too_large = 2 * (np.linalg.norm(weights) / radius - 1)
 

@@ -51,10 +51,16 @@ def _phase_problem(spec: Specification, amplitudes: Reals) -> PhaseProblem:
     least = np.sqrt(amplitudes @ amplitudes / spec.most_power(spec.beam))
 
     def rows(at_theta: Reals, limit: Reals) -> Complexes:
-        return np.vstack([view.manifold(at_theta) * amplitudes / limit[:, None] for view in spec.views[:: len(spec.views) // 8 + 1]])
+        return np.vstack(
+            [view.manifold(at_theta) * amplitudes / limit[:, None] for view in spec.views[:: len(spec.views) // 8 + 1]]
+        )
 
     return PhaseProblem(
-        rows(ceilings.theta, ceilings.limit), rows(floors.theta, floors.limit), reference, zeros * amplitudes / most, min(least, most)
+        rows(ceilings.theta, ceilings.limit),
+        rows(floors.theta, floors.limit),
+        reference,
+        zeros * amplitudes / most,
+        min(least, most),
     )
 
 

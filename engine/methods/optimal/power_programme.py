@@ -147,7 +147,7 @@ class PowerProgramme:
             floors = self._floor_cuts(dips[under > 1 - near], t)
             return Cones.joined([ceilings, floors, self._positive_cuts(_psi_of(lows)[depth > -near], t)])
 
-        value = t * max(over[is_moving].max(initial=0), under.max())
+        value = t * max((over * np.minimum(1, _PEAK / (tops.limit**2 * t))).max(), under.max())
         return Verdict(value, max(2 * (over[~is_moving].max(initial=0) - 1), depth.max() / 2, too_much - 1), cuts)
 
     def solve(self, progress: Progress, first_t: float = 1.0) -> Answer:

@@ -40,7 +40,11 @@ def _pins(spec: Specification, weights: Complexes) -> Iterator[float]:
     """Where the peak may lie: the highest lobe, the floor's highest point and its flanks."""
     pattern = Pattern(spec.problem.model, weights)
     yield float(pattern.peak_angles[np.argmax(pattern.peak_db)])
-    ends = [(level, theta) for f in spec.problem.limits.floors for theta, level in ((f.start, f.start_db), (f.stop, f.stop_db))]
+    ends = [
+        (level, theta)
+        for f in spec.problem.limits.floors
+        for theta, level in ((f.start, f.start_db), (f.stop, f.stop_db))
+    ]
     corner = max(ends)[1]
     for side in (0.4, -0.4):
         yield float(np.clip(acosd(cosd(corner) + side / max(spec.problem.model.aperture, 1)), *spec.problem.model.span))

@@ -74,6 +74,8 @@ def solve(problem: Problem, progress: Progress) -> Solution:
     _check_size(problem)
     if problem.limits.zeros:
         null_space(problem)
+        if np.isfinite(problem.limits.floor_db(np.array(problem.limits.zeros))).any():
+            raise InputError("a point null lies under the mask's floor, which no pattern can meet", "target.nulls")
     spec = Specification(problem)
     try:
         answer, goal = best_answer(spec, progress)

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.analysis.metrics import mask_margin
+from engine.analysis.pattern import Pattern
 from engine.array.model import ArrayModel
 from engine.errors import InputError
 from engine.methods.fitting import live_rows
 from engine.numeric import Complexes, cosd, from_db
 from engine.problem import Problem
 from engine.target.limits import Limits, Line
-from engine.analysis.metrics import mask_margin
-from engine.analysis.pattern import Pattern
 
 # Relative, in the field: 0.01 dB.
 TOLERANCE = 1.15e-3

@@ -1,0 +1,51 @@
+"""One-click edits that the optimal method offers: adopt its mask, widen the main lobe, or add elements."""
+
+from PySide6.QtWidgets import QWidget
+
+from engine.design.edits import with_count
+from engine.target.mask_edits import with_main_lobe, with_mask
+from gui.session import Session
+from gui.widgets.layout import button, stack
+
+
+class OfferButtons(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.adopt = button(
+            "Edit this mask", self._adopt, "Copy the dashed mask into the design, where it can be dragged."
+        )
+        self.widen, self.grow = button("", self._widen), button("", self._grow)
+        stack(self, self.adopt, self.widen, self.grow)
+        session.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        result, design = self._session.final_result, self._session.document.design
+        details = result.details if result else {}
+        lobe, count = details.get("main_lobe_needed_deg"), details.get("elements_needed")
+        can_adopt = design.method.name == "optimal" and not design.target.mask
+        self.adopt.setVisible(can_adopt)
+        self.widen.setVisible(bool(lobe))
+        self.grow.setVisible(bool(count))
+        self.setVisible(bool(can_adopt or lobe or count))
+        self.widen.setText(f"Widen the main lobe to {lobe[1] - lobe[0]:.2f}°" if lobe else "")
+        self.grow.setText(f"Use {count} elements")
+
+    def _adopt(self) -> None:
+        self._session.when_final(
+            lambda result: self._session.document.apply("Edit the mask", lambda d: with_mask(d, result.problem.limits))
+        )
+
+    def _widen(self) -> None:
+        if result := self._session.final_result:
+            masked = with_mask(result.design, result.problem.limits)
+            lobe = result.details["main_lobe_needed_deg"]
+            self._session.document.apply("Widen the main lobe", lambda _: with_main_lobe(masked, *lobe))
+
+    def _grow(self) -> None:
+        if result := self._session.final_result:
+            masked = with_mask(result.design, result.problem.limits)
+            self._session.document.apply(
+                "Add elements", lambda _: with_count(masked, result.details["elements_needed"])
+            )
