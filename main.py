@@ -14,6 +14,8 @@ INTERRUPTED = 130
 COMMANDS = {
     "synth": ("engine.cli.commands", "run_synth", "print the excitations and metrics"),
     "export": ("engine.cli.commands", "run_export", "write the excitations to a file"),
+    "report": ("gui.report.command", "run_report", "write the lab sheet as a PDF"),
+    "inspect": ("engine.cli.commands", "run_inspect", "say what is read in a data file"),
 }
 
 
@@ -34,15 +36,22 @@ def _window_parser() -> argparse.ArgumentParser:
 
 def _command_parser(command: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog=f"lobesmith {command}", description=COMMANDS[command][2])
-    parser.add_argument("design", type=Path, help="a design file")
-    if command == "synth":
+    parser.add_argument("file" if command == "inspect" else "design", type=Path)
+    if command in ("synth", "inspect"):
         parser.add_argument("--json", action="store_true", help="print JSON")
     else:
         parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE")
     if command == "export":
+        from engine.formats.contents import DEFAULT_SOURCE_NAMES
         from engine.formats.table import FORMATS
 
         parser.add_argument("--format", required=True, choices=FORMATS)
+        parser.add_argument("--beams", action="store_true", help="the beam table of the design's [sweep]")
+        parser.add_argument(
+            "--as-built", action="store_true", help="simulator formats: the weights that the codes give"
+        )
+        parser.add_argument("--source-names", default=DEFAULT_SOURCE_NAMES, help="HFSS: the pattern (%(default)s)")
+        parser.add_argument("--segment", type=int, default=1, help="NEC: the driven segment of each wire (%(default)s)")
     return parser
 
 

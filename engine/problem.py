@@ -29,7 +29,7 @@ class Problem:
 
     @classmethod
     def of(cls, design: Design, progress: Progress = silent) -> "Problem":
-        model = build_model(design.array, progress)
+        model = build_model(design, progress)
         template = Template(design, ArrayModel.ideal(model.positions))
         limits = limits_of(design, model.span)
         if not limits.floors and not model.span[0] <= template.look <= model.span[1]:

@@ -1,14 +1,18 @@
 """The immutable answer to a design."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.analysis.band import BandResponse
 from engine.analysis.metrics import Metrics
 from engine.analysis.pattern import Pattern
+from engine.analysis.tolerance import Spread
 from engine.analysis.warnings import Notice
+from engine.bench.build import Bench
+from engine.bench.measured import Comparison
 from engine.design.model import Design
 from engine.numeric import Complexes, Reals
 from engine.problem import Problem
@@ -34,6 +38,21 @@ class Result:
     problem: Problem = field(repr=False)
     pattern: Pattern = field(repr=False)
     is_draft: bool = False
+    bench: Bench | None = None
+    tolerance: Spread | None = None
+    active_reflection: Complexes | None = None
+    band: BandResponse | None = None
+    measured: Comparison | None = None
+
+    @property
+    def real_pattern(self) -> Pattern:
+        """As built where there is hardware, else ideal. Internal."""
+        return self.bench.pattern if self.bench else self.pattern
+
+    @property
+    def real_metrics(self) -> Metrics:
+        """As built where there is hardware, else ideal. Internal."""
+        return self.bench.metrics if self.bench else self.metrics
 
     def level_db(self, angles_deg: ArrayLike) -> Reals:
         """The ideal pattern relative to its peak, at angles in the design's convention; NaN outside the data."""
@@ -44,7 +63,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `lobesmith synth --json` prints."""
-        return {
+        document = {
             "angles": self.design.angles,
             "method": self.design.method.name,
             "weights": _pairs(self.weights),
@@ -52,3 +71,23 @@ class Result:
             "details": self.details,
             "warnings": [asdict(notice) for notice in self.warnings],
         }
+        if bench := self.bench:
+            document["bench"] = {
+                "attenuator_codes": bench.attenuator_codes.tolist(),
+                "phase_codes": bench.phase_codes.tolist(),
+                "channels": bench.channels.tolist(),
+                "quantise": bench.quantise,
+                "weights": _pairs(bench.weights),
+                "metrics": asdict(bench.metrics),
+                "rounded_metrics": asdict(bench.rounded_metrics),
+            }
+        for name in ("tolerance", "band", "measured"):
+            if part := getattr(self, name):
+                document[name] = {each.name: getattr(part, each.name) for each in fields(part) if each.repr}
+        if self.active_reflection is not None:
+            document["active_reflection"] = [
+                None if np.isnan(pair[0]) else pair for pair in _pairs(self.active_reflection)
+            ]
+        if assumptions := self.problem.model.assumptions:
+            document["assumptions"] = assumptions
+        return document

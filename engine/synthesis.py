@@ -1,12 +1,18 @@
 """The one way in: Design → manifold and target → method → weights → Result."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
+from engine.analysis.band import band_response, band_warnings
 from engine.analysis.metrics import measure
 from engine.analysis.pattern import Pattern
-from engine.analysis.warnings import MARGIN_SLACK_DB, warnings_for
+from engine.analysis.reflection import active_reflection, reflection_warnings
+from engine.analysis.tolerance import simulate
+from engine.analysis.warnings import MARGIN_SLACK_DB, doubt_warnings, warnings_for
+from engine.bench.build import bench_warnings, build, wants_search
+from engine.bench.measured import compare
 from engine.design.model import Design
 from engine.errors import SolverError
 from engine.methods.base import Chart
@@ -29,29 +35,78 @@ def _normalised(weights: Complexes) -> Complexes:
     return scaled
 
 
+def _ideal(design: Design, progress: Progress, draft: bool, advise: bool) -> Result:
+    method, problem = METHODS[design.method.name], Problem.of(design, progress)
+    solution = method.solve(problem, portion(progress, 0, 0.8 if method.advise and not draft else 1))
+    pattern = Pattern(problem.model, _normalised(solution.weights))
+    metrics = measure(pattern, problem)
+    details = (problem.template.details() if problem.follows_shape else {}) | solution.details
+    needs_advice = advise and method.advise is not None and (metrics.mask_margin_db or 0) < -MARGIN_SLACK_DB
+    if method.advise and needs_advice and not draft:
+        details |= method.advise(problem, portion(progress, 0.8, 1))
+    notices = (*warnings_for(problem, pattern, metrics, details.get("advice", "")), *solution.notices)
+    return Result(design, pattern.weights, metrics, details, notices, 0.0, problem, pattern, draft and needs_advice)
+
+
+def _with_codes(result: Result, progress: Progress, draft: bool) -> Result:
+    hardware, problem = result.design.hardware, result.problem
+    if hardware is None:
+        return result
+    search = wants_search(problem)
+    bench = build(problem, hardware, result.pattern, result.metrics, search and not draft, progress)
+    if search and draft:
+        # Rounded codes that are about to be replaced are not worth a warning.
+        return replace(result, bench=bench, is_draft=True)
+    notices = tuple(bench_warnings(problem, bench, result.pattern, result.metrics))
+    return replace(result, bench=bench, warnings=result.warnings + notices)
+
+
+def _with_analyses(result: Result, progress: Progress, draft: bool) -> Result:
+    """These look at the array as it is built."""
+    design, problem, pattern = result.design, result.problem, result.real_pattern
+    if problem.model.scattering is not None:
+        reflection = active_reflection(problem.model.scattering, pattern.weights)
+        result = replace(
+            result, active_reflection=reflection, warnings=result.warnings + reflection_warnings(reflection)
+        )
+    if design.measurement:
+        measured = compare(problem, design.measurement, pattern, result.real_metrics, progress)
+        result = replace(result, measured=measured, warnings=(*result.warnings, *doubt_warnings(measured.doubts)))
+    if draft:
+        return replace(result, is_draft=result.is_draft or bool(design.tolerance or design.band))
+    if design.tolerance:
+        result = replace(result, tolerance=simulate(problem, design.tolerance, pattern, portion(progress, 0, 0.6)))
+    if design.band:
+        band = band_response(problem, pattern.weights, design.band.steering, portion(progress, 0.6, 1))
+        result = replace(result, band=band, warnings=result.warnings + band_warnings(design.band, band))
+    return result
+
+
 def synthesize(design: Design, *, progress: Progress = silent, draft: bool = False) -> Result:
     """Solve a design.
 
     `progress(fraction, stage)` is called during long work, and may raise `Cancelled` to stop it. A `draft` leaves
-    out the slow refinements. Raises `InputError` for a job that cannot be done, and `SolverError` if a solver fails.
+    out the code search, the tolerance and band studies, and the advice on a missed mask.
+    Raises `InputError` for a job that cannot be done, and `SolverError` if a solver fails.
 
     >>> design = Design.from_dict({"array": {"count": 10, "spacing": 0.5}})
     >>> round(synthesize(design).metrics.directivity_dbi, 6)
     10.0
     """
-    started, method = time.perf_counter(), METHODS[design.method.name]
+    started = time.perf_counter()
     with threads_for(design.array.size):
-        problem = Problem.of(design, progress)
-        solution = method.solve(problem, portion(progress, 0, 0.7))
-        pattern = Pattern(problem.model, _normalised(solution.weights))
-        metrics = measure(pattern, problem)
-        details = (problem.template.details() if problem.follows_shape else {}) | solution.details
-        needs_advice = method.advise is not None and (metrics.mask_margin_db or 0) < -MARGIN_SLACK_DB
-        if method.advise and needs_advice and not draft:
-            details |= method.advise(problem, portion(progress, 0.7, 0.85))
-        notices = (*warnings_for(problem, pattern, metrics, details.get("advice", "")), *solution.notices)
-    seconds = time.perf_counter() - started
-    return Result(design, pattern.weights, metrics, details, notices, seconds, problem, pattern, draft and needs_advice)
+        solved = 0.3 if design.hardware else 0.8
+        result = _ideal(design, portion(progress, 0, solved), draft, advise=True)
+        result = _with_codes(result, portion(progress, solved, 0.8), draft)
+        result = _with_analyses(result, portion(progress, 0.8, 1), draft)
+    return replace(result, seconds=time.perf_counter() - started)
+
+
+def synthesize_beam(design: Design, progress: Progress) -> Result:
+    """One beam of a table: the final codes, but no advice and no further analysis."""
+    with threads_for(design.array.size):
+        result = _ideal(design, portion(progress, 0, 0.3), draft=False, advise=False)
+        return _with_codes(result, portion(progress, 0.3, 1), draft=False)
 
 
 def study(result: Result, progress: Progress = silent) -> tuple[Chart, ...]:

@@ -85,6 +85,10 @@ def _next_step(problem: Problem) -> str:
     return "" if design.method.name == "optimal" else "The optimal method gets as close as this array can."
 
 
+def doubt_warnings(doubts: tuple[str, ...]) -> list[Notice]:
+    return [Notice("data-assumed", f"Check the imported data. {' '.join(doubts)}")] if doubts else []
+
+
 def warnings_for(problem: Problem, pattern: Pattern, metrics: Metrics, advice: str = "") -> list[Notice]:
     notices = [*_grating_lobes(problem, metrics), *_superdirective(problem, pattern, metrics)]
     if misses := list(_misses(problem, metrics)):
@@ -93,4 +97,4 @@ def warnings_for(problem: Problem, pattern: Pattern, metrics: Metrics, advice: s
         low, high = sorted(map(problem.design.convert, problem.model.span))
         message = f"The element data cover {low:g}° to {high:g}° only; nothing is solved or scored outside them."
         notices.append(Notice("partial-coverage", message))
-    return notices
+    return notices + doubt_warnings(problem.model.doubts)

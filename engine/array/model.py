@@ -28,6 +28,7 @@ class ArrayModel:
     scattering: Complexes | None = None
     delays: Complexes | None = None
     assumptions: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
     @classmethod
     def ideal(cls, positions: Reals) -> "ArrayModel":

@@ -1,37 +1,79 @@
-"""`synth` and `export`."""
+"""`synth`, `export` and `inspect`."""
 
 import json
 import sys
 from argparse import Namespace
 
+from engine.beams import BeamTable, beam_table
 from engine.design.file import load_design
-from engine.formats.contents import Contents, metric_lines
-from engine.formats.table import export
+from engine.formats.contents import Contents, metric_lines, tolerance_lines
+from engine.formats.table import export, summary
+from engine.readers.inspection import inspect_file
 from engine.result import Result
 from engine.synthesis import synthesize
 
 
-def _print_warnings(result: Result) -> None:
-    for notice in result.warnings:
-        print(f"warning ({notice.code}): {notice.message}", file=sys.stderr)
+def print_warnings(subject: Result | BeamTable) -> None:
+    if isinstance(subject, Result):
+        for notice in subject.warnings:
+            print(f"warning ({notice.code}): {notice.message}", file=sys.stderr)
+        return
+    for look, reason in subject.skipped.items():
+        print(f"warning (beam-skipped): no beam at {look:g}°: {reason}", file=sys.stderr)
+    if (margin := subject.worst.metrics.mask_margin_db or 0) < 0:
+        print(
+            f"warning (target-missed): by {-margin:.2f} dB in the beam at {subject.worst.look_deg:g}°", file=sys.stderr
+        )
+
+
+def _print_result(result: Result) -> None:
+    columns = Contents(result).columns()
+    widths = [max(len(name), 12) + 1 for name in columns]
+    print("".join(f"{name:>{width}}" for name, width in zip(columns, widths, strict=True)))
+    for row in zip(*columns.values(), strict=True):
+        print("".join(f"{value:>{width}.6g}" for value, width in zip(row, widths, strict=True)))
+    ideal = metric_lines(result.design, result.metrics)
+    built = metric_lines(result.design, result.bench.metrics) if result.bench else [("", "")] * len(ideal)
+    print(f"\n{'':<26}{'Ideal':<16}As built" if result.bench else "")
+    for (label, value), (_, other) in zip(ideal, built, strict=True):
+        print(f"{label:<26}{value:<16}{other}".rstrip())
+    for label, value in tolerance_lines(result):
+        print(f"{label:<25} {value}")
+    if "optimality" in result.details:
+        print(result.details["optimality"])
 
 
 def run_synth(options: Namespace) -> None:
     result = synthesize(load_design(options.design))
     if options.json:
         print(json.dumps(result.to_dict(), allow_nan=False))
-        return
-    columns = Contents(result).columns()
-    print("".join(f"{name:>{max(len(name), 11) + 2}}" for name in columns))
-    for row in zip(*columns.values(), strict=True):
-        print("".join(f"{value:>{max(len(name), 11) + 2}.6g}" for name, value in zip(columns, row, strict=True)))
-    print()
-    for label, value in metric_lines(result.design, result.metrics):
-        print(f"{label:<26}{value}")
-    _print_warnings(result)
+    else:
+        _print_result(result)
+        print_warnings(result)
 
 
 def run_export(options: Namespace) -> None:
-    result = synthesize(load_design(options.design))
-    export(result, options.format, options.output)
-    _print_warnings(result)
+    design = load_design(options.design)
+    subject = beam_table(design) if options.beams else synthesize(design)
+    choices = {"as_built": options.as_built, "source_names": options.source_names, "segment": options.segment}
+    export(subject, options.format, options.output, **choices)
+    print(f"Wrote {options.output}: {summary(Contents(subject, **choices), options.format)}.")
+    print_warnings(subject)
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_brief, value[:8])) + f", … ({len(value)} in all)" * (len(value) > 8) or "none"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def run_inspect(options: Namespace) -> None:
+    report = inspect_file(options.file)
+    if options.json:
+        print(json.dumps(report, allow_nan=False))
+        return
+    for key, value in report.items():
+        if key == "assumptions":
+            print("assumptions:", *value, sep="\n  ")
+        elif not (isinstance(value, list) and value and isinstance(value[0], list)):
+            print(f"{key}: {_brief(value)}")

@@ -3,11 +3,17 @@
 import json
 
 from engine.formats.contents import Contents, conventions
+from engine.result import Result
 
 
 def write(contents: Contents) -> bytes:
     columns = {name: values.tolist() for name, values in contents.columns().items()}
-    document = contents.result.to_dict() | {
+    subject = contents.subject
+    if isinstance(subject, Result):
+        summary = subject.to_dict()
+    else:
+        summary = {"beams": contents.figures(), "skipped": {f"{look:g}": why for look, why in subject.skipped.items()}}
+    document = summary | {
         "elements": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
         "conventions": conventions(contents.design),
         "design": contents.design.to_dict(),

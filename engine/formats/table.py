@@ -5,27 +5,72 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from engine.beams import BeamTable
 from engine.errors import InputError
 from engine.files import write_atomically
-from engine.formats import csv_file, json_file
-from engine.formats.contents import Contents
+from engine.formats import arrays, c_header, cst, csv_file, feko, hfss, json_file, nec, xlsx
+from engine.formats.contents import DEFAULT_SOURCE_NAMES, Contents
 from engine.result import Result
 
 
 @dataclass(frozen=True)
 class Format:
+    """A simulator's format holds one set of weights: no beam table, and either the ideal or the built ones."""
+
     label: str
     suffix: str
     write: Callable[[Contents], bytes]
+    is_for_simulator: bool = False
+    is_text: bool = True
 
 
 FORMATS = {
     "csv": Format("CSV table", ".csv", csv_file.write),
     "json": Format("JSON", ".json", json_file.write),
+    "xlsx": Format("Excel workbook", ".xlsx", xlsx.write, is_text=False),
+    "mat": Format("MATLAB", ".mat", arrays.write_mat, is_text=False),
+    "npz": Format("NumPy", ".npz", arrays.write_npz, is_text=False),
+    "hfss-modal": Format("HFSS sources, modal (watts)", ".csv", hfss.write_modal, True),
+    "hfss-terminal": Format("HFSS sources, terminal (volts)", ".csv", hfss.write_terminal, True),
+    "cst": Format("CST array definition", ".tsv", cst.write, True),
+    "feko": Format("FEKO array layout", ".xml", feko.write, True),
+    "nec": Format("NEC-2 EX cards", ".nec", nec.write, True),
+    "c-header": Format("C header of codes", ".h", c_header.write),
 }
 
 
-def export(result: Result, format: str, path: str | os.PathLike[str]) -> None:
-    if format not in FORMATS:
-        raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
-    write_atomically(Path(path), FORMATS[format].write(Contents(result)))
+def render(contents: Contents, name: str) -> bytes:
+    if name not in FORMATS:
+        raise InputError(f"unknown format {name!r}; choose from {', '.join(FORMATS)}")
+    if contents.is_table and FORMATS[name].is_for_simulator:
+        tables = ", ".join(key for key, entry in FORMATS.items() if not entry.is_for_simulator)
+        raise InputError(f"the {name} format holds one beam; export a beam table as {tables}")
+    return FORMATS[name].write(contents)
+
+
+def summary(contents: Contents, name: str) -> str:
+    """Which weights a file holds, in words."""
+    if name == "c-header":
+        return "the hardware codes"
+    if contents.design.hardware is None:
+        return "the ideal weights"
+    if not FORMATS[name].is_for_simulator:
+        return "the ideal weights, the codes, and the as-built weights (the built_ columns)"
+    return "the as-built weights" if contents.as_built else "the ideal weights, not the as-built ones"
+
+
+def export(
+    subject: Result | BeamTable,
+    format: str,
+    path: str | os.PathLike[str],
+    *,
+    as_built: bool = False,
+    source_names: str = DEFAULT_SOURCE_NAMES,
+    segment: int = 1,
+) -> None:
+    """Write a result or a beam table, atomically.
+
+    The simulator formats hold the ideal weights unless `as_built`; the others hold both. `source_names` is the
+    pattern of HFSS's source names, and `segment` the driven segment of each NEC wire.
+    """
+    write_atomically(Path(path), render(Contents(subject, as_built, source_names, segment), format))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.design.source import Source
 from engine.errors import InputError
 from engine.files import decode, read_bytes
 from engine.numeric import Reals
@@ -162,3 +163,9 @@ def read_table(path: Path, decimal: str | None = None, sheet: str | None = None,
     else:
         rows = list(text_rows(decode(data, name, assumptions), name, decimal, assumptions, progress))
     return _table(rows, name, decimal, assumptions)
+
+
+def table_of(source: Source, progress: Progress = silent) -> Table:
+    if len(source.files) != 1:
+        raise InputError(f"one table is needed here, not {len(source.files)} files")
+    return read_table(Path(source.files[0]), source.decimal, source.sheet, progress)

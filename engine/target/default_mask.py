@@ -11,6 +11,8 @@ from engine.target.limits import Limits, Line, clipped, flat
 from engine.target.template import LEVELLED_SHAPES, Template
 
 _RIPPLE_DB = 1.0
+# The edges leave the shape itself a little margin, so that it is not reported as a near miss.
+_SPARE_DB = 0.3
 _CURVE_PIECES = 8
 _SAMPLES = 4001
 
@@ -29,7 +31,7 @@ def _beam_edges(template: Template, beam: float, level_db: float | None) -> tupl
         edges.append((theta[: dip + 1], levels[: dip + 1]))
     if level_db is None:
         level_db = max((level for level in neighbours if level < -6), default=-13.0)
-    low, high = (float(theta[np.argmax(levels <= level_db) or -1]) for theta, levels in edges)
+    low, high = (float(theta[np.argmax(levels <= level_db - _SPARE_DB) or -1]) for theta, levels in edges)
     return low, high, level_db
 
 

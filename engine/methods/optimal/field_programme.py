@@ -10,7 +10,6 @@ import numpy as np
 from engine.array.model import ArrayModel
 from engine.errors import SolverError
 from engine.methods.fitting import all_weights, live_rows
-from engine.methods.optimal.sampling import FineGrid, Samples, coarse, open_gaps
 from engine.methods.optimal.specification import PEAK_SLACK, PEAK_TOLERANCE, Answer, Specification
 from engine.numeric import Complexes, Reals, cosd, to_db
 from engine.progress import Progress
@@ -18,6 +17,7 @@ from engine.solvers.cone import Infeasible, Optimum, Verdict, minimise
 from engine.solvers.cone_set import Cones
 from engine.solvers.subspace import Subspace, solve_equations
 from engine.target.limits import Line
+from engine.target.sampling import FineGrid, Samples, coarse, open_gaps
 
 _PEAK = 1 + PEAK_SLACK
 _KEPT_ENTRIES = 40_000

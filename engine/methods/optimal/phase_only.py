@@ -4,12 +4,12 @@ import numpy as np
 
 from engine.design.target import DIFFERENCE_SHAPES
 from engine.errors import InputError
-from engine.methods.optimal.sampling import coarse, open_gaps
 from engine.methods.optimal.specification import Answer, Specification
 from engine.numeric import Complexes, Reals, cosd
 from engine.progress import Progress, portion
 from engine.solvers.phase_minimax import PhaseProblem, minimise_phases
 from engine.target.limits import flat
+from engine.target.sampling import coarse, open_gaps
 
 # `coarse` takes four samples a lobe; the search has no oracle, so it needs a grid this much finer.
 _DENSER = 4

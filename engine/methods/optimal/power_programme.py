@@ -9,7 +9,6 @@ import numpy as np
 
 from engine.array.factor import ArrayFactor, phases
 from engine.methods.optimal.field_programme import floor_cones
-from engine.methods.optimal.sampling import FineGrid, Samples, coarse, open_gaps
 from engine.methods.optimal.specification import Answer, Specification
 from engine.numeric import Complexes, Reals, acosd, cosd
 from engine.progress import Progress, portion
@@ -18,6 +17,7 @@ from engine.solvers.cone_set import Cones
 from engine.solvers.spectral import flattest_polynomial, inner_roots
 from engine.solvers.subspace import solve_equations
 from engine.target.limits import flat, lowest_db
+from engine.target.sampling import FineGrid, Samples, coarse, open_gaps
 
 _PEAK = 1.0002
 # A dip under zero is mended by the factorisation, at a cost in proportion to its depth against its surroundings.

@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.methods.fitting import live_rows
 from engine.numeric import Complexes, cosd, from_db
 from engine.problem import Problem
-from engine.target.limits import Limits, Line
+from engine.target.limits import Limits, Line, clipped, flat
 
 # Relative, in the field: 0.01 dB.
 TOLERANCE = 1.15e-3
@@ -21,6 +21,7 @@ PEAK_SLACK = 2e-5
 PEAK_TOLERANCE = 6e-5
 _CLOSE_SPACING_EFFICIENCY = 0.2
 _WIDE_SPACING_EFFICIENCY = 0.02
+_BAND_NULL_DB = -50.0
 _MOST_MARGIN_DB = 100.0
 _DEEPEST_LEVEL_DB = -200.0
 
@@ -48,7 +49,13 @@ class Specification:
     @cached_property
     def ceilings(self) -> list[Line]:
         """Without those at or over 0 dB across the beam: no excitation changes the margin that they leave."""
-        return [line for line in self.problem.limits.ceilings if not self._caps_margin(line)]
+        limits = self.problem.limits
+        lines = [line for line in limits.ceilings if not self._caps_margin(line)]
+        if len(self.views) > 1:
+            # No zero can stay put over a band, so a point null is held there as a hair-thin sector.
+            level = min([_BAND_NULL_DB, *(min(line.start_db, line.stop_db) for line in lines)])
+            lines += clipped([flat(zero - 1e-3, zero + 1e-3, level) for zero in limits.zeros], self.problem.model.span)
+        return lines
 
     def _caps_margin(self, line: Line) -> bool:
         limits = self.problem.limits

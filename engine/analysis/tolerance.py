@@ -1,0 +1,116 @@
+"""Seeded Monte Carlo over amplitude, phase and position errors and failed elements."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.analysis.pattern import Pattern
+from engine.design.bench import Tolerance
+from engine.numeric import Complexes, Reals, blocks, cosd, from_db, phasor, to_db
+from engine.problem import Problem
+from engine.progress import Progress
+
+_MIN_SAMPLES = 1441
+_SAMPLES_PER_WAVELENGTH = 50
+_PEAK_REGION_DB = -15.0
+_SERIES_ERROR = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """Levels are relative to each random array's own peak.
+
+    `low_db` and `high_db` bound the band at the angles `theta` from the axis; `mean_db` is the mean power. Each row of
+    `target.nulls` has the median of its worst level, and the level that the design's percentile of arrays stay under.
+    """
+
+    mask_yield: float | None
+    null_median_db: tuple[float | None, ...]
+    null_percentile_db: tuple[float | None, ...]
+    error_floor_db: float
+    theta: Reals = field(repr=False)
+    low_db: Reals = field(repr=False)
+    high_db: Reals = field(repr=False)
+    mean_db: Reals = field(repr=False)
+    margins_db: Reals = field(repr=False)
+
+
+class _RandomArrays:
+    def __init__(self, problem: Problem, settings: Tolerance, weights: Complexes) -> None:
+        self._model = model = problem.model
+        random, shape = np.random.default_rng(settings.seed), (model.size, settings.trials)
+        spread = 2 * np.pi * settings.position * problem.design.array.wavelengths_per_unit
+        # Single precision is twice as fast, and enough unless the errors are so small that its own would show.
+        largest = max(settings.amplitude_db / 9, settings.phase_deg / 57, spread)
+        self._precision = "complex64" if largest > 3e-4 else "complex128"
+        self._currents, self._shifts = np.empty(shape, self._precision), np.empty(shape, "float32")
+        for part in blocks(settings.trials, 4 * model.size):
+            gain, phase, shift = random.standard_normal((3, model.size, part.stop - part.start))
+            works = random.random(gain.shape) >= settings.failure_rate
+            applied = weights[:, None] * phasor(gain * settings.amplitude_db, phase * settings.phase_deg) * works
+            self._currents[:, part], self._shifts[:, part] = model.radiating(applied), shift * spread
+
+    def magnitudes(self, theta: Reals) -> Reals:
+        """Angles by trials. A position error enters as the Taylor series of its phase."""
+        rows, currents = self._model.radiators(theta).astype(self._precision), self._currents
+        fields, term, largest = rows @ currents, 1.0, float(np.abs(self._shifts).max())
+        for order in range(1, 60):
+            term *= largest / order
+            if term < _SERIES_ERROR:
+                break
+            rows, currents = rows * (1j * cosd(theta) / order).astype(self._precision)[:, None], currents * self._shifts
+            fields += rows @ currents
+        return np.abs(fields)
+
+
+def error_floor_db(problem: Problem, settings: Tolerance, pattern: Pattern) -> float:
+    """The mean level that amplitude, phase and failures leave in a null, in closed form, against the mean peak."""
+    gain, phase = (settings.amplitude_db * np.log(10) / 20) ** 2, np.radians(settings.phase_deg) ** 2
+    works = 1 - settings.failure_rate
+    mean_square, square_of_mean = works * np.exp(2 * gain), works**2 * np.exp(gain - phase)
+    beam = pattern.peak_angles[np.argmax(pattern.peak_db), None]
+    scattered = (mean_square - square_of_mean) * np.sum(np.abs(problem.model.manifold(beam) * pattern.weights) ** 2)
+    return float(to_db(np.sqrt(max(scattered, 0) / (square_of_mean * pattern.top_power + scattered))))
+
+
+def _null_regions(problem: Problem, theta: Reals) -> list[Reals]:
+    spans = [sorted(map(problem.design.convert, null.span)) for null in problem.design.target.nulls]
+    return [(theta >= start - 1e-9) & (theta <= stop + 1e-9) for start, stop in spans]
+
+
+def simulate(problem: Problem, settings: Tolerance, pattern: Pattern, progress: Progress) -> Spread:
+    model, limits, trials = problem.model, problem.limits, settings.trials
+    even = np.linspace(*model.span, max(_MIN_SAMPLES, int(_SAMPLES_PER_WAVELENGTH * model.aperture)))
+    theta = np.union1d(even, np.r_[limits.edges(), limits.zeros, pattern.peak_angles[pattern.peak_db > -1]])
+    arrays, strong = _RandomArrays(problem, settings, pattern.weights), theta[pattern.level_db(theta) > _PEAK_REGION_DB]
+    width = max(trials, model.size)
+    peaks = np.max([arrays.magnitudes(strong[part]).max(axis=0) for part in blocks(len(strong), width)], axis=0)
+    is_dead, peaks = peaks == 0, np.maximum(peaks, 1e-30)
+    ceiling, floor, regions = limits.ceiling_db(theta), limits.floor_db(theta), _null_regions(problem, theta)
+    worst, nulls, bands = np.zeros(trials), np.zeros((len(regions), trials)), np.empty((3, len(theta)))
+    ranks = np.round(np.array([100 - settings.percentile, settings.percentile]) / 100 * (trials - 1)).astype(int)
+    for part in blocks(len(theta), width):
+        progress(part.start / len(theta), "Simulating errors")
+        levels = arrays.magnitudes(theta[part]) / peaks
+        over, under = np.isfinite(ceiling[part]), np.isfinite(floor[part])
+        worst = np.maximum(worst, (levels[over] / from_db(ceiling[part][over, None])).max(axis=0, initial=0))
+        worst = np.maximum(worst, (from_db(floor[part][under, None]) / (levels[under] + 1e-30)).max(axis=0, initial=0))
+        for null, region in zip(nulls, regions, strict=True):
+            np.maximum(null, levels[region[part]].max(axis=0, initial=0), out=null)
+        bands[2, part] = np.sqrt(np.mean(levels**2, axis=1))
+        levels.sort(axis=1)
+        bands[:2, part] = levels[:, ranks].T
+    has_limits = bool(limits.ceilings or limits.floors)
+    median, percentile = (
+        tuple(
+            float(to_db(np.percentile(null, share))) if region.any() else None
+            for null, region in zip(nulls, regions, strict=True)
+        )
+        for share in (50, settings.percentile)
+    )
+    mask_yield = float(np.mean((worst <= 1 + 1e-6) & ~is_dead)) if has_limits else None
+    margins = -to_db(worst[~is_dead]) if has_limits else np.empty(0)
+    low, high, mean = to_db(bands)
+    return Spread(
+        mask_yield, median, percentile, error_floor_db(problem, settings, pattern), theta, low, high, mean, margins
+    )

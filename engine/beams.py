@@ -1,0 +1,72 @@
+"""Beam tables: one design solved over a range of look angles, with its nulls held in place."""
+
+from dataclasses import dataclass
+
+from engine.analysis.metrics import Metrics
+from engine.design.edits import steered
+from engine.design.model import Design
+from engine.errors import InputError, SolverError
+from engine.numeric import Complexes, Indices
+from engine.progress import Progress, portion, silent
+from engine.result import Result
+from engine.synthesis import synthesize_beam
+
+
+@dataclass(frozen=True, eq=False)
+class Beam:
+    """`metrics` and `built_weights` are as built where there is hardware. Patterns are not kept: they are large."""
+
+    look_deg: float
+    weights: Complexes
+    metrics: Metrics
+    built_weights: Complexes | None = None
+    attenuator_codes: Indices | None = None
+    phase_codes: Indices | None = None
+    channels: Indices | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class BeamTable:
+    """`skipped` gives the reason for each look angle that has no beam, such as one inside a null sector."""
+
+    design: Design
+    beams: tuple[Beam, ...]
+    skipped: dict[float, str]
+
+    @property
+    def worst(self) -> Beam:
+        """The beam with the least margin or, with no limits, the highest sidelobe."""
+
+        def badness(beam: Beam) -> float:
+            margin, sidelobe = beam.metrics.mask_margin_db, beam.metrics.shape_sidelobe_db
+            return -margin if margin is not None else -400.0 if sidelobe is None else sidelobe
+
+        return max(self.beams, key=badness)
+
+
+def beam_of(result: Result) -> Beam:
+    look, bench = result.design.look_deg, result.bench
+    if bench is None:
+        return Beam(look, result.weights, result.metrics)
+    return Beam(
+        look, result.weights, bench.metrics, bench.weights, bench.attenuator_codes, bench.phase_codes, bench.channels
+    )
+
+
+def beam_table(design: Design, *, progress: Progress = silent) -> BeamTable:
+    """Solve the design at each look angle of its `[sweep]`. The mask moves with the beam."""
+    if design.sweep is None:
+        raise InputError("a beam table needs this section, with from_deg, to_deg and step_deg", "sweep")
+    if design.method.name == "manual":
+        raise InputError("typed excitations cannot be steered; choose a method", "method.name")
+    looks, beams, skipped = design.sweep.looks(), [], {}
+    for index, look in enumerate(looks):
+        share = portion(progress, index / len(looks), (index + 1) / len(looks), f"Beam {index + 1} of {len(looks)}")
+        share(0, "")
+        try:
+            beams.append(beam_of(synthesize_beam(steered(design, look), share)))
+        except (InputError, SolverError) as error:
+            skipped[look] = str(error)
+    if not beams:
+        raise InputError(f"no beam could be solved; at {looks[0]:g}°: {skipped[looks[0]]}", "sweep")
+    return BeamTable(design, tuple(beams), skipped)

@@ -1,0 +1,1 @@
+"""From ideal weights to the bench: hardware states, codes, and measurements."""

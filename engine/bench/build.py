@@ -1,0 +1,106 @@
+"""From ideal weights to codes, and the array that those codes build."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.analysis.metrics import Metrics, measure
+from engine.analysis.pattern import Pattern
+from engine.analysis.warnings import MARGIN_SLACK_DB, Notice
+from engine.bench.scoring import DRIFT_BEAMWIDTHS, GAIN_LOSS_DB, Scorer
+from engine.bench.search import search_codes
+from engine.bench.states import Choice, States, states_of
+from engine.design.bench import Hardware
+from engine.numeric import Complexes, Indices, to_db
+from engine.problem import Problem
+from engine.progress import Progress
+
+MAX_SEARCH_ELEMENTS = 512
+_MAX_SEARCH_SIZE = 300_000
+
+
+@dataclass(frozen=True, eq=False)
+class Bench:
+    """Codes and channels are listed by element. `weights` are what the codes build, with the largest scaled to 1.
+
+    `quantise` says how the codes were chosen, and `rounded_metrics` what plain rounding gives.
+    """
+
+    attenuator_codes: Indices
+    phase_codes: Indices
+    channels: Indices
+    weights: Complexes
+    metrics: Metrics
+    quantise: str
+    rounded_metrics: Metrics
+    pattern: Pattern = field(repr=False)
+    states: States = field(repr=False)
+
+
+def _can_search(problem: Problem) -> bool:
+    model = problem.model
+    return model.size <= MAX_SEARCH_ELEMENTS and model.size * model.aperture <= _MAX_SEARCH_SIZE
+
+
+def wants_search(problem: Problem) -> bool:
+    hardware = problem.design.hardware
+    return hardware is not None and hardware.quantise == "search" and problem.model.size > 1 and _can_search(problem)
+
+
+def _is_better(found: Metrics, rounded: Metrics, ideal: Metrics, problem: Problem) -> bool:
+    """The promises of the search, checked on continuous angle rather than on its grid."""
+    is_pencil = not (problem.limits.floors or problem.template.curve or len(problem.template.beams) > 1)
+    drift = max(DRIFT_BEAMWIDTHS * (ideal.hpbw_deg or 180), abs(rounded.peak_deg - ideal.peak_deg))
+    if is_pencil and abs(found.peak_deg - ideal.peak_deg) > drift:
+        return False
+    if found.mask_margin_db is not None and rounded.mask_margin_db is not None:
+        return found.mask_margin_db > rounded.mask_margin_db
+    return bool(problem.limits.zeros) or (found.fit_error or 0) <= (rounded.fit_error or 0)
+
+
+def build(
+    problem: Problem, hardware: Hardware, ideal: Pattern, metrics: Metrics, search: bool, progress: Progress
+) -> Bench:
+    model = problem.model
+    states = states_of(hardware, model.size)
+    wanted = ideal.weights / states.calibration
+    scale = states.strongest / np.abs(wanted).max()
+    factors = states.calibration * model.live / scale
+
+    def pattern_of(choice: Choice) -> Pattern:
+        return Pattern(model, states.values(choice) * factors)
+
+    choice = states.nearest(wanted * scale)
+    pattern = rounded = pattern_of(choice)
+    built = rounded_metrics = measure(rounded, problem)
+    if search:
+        scorer = Scorer(problem, ideal, metrics, rounded, factors)
+        for candidate in search_codes(states, scorer, wanted * scale, factors, choice, progress):
+            trial = pattern_of(candidate)
+            found = measure(trial, problem)
+            keeps_gain = trial.top_power >= rounded.top_power * 10 ** (-GAIN_LOSS_DB / 10)
+            if keeps_gain and _is_better(found, rounded_metrics, metrics, problem):
+                choice, pattern, built = candidate, trial, found
+                break
+    weights = pattern.weights / np.abs(pattern.weights).max()
+    codes = states.gain_codes[np.where(model.live, choice[0], 0)], states.phase_codes[choice[1]]
+    quantise = "search" if search else "round"
+    return Bench(*codes, states.channels, weights, built, quantise, rounded_metrics, Pattern(model, weights), states)
+
+
+def bench_warnings(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metrics) -> Iterator[Notice]:
+    hardware, margin = problem.design.hardware, bench.metrics.mask_margin_db
+    assert hardware is not None
+    if hardware.quantise == "search" and not _can_search(problem):
+        yield Notice("codes-rounded", f"The codes are rounded: the search takes up to {MAX_SEARCH_ELEMENTS} elements, "
+                     f"and elements × aperture up to {_MAX_SEARCH_SIZE:,} wavelengths.")  # fmt: skip
+    sizes = np.abs(ideal.weights / bench.states.calibration)[problem.model.live]
+    needed, reach = to_db(sizes.max()) - to_db(sizes.min()), np.ptp(to_db(bench.states.gains))
+    if needed > reach + 1 and sizes.min() > 1e-12:
+        cure = "Use phase-only synthesis." if reach == 0 else "Raise the sidelobe level or the least taper efficiency."
+        yield Notice("out-of-range", f"The weights span {needed:.1f} dB and the hardware {reach:.1f} dB. {cure}")
+    if margin is not None and margin < -MARGIN_SLACK_DB <= (metrics.mask_margin_db or 0):
+        cure = "Search the codes." if hardware.quantise == "round" else "Ease the levels, or use finer hardware."
+        where = f"{-margin:.2f} dB at {bench.metrics.mask_worst_deg:.1f}°"
+        yield Notice("as-built-missed", f"As built, the limits are missed by {where}. {cure}")
