@@ -63,7 +63,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `lobesmith synth --json` prints."""
-        document = {
+        document: dict[str, Any] = {
             "angles": self.design.angles,
             "method": self.design.method.name,
             "weights": _pairs(self.weights),

@@ -13,9 +13,9 @@ from engine.analysis.tolerance import simulate
 from engine.analysis.warnings import MARGIN_SLACK_DB, doubt_warnings, warnings_for
 from engine.bench.build import bench_warnings, build, wants_search
 from engine.bench.measured import compare
+from engine.chart import Chart
 from engine.design.model import Design
 from engine.errors import SolverError
-from engine.methods.base import Chart
 from engine.methods.table import METHODS
 from engine.numeric import Complexes
 from engine.problem import Problem

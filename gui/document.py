@@ -104,8 +104,10 @@ class Document(QObject):
         self.drag(lambda before: before)
         self.finish_drag("")
 
-    def replace(self, design: Design, path: Path | None) -> None:
+    def replace(self, design: Design, path: Path | None, is_saved: bool = True) -> None:
         self.undo_stack.clear()
+        if not is_saved:
+            self.undo_stack.resetClean()
         self.path, self.design, self._before_drag = path, design, None
         self.replaced.emit()
         self.changed.emit()

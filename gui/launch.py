@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 import resources
 from engine import __version__, load_design
+from gui.crashes import CrashReporter
 from gui.self_test import run_self_test
 from gui.window import MainWindow
 
@@ -46,8 +47,9 @@ def launch(path: Path | None, self_test: bool, screenshot: Path | None) -> int:
             QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
             return run_self_test(MainWindow(design, path), screenshot)
     window = MainWindow(load_design(resources.WELCOME))
+    CrashReporter(window).install()
     window.show()
-    if path:
+    if not window.recovery.offer() and path:
         window.files.open(path)
     collector = collect_garbage_here()
     status = application.exec()

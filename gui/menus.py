@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QSettings, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QMessageBox
+from PySide6.QtWidgets import QMenu, QMessageBox, QTabWidget
 
 import resources
-from engine import __version__, export
+from engine import __version__
 from engine.design.edits import with_convention
 from engine.design.file import read_toml
+from engine.errors import MissingFileError
+from gui.dialogs.manual import ManualWindow
 from gui.dialogs.messages import tell
 from gui.files import recent_files
 from gui.plots.base import ThemedPlot
@@ -25,6 +27,11 @@ Keys = QKeySequence.StandardKey
 _ANGLES = {"axis": "From the &axis, 0° to 180°", "broadside": "From &broadside, −90° to +90°"}
 _FLOORS = {0: "&Automatic"} | {level: f"{level} dB" for level in (-40, -60, -80, -100, -150, -200, -300)}
 _THEMES = {"system": "&System", "light": "&Light", "dark": "&Dark"}
+
+
+def _next_tab(tabs: QTabWidget) -> None:
+    tabs.setCurrentIndex((tabs.currentIndex() + 1) % tabs.count())
+    tabs.tabBar().setFocus()
 
 
 class Menus(QObject):
@@ -83,8 +90,12 @@ class Menus(QObject):
         self.recent.aboutToShow.connect(self._list_recent)
         self._add(menu, "&Save", files.save, Keys.Save)
         self._add(menu, "Save &as…", partial(files.save, choose_name=True), "Ctrl+Shift+S")
+        self._add(menu, "Save with &data…", window.transfers.package)
         menu.addSeparator()
-        self._add(menu, "&Export…", self._export, "Ctrl+E")
+        self._add(menu, "&Import…", window.transfers.import_file, "Ctrl+I")
+        self._add(menu, "&Find the missing file…", window.transfers.locate)
+        self._add(menu, "&Export…", window.transfers.export_result, "Ctrl+E")
+        self._add(menu, "&Lab sheet…", window.transfers.lab_sheet, "Ctrl+L")
         pictures = menu.addMenu("Save a &plot")
         plots = (*window.patterns.plots, window.method_panel.plot)
         for plot in (*plots, window.excitations.amplitude_plot, window.excitations.phase_plot):
@@ -117,6 +128,8 @@ class Menus(QObject):
         )
         self._preference(menu.addMenu("&Theme"), "theme", _THEMES, window.theme.choose)
         menu.addSeparator()
+        self._add(menu, "Next &view", partial(_next_tab, window.views), "F6")
+        self._add(menu, "Next side &panel", partial(_next_tab, window.side), "F7")
         self._add(menu, "Reset &zoom", window.patterns.cartesian.reset_zoom, "Ctrl+0")
         self._add(menu, "Reset &layout", window.reset_layout)
 
@@ -124,6 +137,7 @@ class Menus(QObject):
         about = (
             f"Lobesmith {__version__}\nPattern synthesis for line arrays.\n\nBuilt with Qt, pyqtgraph, NumPy and SciPy."
         )
+        self._add(menu, "&Manual", self._show_manual, "F1")
         self._add(menu, "&About", partial(tell, self._window, "About", about, QMessageBox.Icon.NoIcon))
 
     def _tool_bar(self) -> None:
@@ -131,7 +145,12 @@ class Menus(QObject):
         bar.setMovable(False)
         bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
-        for group in (("Open", "Save"), ("Undo", "Redo"), ("Pin", "Run all methods"), ("Export",)):
+        for group in (
+            ("Open", "Save"),
+            ("Undo", "Redo"),
+            ("Pin", "Run all methods"),
+            ("Import", "Export", "Lab sheet"),
+        ):
             bar.addActions([self.actions[name] for name in group])
             bar.addSeparator()
 
@@ -140,7 +159,8 @@ class Menus(QObject):
         self._angles[session.document.design.angles].setChecked(True)
         if session.document.is_dragging:
             return
-        for name in ("Export", "Pin"):
+        self.actions["Find the missing file"].setVisible(isinstance(session.error, MissingFileError))
+        for name in ("Export", "Lab sheet", "Pin"):
             self.actions[name].setEnabled(session.error is None)
             self.actions[name].setToolTip("The present design has no result." if session.error else "")
 
@@ -151,10 +171,10 @@ class Menus(QObject):
         self._window.views.setCurrentWidget(self._window.compare)
         self._window.pins.compare_all()
 
-    def _export(self) -> None:
-        files = self._window.files
-        if result := self._window.session.final_result:
-            files.write("Export", f"{files.stem}.csv", lambda path: export(result, path.suffix[1:], path))
+    def _show_manual(self) -> None:
+        manual = self._window.findChild(ManualWindow) or ManualWindow(self._window)
+        manual.show()
+        manual.raise_()
 
     def _save_plot(self, plot: ThemedPlot, suffix: str) -> None:
         window = self._window

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from engine import Cancelled, Design, InputError, Result, SolverError, synthesize
+from engine.bench.build import Bench
 from engine.methods.table import METHODS
 from engine.progress import Progress, portion
 from gui.session import Session, describe
@@ -37,6 +38,10 @@ def label_of(design: Design) -> str:
     return label if method.name == "manual" else f"{label}, {design.target.shape}"
 
 
+def built_label(bench: Bench) -> str:
+    return f"As built, {'searched' if bench.quantise == 'search' else 'rounded'}"
+
+
 def _run_all(design: Design, progress: Progress) -> list[tuple[str, Result | None, str]]:
     names = [name for name in METHODS if name not in ("manual", design.method.name)]
     outcomes: list[tuple[str, Result | None, str]] = []
@@ -44,7 +49,11 @@ def _run_all(design: Design, progress: Progress) -> list[tuple[str, Result | Non
         share = portion(progress, index / len(names), (index + 1) / len(names), f"Running {METHODS[name].label}")
         share(0, "")
         try:
-            result = synthesize(design.edited({"method.name": name}), progress=share, draft=True)
+            result = synthesize(
+                design.edited({"method.name": name, "tolerance": None, "band": None}),
+                progress=share,
+                draft=design.hardware is None,
+            )
             outcomes.append((label_of(result.design), result, ""))
         except (InputError, SolverError) as error:
             outcomes.append((METHODS[name].label, None, str(error)))

@@ -21,7 +21,8 @@ def describe(error: Exception) -> str:
 
 def _solve(design: Design, draft: bool, progress: Progress) -> Result:
     result = synthesize(design, progress=progress, draft=draft)
-    result.pattern.trace  # noqa: B018  Cached here, so that the window's thread only has to draw it.
+    # These are cached, so the window's thread only has to draw them.
+    _ = result.pattern.trace, result.real_pattern.trace
     return result
 
 

@@ -1,9 +1,10 @@
 """The main window: it makes the parts and lays them out."""
 
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings, Qt
-from PySide6.QtGui import QCloseEvent, QIcon
+from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
 
 import resources
@@ -12,16 +13,24 @@ from gui.document import Document
 from gui.files import DesignFiles
 from gui.menus import Menus
 from gui.panels.array import ArrayPanel
+from gui.panels.band import BandPanel
+from gui.panels.beams import BeamsPanel
+from gui.panels.bench import BenchPanel
 from gui.panels.compare import ComparePanel
 from gui.panels.excitations import ExcitationsPanel
+from gui.panels.measured import MeasuredPanel
 from gui.panels.method import MethodPanel
 from gui.panels.patterns import PatternsPanel
+from gui.panels.real_array import RealArrayPanel
 from gui.panels.status import StatusPanel
 from gui.panels.target import TargetPanel
+from gui.panels.tolerance import TolerancePanel
 from gui.pins import Pins
 from gui.plots.geometry import GeometryView
+from gui.recovery import Recovery
 from gui.session import Session
 from gui.theme import Theme
+from gui.transfers import Transfers
 from gui.widgets.layout import scrolling, stack
 
 
@@ -38,6 +47,7 @@ def _splitter(orientation: Qt.Orientation, parts: dict[QWidget, tuple[int, int]]
 class MainWindow(QMainWindow):
     def __init__(self, design: Design, path: Path | None = None) -> None:
         super().__init__()
+        self._is_closed = False
         self.setWindowIcon(QIcon(str(resources.ICON)))
         self.theme = Theme(self)
         self.theme.changed.connect(self._restyle)
@@ -48,6 +58,9 @@ class MainWindow(QMainWindow):
         self.session.solve()
         self.pins = Pins(self.session)
         self.files = DesignFiles(self.document, self)
+        self.transfers = Transfers(self.session, self.files, self.theme, self)
+        self.recovery = Recovery(self.document, self)
+        self.setAcceptDrops(True)
         self._make_panels()
         self._lay_out()
         self.menus = Menus(self)
@@ -61,13 +74,18 @@ class MainWindow(QMainWindow):
         self.patterns, self.drawing = PatternsPanel(session, self.pins, theme), GeometryView(document, theme)
         self.compare, self.excitations = ComparePanel(session, self.pins, theme), ExcitationsPanel(session, theme)
         self.method_panel = MethodPanel(session, theme)
+        importer = self.transfers.import_file
+        self.bench, self.real_array = BenchPanel(document, self.files, importer), RealArrayPanel(session, importer)
+        self.tolerance, self.beams = TolerancePanel(session, theme), BeamsPanel(session, theme)
+        self.band, self.measured = BandPanel(session, theme), MeasuredPanel(session, self.files, importer)
         self.status = StatusPanel(session)
 
     def _lay_out(self) -> None:
         self.views, self.side = QTabWidget(documentMode=True), QTabWidget(documentMode=True)
-        self.views.addTab(self.compare, "Compare")
-        self.views.addTab(self.excitations, "Excitations")
-        self.side.addTab(scrolling(self.method_panel), "Method")
+        for name in ("compare", "excitations", "tolerance", "beams", "band", "measured"):
+            self.views.addTab(getattr(self, name), name.capitalize())
+        for panel, title in ((self.method_panel, "Method"), (self.bench, "Bench"), (self.real_array, "Real array")):
+            self.side.addTab(scrolling(panel), title)
         left = scrolling(stack(QWidget(), self.array_panel, self.target_panel, margin=8, grow=self.target_panel))
         plots = stack(QWidget(), self.patterns, self.drawing, grow=self.patterns)
         centre = _splitter(Qt.Orientation.Vertical, {plots: (430, 3), self.views: (220, 1)})
@@ -82,10 +100,36 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         for refused in (self.document.drag_refused, self.pins.refused, *(plot.refused for plot in self.patterns.plots)):
             refused.connect(self.status.flash)
+        self.recovery.failed.connect(self.status.flash)
+        self.beams.browsed.connect(self.patterns.show_beam)
+        self.beams.export_requested.connect(self.transfers.export)
+        self.transfers.imported.connect(self._reveal)
+        for section in (self.bench.tolerance, self.real_array.band):
+            section.switch.clicked.connect(partial(self._reveal, section.switch.objectName()))
         self.files.reported.connect(lambda text: self.status.flash(text, "good"))
         self.patterns.read_out.connect(self.status.read_out.setText)
         self.document.renamed.connect(self._show_title)
         self.document.undo_stack.cleanChanged.connect(self._show_title)
+
+    def _reveal(self, key: str, is_on: bool = True) -> None:
+        """Bring forward the view of a part of the design that has just been added."""
+        views = {
+            "tolerance": self.tolerance,
+            "band": self.band,
+            "measurement.cut": self.measured,
+            "array.coupling": self.excitations,
+        }
+        if is_on and key in views:
+            self.views.setCurrentWidget(views[key])
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        # After the drop has ended, so that a question does not freeze the program that it came from.
+        QTimer.singleShot(0, self, partial(self.transfers.import_paths, paths))
 
     def _restyle(self) -> None:
         self.setStyleSheet(self.theme.style_sheet)
@@ -108,6 +152,8 @@ class MainWindow(QMainWindow):
             splitter.restoreState(self._first_states[name])
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self._is_closed:
+            return
         if not self.files.may_discard():
             event.ignore()
             return
@@ -118,5 +164,7 @@ class MainWindow(QMainWindow):
         # A large factorisation can take a second or two to reach its next check, which nobody should have to watch.
         self.hide()
         self.session.worker.stop()
+        self.recovery.close()
+        self._is_closed = True
         self.document.undo_stack.cleanChanged.disconnect(self._show_title)
         event.accept()

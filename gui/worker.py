@@ -25,10 +25,11 @@ class Kind(IntEnum):
     READ = 0
     SOLVE = 1
     REFINE = 2
-    COMPARE = 3
-    SWEEP = 4
-    VIEW = 5
-    STUDY = 6
+    VIEW = 3
+    PACK = 4
+    COMPARE = 5
+    SWEEP = 6
+    STUDY = 7
 
 
 @dataclass(eq=False)
@@ -79,12 +80,13 @@ class Worker(QThread):
                 job.is_dropped = True
                 self._waiting.pop(job.kind, None)
                 self._unfinished.discard(job)
+        if dropped and not self.is_busy:
+            self.idle.emit()
         return dropped
 
     def cancel(self) -> None:
         for job in self.drop(*Kind):
             job.failed(Cancelled())
-        self.idle.emit()
 
     def stop(self) -> None:
         self.drop(*Kind)

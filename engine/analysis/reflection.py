@@ -23,6 +23,6 @@ def reflection_warnings(reflection: Complexes) -> tuple[Notice, ...]:
         Notice(
             "active-reflection",
             f"Active reflection is over {_HIGH_DB:g} dB at {np.sum(levels > _HIGH_DB)} of {len(levels)} ports, and "
-            f"{levels.max():.1f} dB at port {np.argmax(levels) + 1}. Steer less, ease the taper, or protect the amplifiers.",
+            f"{levels.max():.1f} dB at port {np.argmax(levels) + 1}. Steer less, or ease the taper.",
         ),
     )

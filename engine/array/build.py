@@ -22,8 +22,8 @@ from engine.readers.touchstone import read_touchstone
 _LEAST_LIKENESS = 0.5
 _PLACE_TOLERANCE = 0.01
 COUPLING_MODELS = {
-    "current": "Coupling is approximated as I = (1 − S)·w, as for dipoles: one mode, and every element's pattern alike.",
-    "voltage": "Coupling is approximated as V = (1 + S)·w, as for slots: one mode, and every element's pattern alike.",
+    "current": "Coupling is approximated as I = (1 − S)·w, as for dipoles: one mode, and all patterns alike.",
+    "voltage": "Coupling is approximated as V = (1 + S)·w, as for slots: one mode, and all patterns alike.",
 }
 
 

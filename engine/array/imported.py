@@ -35,12 +35,13 @@ def shared_element(cut: Cut) -> Element:
 
 
 def _origin_offset(cuts: list[Cut], positions: Reals) -> float:
-    """Where the array's centre lies along the axis from the files' origin: the shift that leaves the phases flattest."""
+    """The array's centre, along the axis from the files' origin: the shift that leaves the phases flattest."""
     reach = 1.5 * np.ptp(positions) + 10
     places = [cut.place for cut in cuts if cut.place is not None]
     if len(places) > 1 and np.ptp(places) > 0:
         reach += np.abs(places).max() * np.ptp(positions) / np.ptp(places)
-    offsets, scores = np.arange(-reach, reach, _OFFSET_STEP), 0.0
+    offsets = np.arange(-reach, reach, _OFFSET_STEP)
+    scores = np.zeros(len(offsets))
     for index in np.linspace(0, len(cuts) - 1, _OFFSET_SAMPLES).astype(int):
         cut = cuts[index]
         u, parts = cosd(cut.theta), blocks(len(offsets), len(cut.theta))

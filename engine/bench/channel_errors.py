@@ -33,7 +33,8 @@ class ChannelErrors:
         worst = float(self.uncertainty.max())
         return (
             f"The errors explain the cut to {to_db(self.residual):.0f} dB and are known within "
-            f"{to_db(1 + worst):.2f} dB and {np.degrees(worst):.1f}°, with its phase origin {self.origin:z.2f} λ from the centre."
+            f"{to_db(1 + worst):.2f} dB and {np.degrees(worst):.1f}°, "
+            f"with its phase origin {self.origin:z.2f} λ from the centre."
         )
 
 

@@ -56,7 +56,7 @@ class Scorer:
 
     @staticmethod
     def _beam_angles(problem: Problem, ideal: Pattern, peak: float, width: float | None) -> tuple[Reals, Reals, float]:
-        """Where the peak may lie; a flank on each side of it; and the tilt between those that the allowed drift gives."""
+        """Where the peak may lie, a flank on each side, and the tilt between those that the allowed drift gives."""
         model, lobe = problem.model, 1 / max(problem.model.aperture, 1)
         if problem.limits.floors or problem.template.curve:
             return ideal.grid[ideal.grid_db > -4][::4], np.array([peak, peak]), 1.0
@@ -78,7 +78,7 @@ class Scorer:
         band = problem.held_band()
         views = [model, *band[:: max(len(band) // 4, 1)], *band[-1:]]
         ceilings, floors = (coarse(lines, _DENSER * model.aperture + 4) for lines in (limits.ceilings, limits.floors))
-        null_level = ceilings.limit.min(initial=from_db(_POINT_NULL_DB))
+        null_level = ceilings.limit.min(initial=float(from_db(_POINT_NULL_DB)))
         upper, lower = ([view.manifold(at.theta) / at.limit[:, None] for view in views] for at in (ceilings, floors))
         return np.vstack([*upper, zeros / null_level]), np.vstack(lower)
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from engine.design.bench import Hardware
 from engine.numeric import Complexes, Indices, Reals, from_db
-from engine.readers.element_tables import calibration_from
-from engine.readers.state_tables import states_from
+from engine.readers.element_tables import CALIBRATION_HEADERS, calibration_from
+from engine.readers.state_tables import ATTENUATOR_HEADERS, PHASE_HEADERS, states_from
 from engine.readers.table import table_of
 
 Choice = tuple[Indices, Indices]
@@ -72,7 +72,7 @@ class States:
 
 def _gain_states(hardware: Hardware) -> tuple[Indices, Complexes]:
     if hardware.attenuator_table:
-        return states_from(table_of(hardware.attenuator_table), is_phase_shifter=False)
+        return states_from(table_of(hardware.attenuator_table, ATTENUATOR_HEADERS), is_phase_shifter=False)
     codes = np.arange(hardware.gain_states or hardware.attenuator_states or 1)
     # The floor keeps the geometric mean of two very deep states from vanishing.
     gains = (
@@ -83,7 +83,7 @@ def _gain_states(hardware: Hardware) -> tuple[Indices, Complexes]:
 
 def _phase_states(hardware: Hardware) -> tuple[Indices, Complexes]:
     if hardware.phase_table:
-        codes, phases = states_from(table_of(hardware.phase_table), is_phase_shifter=True)
+        codes, phases = states_from(table_of(hardware.phase_table, PHASE_HEADERS), is_phase_shifter=True)
     else:
         codes = np.arange(2 ** (hardware.phase_bits or 0))
         phases = np.exp(2j * np.pi * codes / len(codes))
@@ -94,7 +94,9 @@ def states_of(hardware: Hardware, count: int) -> States:
     (gain_codes, gains), (phase_codes, phases) = _gain_states(hardware), _phase_states(hardware)
     by_size, by_angle = np.argsort(np.abs(gains), kind="stable"), np.argsort(np.angle(phases), kind="stable")
     channels = np.array(hardware.channels or range(1, count + 1))[:: -1 if hardware.reverse_order else 1]
-    calibration = calibration_from(table_of(hardware.calibration), count) if hardware.calibration else np.ones(count)
+    calibration = np.ones(count)
+    if hardware.calibration:
+        calibration = calibration_from(table_of(hardware.calibration, CALIBRATION_HEADERS), count)
     return States(
         gain_codes[by_size],
         gains[by_size],

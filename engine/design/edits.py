@@ -1,10 +1,12 @@
 """Edits that change several keys together and keep the design's meaning."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from engine.design.base import Convention
+from engine.design.file import with_paths
 from engine.design.model import Design
 from engine.design.target import MaskSegment
 from engine.errors import InputError
@@ -168,6 +170,16 @@ def with_places(design: Design, places: Reals, unit: str | None) -> Design:
     """New positions, in the design's unit unless one is given."""
     converted = with_unit(design, unit or design.array.unit)
     return with_changes(converted, NO_GEOMETRY | {"array.positions": places.tolist()})
+
+
+def relocated(design: Design, missing: str, found: Path) -> Design:
+    """Point at a data file's new place, and at the same folder for the others that moved with it."""
+
+    def change(name: str) -> str:
+        beside = found.with_name(Path(name).name)
+        return str(found) if name == missing else str(beside) if not Path(name).exists() and beside.exists() else name
+
+    return with_paths(design, change)
 
 
 def with_count(design: Design, count: int) -> Design:

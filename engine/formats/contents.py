@@ -10,6 +10,7 @@ from engine.analysis.metrics import Metrics
 from engine.beams import Beam, BeamTable, beam_of
 from engine.design.bench import Hardware
 from engine.design.model import Design
+from engine.design.target import Null
 from engine.errors import InputError
 from engine.numeric import SPEED_OF_LIGHT, Complexes, Reals, to_db
 from engine.result import Result
@@ -159,11 +160,14 @@ def figure(value: float | None, style: str, unit: str = "") -> str:
     return "—" if value is None else format(value, style.replace(".", "z.")) + unit
 
 
+def null_name(null: Null) -> str:
+    return f"Null at {null.at_deg:g}°" if null.at_deg is not None else f"Null {null.from_deg:g}° to {null.to_deg:g}°"
+
+
 def metric_lines(design: Design, metrics: Metrics) -> list[tuple[str, str]]:
     lines = [(label, figure(getattr(metrics, key), style, unit)) for key, (label, unit, style) in METRIC_LABELS.items()]
     for null, level in zip(design.target.nulls, metrics.null_levels_db, strict=True):
-        where = f"at {null.at_deg:g}°" if null.at_deg is not None else f"{null.from_deg:g}° to {null.to_deg:g}°"
-        lines.append((f"Null {where}", figure(level, ".2f", " dB")))
+        lines.append((null_name(null), figure(level, ".2f", " dB")))
     return lines
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from engine.analysis.pattern import Pattern
 from engine.analysis.warnings import Notice
+from engine.chart import Chart, Series
 from engine.numeric import Complexes, Reals, to_db
 from engine.problem import Problem
 
@@ -16,25 +17,6 @@ class Solution:
     weights: Complexes
     details: dict[str, Any] = field(default_factory=dict)
     notices: tuple[Notice, ...] = ()
-
-
-@dataclass(frozen=True)
-class Series:
-    label: str
-    x: Reals
-    y: Reals
-    as_points: bool = False
-
-
-@dataclass(frozen=True)
-class Chart:
-    """`marker` is the x of the present design, where it has one."""
-
-    title: str
-    x_label: str
-    y_label: str
-    series: tuple[Series, ...]
-    marker: float | None = None
 
 
 def level_series(label: str, problem: Problem, theta: Reals, level_db: Reals) -> Series:

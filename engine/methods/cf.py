@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.methods.base import Chart, Series, Solution
+from engine.chart import Chart, Series
+from engine.methods.base import Solution
 from engine.methods.fitting import fit
 from engine.numeric import Complexes, quadrature
 from engine.problem import Problem

@@ -6,8 +6,9 @@ eigen pattern is taken as the vector of that eigenspace nearest to M, which is M
 
 import numpy as np
 
+from engine.chart import Chart, Series
 from engine.errors import SolverError
-from engine.methods.base import Chart, Series, Solution, level_series, pattern_chart, target_series
+from engine.methods.base import Solution, level_series, pattern_chart, target_series
 from engine.methods.eigen_refined import refined_weights
 from engine.methods.fitting import TARGET_FLOOR, all_weights, fit, floored_target, live_rows, null_space
 from engine.methods.sls import first_element_phase

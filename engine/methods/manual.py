@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from engine.chart import Chart
 from engine.errors import InputError
-from engine.methods.base import Chart, Solution, pattern_chart, pattern_series, target_series
+from engine.methods.base import Solution, pattern_chart, pattern_series, target_series
 from engine.problem import Problem
 from engine.progress import Progress
 

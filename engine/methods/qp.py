@@ -9,8 +9,9 @@ import numpy as np
 from engine.analysis.metrics import measure
 from engine.analysis.pattern import Pattern
 from engine.array.model import ArrayModel
+from engine.chart import Chart, Series
 from engine.errors import InputError
-from engine.methods.base import Chart, Series, Solution
+from engine.methods.base import Solution
 from engine.methods.fitting import all_weights, leaves_a_beam, live_rows, null_space, reduce_fit
 from engine.numeric import Complexes, Reals, acosd, cosd, phasor, quadrature
 from engine.problem import Problem

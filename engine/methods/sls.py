@@ -5,7 +5,8 @@ Equation 22, W = (Gᴴ·D⁻ˡ·G)⁻¹·Gᴴ·Dᵐ·P, is least squares with ro
 
 import numpy as np
 
-from engine.methods.base import Chart, Solution, pattern_chart, pattern_series, target_series
+from engine.chart import Chart
+from engine.methods.base import Solution, pattern_chart, pattern_series, target_series
 from engine.methods.fitting import fit, floored_target
 from engine.numeric import Complexes, cosd
 from engine.problem import Problem

@@ -5,9 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from engine.chart import Chart
 from engine.errors import InputError, SolverError
 from engine.methods import cf, eigen, manual, qp, sls, taper
-from engine.methods.base import Chart, Solution
+from engine.methods.base import Solution
 from engine.methods.optimal import advice, tradeoff
 from engine.methods.optimal import solve as optimal
 from engine.problem import Problem

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from engine.methods.base import Chart, Series, Solution
+from engine.chart import Chart, Series
+from engine.methods.base import Solution
 from engine.problem import Problem
 from engine.progress import Progress
 

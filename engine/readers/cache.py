@@ -3,6 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -47,7 +48,17 @@ def remembered(source: Source, key: Hashable, make: Callable[[], Value]) -> Valu
     return value
 
 
+def _key(source: Source, design_hz: float | None, convention: Convention) -> Hashable:
+    return "patterns", None if source.frequency_hz else design_hz, None if source.angles else convention
+
+
 def patterns_of(source: Source, design_hz: float | None, convention: Convention, progress: Progress) -> Reading:
     """Shared between callers, so not to be changed."""
-    key = ("patterns", None if source.frequency_hz else design_hz, None if source.angles else convention)
-    return remembered(source, key, lambda: read_patterns(Reading(source, design_hz, convention), progress))
+    reading = Reading(source, design_hz, convention)
+    return remembered(source, _key(source, design_hz, convention), lambda: read_patterns(reading, progress))
+
+
+def remember_reading(source: Source, design_hz: float | None, convention: Convention, reading: Reading) -> None:
+    """Keep what an import has just read, as confirmed by the user, so that solving need not read it again."""
+    confirmed = replace(reading, source=source, assumptions=list(reading.assumptions), doubts=[])
+    remembered(source, _key(source, design_hz, convention), lambda: confirmed)

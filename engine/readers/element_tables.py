@@ -9,6 +9,7 @@ from engine.errors import InputError
 from engine.numeric import Complexes, Indices, Reals, from_db, phasor
 from engine.readers.table import Table, words
 
+CALIBRATION_HEADERS = ("channel", "gain_db", "phase_deg")
 _INDEX = "channel element ch chan index n no nr port kanal"
 PHASE = "phase ph ang arg"
 GAIN = "gain amplitude magnitude mag amp level weight db"

@@ -36,7 +36,9 @@ def _far_field(lines: Lines, reading: Reading, progress: Progress) -> FarField:
     values = lines.block(starts[reading.frequency_index(frequencies, lines.name)], rows, 4, progress).view(complex)
     if starts[-1] + rows < len(lines):
         raise lines.fault(starts[-1] + rows, f"there are more rows than the {rows:,} that the header promises")
-    theta, phi = np.meshgrid(*(np.linspace(*row[:2], n) for row, n in zip(ranges, counts, strict=True)), indexing="ij")
+    theta, phi = np.meshgrid(
+        *(np.linspace(row[0], row[1], n) for row, n in zip(ranges, counts, strict=True)), indexing="ij"
+    )
     reading.facts |= {"theta_deg": ranges[0], "phi_deg": ranges[1]}
     reading.choose("phase_origin", "element", "Each file's phase is referred to its own element.")
     return FarField(lines.name, theta.ravel(), phi.ravel(), values[:, 0], values[:, 1])

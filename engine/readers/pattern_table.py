@@ -18,7 +18,7 @@ def _from_axis(angles: Reals, reading: Reading) -> Reals:
     guess = "broadside" if low < -_SLACK_DEG or high > 180 + _SLACK_DEG else "axis"
     is_narrow = low >= -_SLACK_DEG and high <= 90 + _SLACK_DEG
     guess = reading.convention if is_narrow else guess
-    said = f"The angles, {low:.4g}° to {high:.4g}°, are measured from {'broadside' if guess == 'broadside' else 'the axis'}."
+    said = f"The angles, {low:.4g}° to {high:.4g}°, are measured from {guess.replace('axis', 'the axis')}."
     convention = reading.choose("angles", guess, said, bool(is_narrow or high > 180 + _SLACK_DEG))
     return ((angles if convention == "axis" else 90 - angles) + 90) % 360 - 90
 

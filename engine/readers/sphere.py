@@ -76,7 +76,7 @@ def _best_plane(field: FarField, axis: str | None, broadside: str | None) -> tup
             rows, angles = field.half_plane(along, front)
             if len(np.unique(angles.round(4))) >= 3:
                 at_broadside = strength[rows[np.argmin(np.abs(angles - 90))]] / max(strength.max(), 1e-300)
-                scores[along, front] = round(np.ptp(angles) / 90) + round(at_broadside, 1)
+                scores[along, front] = round(np.ptp(angles) / 90) + round(at_broadside, 1) - 0.5 * front.startswith("-")
     if not scores:
         raise InputError(
             f"{field.name}: no cut lies in a plane through the array axis ({axis or 'x, y or z'}) and broadside "

@@ -7,6 +7,8 @@ from engine.numeric import Complexes, Indices, phasor
 from engine.readers.element_tables import gain_and_phase_columns, gains_db, phases_deg, whole_numbers
 from engine.readers.table import Table
 
+PHASE_HEADERS = ("code", "phase_deg", "gain_db")
+ATTENUATOR_HEADERS = ("code", "gain_db", "phase_deg")
 _MAX_STATES = 65_536
 
 

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -165,7 +165,15 @@ def read_table(path: Path, decimal: str | None = None, sheet: str | None = None,
     return _table(rows, name, decimal, assumptions)
 
 
-def table_of(source: Source, progress: Progress = silent) -> Table:
+def table_of(source: Source, headers: Sequence[str], progress: Progress = silent) -> Table:
+    """A source's table. Columns that the user picked are given these headers, in order, whatever their own."""
     if len(source.files) != 1:
         raise InputError(f"one table is needed here, not {len(source.files)} files")
-    return read_table(Path(source.files[0]), source.decimal, source.sheet, progress)
+    table = read_table(Path(source.files[0]), source.decimal, source.sheet, progress)
+    if not source.value_columns:
+        return table
+    if len(source.value_columns) > len(headers):
+        raise InputError(f"{table.name}: choose at most {len(headers)} columns: {', '.join(headers)}")
+    names = [name.replace("_deg", f"_{source.phase_unit or 'deg'}") for name in headers[: len(source.value_columns)]]
+    rows = zip(*(table.texts(column - 1) for column in source.value_columns), strict=True)
+    return replace(table, headers=names, rows=list(map(list, rows)))

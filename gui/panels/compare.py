@@ -10,7 +10,7 @@ from engine.analysis.metrics import Metrics
 from engine.analysis.warnings import MARGIN_SLACK_DB
 from engine.formats.contents import figure, metric_lines
 from gui.panels.result_view import ResultView
-from gui.pins import Pin, Pins, label_of
+from gui.pins import Pin, Pins, built_label, label_of
 from gui.plots.scene import pin_look
 from gui.session import Session
 from gui.theme import Theme
@@ -61,6 +61,16 @@ def _row(label: str, result: Result, metrics: Metrics, shown_in: Design, colour:
     return _Row(cells, colour, "\n".join(lines), (metrics.mask_margin_db or 0) < -MARGIN_SLACK_DB, pin)
 
 
+def _rows_of(
+    label: str, result: Result, shown_in: Design, ideal: str, built: str, pin: Pin | None = None
+) -> list[_Row]:
+    """`ideal` and `built` are the colours of the two rows."""
+    rows = [_row(label, result, result.metrics, shown_in, ideal, pin)]
+    if bench := result.bench:
+        rows.append(_row(built_label(bench), result, bench.metrics, shown_in, built, pin))
+    return rows
+
+
 class ComparePanel(ResultView):
     def __init__(self, session: Session, pins: Pins, theme: Theme) -> None:
         super().__init__(session)
@@ -70,7 +80,7 @@ class ComparePanel(ResultView):
         self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
         self.table.cells.text_columns = (0,)
         self.table.cells.fill_rows(HEADERS, [])
-        self.table.fit_columns(17)
+        self.table.fit_columns(19)
         buttons = row_of(
             button("Pin this result", pins.pin_current, "Keep its curve and figures while you go on editing."),
             button("Run all methods", pins.compare_all, "Solve this design with every other method."),
@@ -87,7 +97,7 @@ class ComparePanel(ResultView):
         if result is None:
             return []
         state = "Stale: " if self.session.is_stale and not self.session.document.is_dragging else ""
-        return [_row(state + label_of(result.design), result, result.metrics, design, colours.accent)]
+        return _rows_of(state + label_of(result.design), result, design, colours.accent, colours.built)
 
     def refresh(self) -> None:
         colours, design, model = self._theme.colours, self.session.document.design, self.table.cells
@@ -95,7 +105,7 @@ class ComparePanel(ResultView):
         for pin in self._pins.items:
             colour = pin_look(pin, colours)[0]
             if pin.result:
-                self._rows.append(_row(pin.label, pin.result, pin.result.metrics, design, colour, pin))
+                self._rows += _rows_of(pin.label, pin.result, design, colour, colour, pin)
             else:
                 self._rows.append(_Row([pin.label, pin.reason], colours.muted, pin.reason, pin=pin))
         model.extras = {}

@@ -1,12 +1,16 @@
 """The excitations, as a table that copies into a spreadsheet and as amplitude and phase plots."""
 
+import numpy as np
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QSplitter
 
-from engine.formats.contents import Contents
+from engine import Design, Result
+from engine.chart import Chart, Series
+from engine.formats.contents import Contents, phases_deg
 from engine.formats.csv_file import delimited
-from engine.methods.base import Chart, Series
+from engine.numeric import to_db
 from gui.panels.result_view import ResultView
+from gui.pins import built_label
 from gui.plots.chart import ChartPlot
 from gui.session import Session
 from gui.theme import Theme
@@ -18,13 +22,20 @@ from gui.widgets.tables import TableView
 COLUMNS = {
     "element": ("Element", "d"),
     "channel": ("Channel", "d"),
-    "attenuator_code": ("Attenuator\ncode", "d"),
-    "gain_code": ("Gain\ncode", "d"),
+    "attenuator_code": ("Atten.\ncode", "d"),
     "phase_code": ("Phase\ncode", "d"),
     "amplitude": ("Amplitude", "z.6f"),
     "amplitude_db": ("Amplitude\n(dB)", "z.3f"),
     "phase_deg": ("Phase\n(°)", "z.3f"),
+    "built_amplitude_db": ("As built\n(dB)", "z.3f"),
+    "built_phase_deg": ("As built\n(°)", "z.3f"),
+    "reflection_db": ("Active Γ\n(dB)", "z.1f"),
 }
+
+
+def column_styles(design: Design) -> dict[str, tuple[str, str]]:
+    """A code that raises the gain must not be headed as one that lowers it."""
+    return COLUMNS | ({"attenuator_code": ("Gain\ncode", "d")} if design.get("hardware.gain_states") else {})
 
 
 class ExcitationsPanel(ResultView):
@@ -36,31 +47,44 @@ class ExcitationsPanel(ResultView):
         parts = QSplitter()
         for part in (self.table, self.amplitude_plot, self.phase_plot):
             parts.addWidget(part)
-        parts.setSizes([520, 240, 240])
+        parts.setSizes([560, 220, 220])
         copy = button("Copy table", self._copy, "Copy every column, with all its digits, for a spreadsheet.")
         stack(self, parts, row_of(copy, self._caption), margin=4, grow=parts)
 
     def _copy(self) -> None:
-        if self.session.result:
-            QGuiApplication.clipboard().setText(delimited(Contents(self.session.result).columns(), "\t"))
+        self.session.when_final(
+            lambda result: QGuiApplication.clipboard().setText(delimited(Contents(result).columns(), "\t"))
+        )
 
     def refresh(self) -> None:
         result = self.session.result
         if result is None:
             return
-        contents = Contents(result)
-        columns = contents.columns()
-        names = [name for name in COLUMNS if name in columns]
+        columns = Contents(result).columns()
+        if result.active_reflection is not None:
+            columns["reflection_db"] = to_db(result.active_reflection)
+        # With hardware the codes matter most, and the linear amplitude gives them its room.
+        names = [name for name in COLUMNS if name in columns and not (result.bench and name == "amplitude")]
 
         def cell(row: int, column: int) -> str:
-            return format(columns[names[column]][row], COLUMNS[names[column]][1])
+            return format(columns[names[column]][row], COLUMNS[names[column]][1]).replace("nan", "—")
 
-        self.table.cells.fill([COLUMNS[name][0] for name in names], len(result.weights), cell)
+        self.table.cells.fill([column_styles(result.design)[name][0] for name in names], len(result.weights), cell)
         self.table.fit_columns()
-        stale = self.session.is_stale and not self.session.document.is_dragging
-        self._caption.setText("Stale: these belong to an earlier design." if stale else "Ideal excitations.")
-        for plot, name, label, limits in (
-            (self.amplitude_plot, "amplitude", "Amplitude", (0, 1)),
-            (self.phase_plot, "phase_deg", "Phase (°)", (-180, 180)),
+        self._caption.say(*self._state(result))
+        sets = {"Ideal": result.weights, "As built": result.bench.weights} if result.bench else {"": result.weights}
+        for plot, part, label, limits in (
+            (self.amplitude_plot, np.abs, "Amplitude", (0, 1)),
+            (self.phase_plot, phases_deg, "Phase (°)", (-180, 180)),
         ):
-            plot.display(Chart("", "Element", label, (Series("", columns["element"], columns[name], True),)), limits)
+            series = tuple(Series("", columns["element"], part(weights), True) for weights in sets.values())
+            plot.display(Chart("", "Element", label, series), limits)
+
+    def _state(self, result: Result) -> tuple[str, str]:
+        if self.session.is_stale and not self.session.document.is_dragging:
+            return "Stale: these belong to an earlier design.", "warning"
+        if result.bench is None:
+            return "Ideal excitations.", "muted"
+        if result.is_draft:
+            return "Rounded codes for now; the final ones are on their way.", "warning"
+        return f"{built_label(result.bench)}. The plots show ideal in blue, as built in orange.", "muted"

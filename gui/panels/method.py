@@ -6,8 +6,8 @@ from typing import Any
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from engine import Cancelled
+from engine.chart import Chart
 from engine.design.edits import as_excitations
-from engine.methods.base import Chart
 from engine.methods.table import METHODS
 from engine.synthesis import study
 from gui.panels.method_tabs import TABS, MethodTab
@@ -51,7 +51,7 @@ class MethodPanel(QWidget):
             "Draw this method's plot", self._request_charts, "It takes a while for an array this large."
         )
         self._offers = OfferButtons(session)
-        parts = [
+        parts: list[QWidget] = [
             self._error,
             *self.pages.values(),
             self.details,

@@ -4,11 +4,13 @@ import numpy as np
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSplitter
 
+from gui.panels.beams import BrowsedBeam
 from gui.pins import Pins
 from gui.plots.cartesian import CartesianPlot
 from gui.plots.grips import Spot
 from gui.plots.polar import PolarPlot
 from gui.plots.scene import natural_floor, scene_of
+from gui.plots.traces import Trace
 from gui.session import Session
 from gui.theme import Theme
 
@@ -25,6 +27,7 @@ class PatternsPanel(QSplitter):
         self._chosen_floor = 0
         self._floor = natural_floor(session.document.design)
         self._show_target = True
+        self._beam: BrowsedBeam | None = None
         self.cartesian, self.polar = CartesianPlot(session.document, theme), PolarPlot(session.document, theme)
         self.plots = (self.cartesian, self.polar)
         for index, plot in enumerate(self.plots):
@@ -48,12 +51,21 @@ class PatternsPanel(QSplitter):
         self._show_target = is_shown
         self.redraw()
 
+    def show_beam(self, beam: BrowsedBeam | None) -> None:
+        if beam or self._beam:
+            self._beam = beam
+            self.redraw()
+
     def redraw(self) -> None:
         document = self._session.document
         # The scale must not move under the pointer.
         if not document.is_dragging:
             self._floor = self._chosen_floor or natural_floor(document.design)
         scene = scene_of(self._session.result, self._pins.items, self._theme.colours, self._floor, self._show_target)
+        if beam := self._beam:
+            scene.traces.append(
+                Trace(beam.label, *beam.pattern.trace, self._theme.colours.good, is_bold=True, pattern=beam.pattern)
+            )
         self._fade.stop()
         for plot in self.plots:
             plot.mark_stale(False)
@@ -80,5 +92,6 @@ class PatternsPanel(QSplitter):
         if angle is None or result is None:
             self.read_out.emit("")
             return
-        level = float(result.level_db(result.design.convert(design.convert(angle))))
-        self.read_out.emit(f"{angle:g}°   " + ("no data" if np.isnan(level) else f"{level:z.2f} dB"))
+        theta, (low, high) = design.convert(angle), result.problem.model.span
+        level = f"{result.real_pattern.level_db(np.array([theta]))[0]:z.2f} dB" if low <= theta <= high else "no data"
+        self.read_out.emit(f"{angle:g}°   {level}" + "\nas built" * bool(result.bench))

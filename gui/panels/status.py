@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMessageBox, QProgressBar, QSizePolic
 from engine import Result
 from engine.analysis.warnings import MARGIN_SLACK_DB
 from gui.dialogs.messages import tell
+from gui.pins import built_label
 from gui.session import Session, describe
 from gui.widgets.labels import Label, tooltip
 from gui.widgets.layout import button
@@ -22,10 +23,11 @@ def _margin_words(margin_db: float, what: str) -> tuple[str, str]:
 def verdict(result: Result) -> tuple[str, str]:
     """A line on the result, and its tone."""
     what = "mask" if result.problem.limits.has_mask else "null level"
-    margin = result.metrics.mask_margin_db
+    margin = result.real_metrics.mask_margin_db
     words, tone = ("✓ Solved", "good") if margin is None else _margin_words(margin, what)
+    tone = "muted" if result.bench and result.is_draft else tone
     time = f"{result.seconds * 1000:.0f} ms" if result.seconds < 1 else f"{result.seconds:.1f} s"
-    return f"{words} · {time}", tone
+    return f"{words}\n{built_label(result.bench)} · {time}" if result.bench else f"{words} · {time}", tone
 
 
 class StatusPanel(QWidget):

@@ -1,17 +1,16 @@
 """Draws a Chart: a few labelled series, and a marker."""
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor
 
-from engine.methods.base import Chart
+from engine.chart import Chart
 from gui.plots.base import ThemedPlot
 from gui.plots.curve_item import CurveItem
 from gui.plots.legend import draw_legend
 from gui.plots.overlay import Canvas, Layer
 from gui.plots.traces import extremes
-from gui.theme import DASHES, Theme
+from gui.theme import DASHES, Theme, tint
 
 _BUCKETS = 200
 _MOST_DOTS = 300
@@ -27,7 +26,8 @@ class ChartPlot(ThemedPlot):
         theme.changed.connect(self._redraw)
 
     def _colour(self, index: int) -> str:
-        return self.theme.colours.of_series(index - 1) if index else self.theme.colours.accent
+        colours = self.theme.colours
+        return (colours.accent, colours.built)[index] if index < 2 else colours.of_series(index - 2)
 
     def display(self, chart: Chart | None, y_range: tuple[float, float] | None = None) -> None:
         self.chart = chart
@@ -57,6 +57,8 @@ class ChartPlot(ThemedPlot):
         if self.chart is None:
             return
         colours, entries = self.theme.colours, []
+        dots = [canvas.points(each.x, each.y).toList()[0] for each in self.chart.series if len(each.x) == 1]
+        taken = [QRectF(dot.x() - 4, dot.y() - 4, 8, 8) for dot in dots]
         if self.chart.marker is not None:
             canvas.line((self.chart.marker,) * 2, self.box.viewRange()[1], colours.muted, 1, Qt.PenStyle.DashLine)
         for index, series in enumerate(self.chart.series):
@@ -67,16 +69,26 @@ class ChartPlot(ThemedPlot):
                 for point in canvas.points(series.x, series.y).toList():
                     canvas.painter.drawEllipse(point, radius, radius)
             if series.label and len(series.x) == 1:
-                self._name_point(canvas, series.label, canvas.points(series.x, series.y).toList()[0], index)
+                self._name_point(canvas, series.label, canvas.points(series.x, series.y).toList()[0], index, taken)
             elif series.label:
                 style = Qt.PenStyle.DotLine if series.as_points else DASHES[index % len(DASHES)]
                 entries.append((series.label, self._colour(index), style, series.as_points))
         if entries:
             draw_legend(canvas.painter, self.box.rect(), entries, colours, on_left=False)
 
-    def _name_point(self, canvas: Canvas, label: str, point: QPointF, index: int) -> None:
-        """Names go to alternate sides, as methods often land on the same point."""
-        width = canvas.painter.fontMetrics().horizontalAdvance(label)
-        goes_left = point.x() + width + 8 > self.box.width() or (index % 2 and point.x() > width + 8)
-        canvas.painter.setPen(pg.mkPen(self._colour(index)))
-        canvas.painter.drawText(point + QPointF(-width - 6 if goes_left else 6, -4 if index % 4 < 2 else 12), label)
+    def _name_point(self, canvas: Canvas, label: str, point: QPointF, index: int, taken: list[QRectF]) -> None:
+        """Methods often land on the same point, so a name takes the nearest place that is still free."""
+        size = canvas.painter.fontMetrics().size(0, label).toSizeF()
+        places = [
+            QRectF(point + QPointF(6 if on_right else -6 - size.width(), (rows - 0.5) * size.height()), size)
+            for rows in (0, -1, 1, -2, 2, -3, 3, -4, -5)
+            for on_right in (True, False)
+        ]
+        free = (each for each in places if self.box.rect().contains(each) and not any(map(each.intersects, taken)))
+        taken.append(place := next(free, places[0]))
+        canvas.painter.setPen(tint(self._colour(index), 90))
+        canvas.painter.drawLine(
+            point, QPointF(place.left() if place.left() > point.x() else place.right(), place.center().y())
+        )
+        canvas.painter.setPen(QColor(self._colour(index)))
+        canvas.painter.drawText(place, label)

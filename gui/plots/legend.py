@@ -13,10 +13,7 @@ def draw_legend(
     painter: QPainter, area: QRectF, entries: list[tuple[str, str, Qt.PenStyle, bool]], colours: Colours, on_left: bool
 ) -> None:
     """Each entry is a label, a colour, a dash style, and whether the curve is bold."""
-    font = painter.font()
-    font.setPointSizeF(max(font.pointSizeF() * 0.9, 6))
     painter.save()
-    painter.setFont(font)
     metrics = painter.fontMetrics()
     width = _SWATCH + 3 * _MARGIN + max(metrics.horizontalAdvance(entry[0]) for entry in entries)
     left = area.left() + _MARGIN if on_left else area.right() - width - _MARGIN

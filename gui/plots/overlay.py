@@ -98,7 +98,7 @@ def draw_regions(canvas: Canvas, design: Design, scene: Scene, colours: Colours,
         canvas.beyond((convert(start), convert(stop)), (floor, floor), TOP_DB, tint(colours.muted, 70))
         canvas.text(convert((start + stop) / 2), floor / 3, "no data", colours.muted)
     if scene.band:
-        canvas.area(convert(scene.band[0]), scene.band[1], scene.band[2], tint(colours.built, 55))
+        canvas.area(convert(scene.band[0]), scene.band[1], scene.band[2], tint(colours.built, 40))
     for line, is_floor in scene.implied_mask:
         span, ends = (convert(line.start), convert(line.stop)), (line.start_db, line.stop_db)
         canvas.beyond(span, ends, floor if is_floor else TOP_DB, tint(colours.mask, 14))

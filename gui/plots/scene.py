@@ -7,16 +7,18 @@ from PySide6.QtCore import Qt
 
 from engine import Design, Result
 from engine.analysis.pattern import Pattern
+from engine.analysis.tolerance import Spread
 from engine.analysis.warnings import MARGIN_SLACK_DB
 from engine.design.target import limit_ends
 from engine.numeric import Reals, to_db
 from engine.target.limits import Limits, Line
 from engine.target.template import LEVELLED_SHAPES
-from gui.pins import Pin
+from gui.pins import Pin, built_label
 from gui.plots.traces import Trace, extremes
 from gui.theme import DASHES, Colours
 
 _MOST_VIOLATION_POINTS = 300
+_MOST_BAND_POINTS = 800
 
 
 @dataclass
@@ -59,26 +61,47 @@ def _violations(pattern: Pattern, limits: Limits) -> list[tuple[Reals, Reals, Re
 
 
 def _own_traces(result: Result, colours: Colours, show_target: bool) -> list[Trace]:
-    problem, pattern = result.problem, result.pattern
-    traces = [Trace("Pattern", *pattern.trace, colours.accent, is_bold=True, pattern=pattern)]
+    """From the back to the front. The bold curve is the one that the hardware will give."""
+    problem, ideal, traces = result.problem, result.pattern, []
     if show_target and problem.follows_shape:
-        theta = pattern.grid[:: len(pattern.grid) // 8000 + 1]
-        traces.insert(
-            0, Trace("Target", theta, to_db(problem.wanted_magnitude(theta)), colours.muted, Qt.PenStyle.DotLine)
+        theta = ideal.grid[:: len(ideal.grid) // 8000 + 1]
+        traces.append(
+            Trace("Target", theta, to_db(problem.wanted_magnitude(theta)), colours.muted, Qt.PenStyle.DotLine)
         )
+    bench = result.bench
+    traces.append(
+        Trace("Ideal" if bench else "Pattern", *ideal.trace, colours.accent, is_bold=not bench, pattern=ideal)
+    )
+    if bench:
+        traces.append(
+            Trace(built_label(bench), *bench.pattern.trace, colours.built, is_bold=True, pattern=bench.pattern)
+        )
+    if result.tolerance and result.design.tolerance:
+        label = f"{result.design.tolerance.percentile:g} % of arrays"
+        traces.insert(
+            0, Trace(label, result.tolerance.theta, result.tolerance.high_db, colours.built, Qt.PenStyle.DashLine)
+        )
+    if result.measured:
+        traces.append(Trace("Measured", result.measured.theta, result.measured.level_db, colours.text))
     return traces
+
+
+def _band(spread: Spread) -> tuple[Reals, Reals, Reals]:
+    starts = np.arange(0, len(spread.theta), len(spread.theta) // _MOST_BAND_POINTS + 1)
+    return spread.theta[starts], spread.low_db[starts], spread.high_db[starts]
 
 
 def scene_of(result: Result | None, pins: list[Pin], colours: Colours, floor_db: float, show_target: bool) -> Scene:
     scene = Scene(floor_db)
     for pin in pins:
         if pin.result:
-            pattern = pin.result.pattern
-            scene.traces.append(Trace(pin.label, *pattern.trace, *pin_look(pin, colours), pattern=pattern))
+            pattern, label = pin.result.real_pattern, pin.label + ", as built" * bool(pin.result.bench)
+            scene.traces.append(Trace(label, *pattern.trace, *pin_look(pin, colours), pattern=pattern))
     if result is None:
         return scene
     limits, (low, high) = result.problem.limits, result.problem.model.span
-    pattern, metrics = result.pattern, result.metrics
+    pattern, metrics = result.real_pattern, result.real_metrics
+    scene.band = _band(result.tolerance) if result.tolerance else None
     scene.traces += _own_traces(result, colours, show_target)
     if metrics.mask_worst_deg is not None and (metrics.mask_margin_db or 0) < -MARGIN_SLACK_DB:
         theta = result.design.convert(metrics.mask_worst_deg)

@@ -66,7 +66,9 @@ def _starts(spec: Specification, progress: Progress) -> list[Complexes]:
     """Excitations with different phase across the beam, each drawn towards the mask by alternating projection."""
     problem, limits = spec.problem, spec.problem.limits
     model = problem.model
-    theta = acosd(np.linspace(*cosd(model.span), int(min(8 * model.aperture, 8 * model.size)) + 200))
+    theta = acosd(
+        np.linspace(cosd(model.span[0]), cosd(model.span[1]), int(min(8 * model.aperture, 8 * model.size)) + 200)
+    )
     theta = np.union1d(theta, limits.edges())
     floor = np.minimum(from_db(limits.floor_db(theta)), 1)
     ceiling = np.maximum(np.minimum(from_db(limits.ceiling_db(theta)), 1), floor)
@@ -87,7 +89,7 @@ def _starts(spec: Specification, progress: Progress) -> list[Complexes]:
 
 
 def _improved(spec: Specification, start: Answer, rounds: int, is_pinned: bool, progress: Progress) -> Answer:
-    """With the phase along the floors held, the problem is convex; re-solve with each answer's phase until it settles."""
+    """With the phase along the floors held, the problem is convex; each answer's phase is held for the next."""
     answer = start
     for index in range(rounds):
         anchors = []

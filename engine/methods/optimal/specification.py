@@ -82,7 +82,7 @@ class Specification:
 
     @cached_property
     def min_efficiency(self) -> float:
-        """The user's floor, or a share of what a beam this wide can reach; a small one where supergain is impossible."""
+        """The user's floor, or a share of what a beam this wide can reach: small where supergain is impossible."""
         problem = self.problem
         if problem.design.method.min_efficiency is not None:
             return max(problem.design.method.min_efficiency, 1e-12)

@@ -8,8 +8,8 @@ import numpy as np
 from engine.analysis.metrics import measure
 from engine.analysis.pattern import Pattern
 from engine.analysis.warnings import MARGIN_SLACK_DB
+from engine.chart import Chart, Series
 from engine.errors import InputError, SolverError
-from engine.methods.base import Chart, Series
 from engine.methods.optimal.pencil import solve_beam
 from engine.methods.optimal.specification import Specification
 from engine.numeric import Complexes, acosd, cosd
@@ -19,6 +19,9 @@ from engine.target.limits import Limits, clipped, flat
 
 # Half-widths of the main lobe, in units of λ/L in cos θ: from about −13 dB to −65 dB.
 _HALF_WIDTHS = (0.75, 0.95, 1.15, 1.35, 1.55, 1.8, 2.1, 2.45, 2.8)
+
+
+_LOWEST_DB = -55.0
 
 
 def _point(problem: Problem, weights: Complexes) -> tuple[float, float, bool] | None:
@@ -43,6 +46,8 @@ def _frontier(problem: Problem, progress: Progress) -> Series:
             answer = sides and solve_beam(Specification(problem), share, sides, problem.limits.sectors)
             if answer and (point := _point(problem, answer.weights)):
                 points.append(point[:2])
+        if points and points[-1][1] < _LOWEST_DB:
+            break
     widths, levels = np.array(points).reshape(-1, 2).T
     return Series("Best pencil beam", widths, levels)
 

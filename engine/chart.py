@@ -1,0 +1,24 @@
+"""Plain data for a small plot, so that the engine can describe one without Qt."""
+
+from dataclasses import dataclass
+
+from engine.numeric import Reals
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    x: Reals
+    y: Reals
+    as_points: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`marker` is the x of the present design, where it has one."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: tuple[Series, ...]
+    marker: float | None = None

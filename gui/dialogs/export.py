@@ -1,0 +1,110 @@
+"""The export dialog: a format, its options, and a preview of exactly what will be written."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QPlainTextEdit, QSpinBox, QWidget
+
+from engine import BeamTable, Result
+from engine.files import write_atomically
+from engine.formats.contents import DEFAULT_SOURCE_NAMES, Contents
+from engine.formats.table import FORMATS, render, summary
+from engine.progress import Progress
+from gui.files import DesignFiles
+from gui.session import describe
+from gui.widgets.fields import ChoiceEditor
+from gui.widgets.labels import Label, tooltip
+from gui.widgets.layout import stack
+from gui.worker import Job, Kind, Worker
+
+_PREVIEW_BYTES = 12_000
+_UNTRIED = ("hfss-modal", "hfss-terminal", "cst", "feko")
+
+
+def _prepare(contents: Contents, name: str, progress: Progress) -> tuple[bytes, str]:
+    """The file, and its start as text; a binary format shows its table."""
+    data = render(contents, name)
+    shown = data if FORMATS[name].is_text else render(contents, "csv")
+    return data, shown[:_PREVIEW_BYTES].decode(errors="ignore") + "\n…" * (len(shown) > _PREVIEW_BYTES)
+
+
+class ExportDialog(QDialog):
+    def __init__(self, subject: Result | BeamTable, files: DesignFiles, worker: Worker, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._subject, self._files, self._worker, self._data = subject, files, worker, b""
+        is_table, settings = isinstance(subject, BeamTable), QSettings()
+        self.setWindowTitle("Export the beam table" if is_table else "Export the excitations")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        names = {name: entry.label for name, entry in FORMATS.items() if not (is_table and entry.is_for_simulator)}
+        self.format, self.weights = ChoiceEditor(names), ChoiceEditor({False: "Ideal", True: "As built by the codes"})
+        self.format.display(stored if (stored := settings.value("export/format")) in names else "csv")
+        self.names = QLineEdit(str(settings.value("export/names", DEFAULT_SOURCE_NAMES)))
+        self.names.setToolTip(
+            tooltip("{n} is the element's number from 1, {n0} from 0: Port{n}:1, Box{n}_T1, A[1,{n}]1:1")
+        )
+        self.segment = QSpinBox(minimum=1, maximum=9999)
+        self.preview, self.caption = QPlainTextEdit(readOnly=True), Label()
+        self.preview.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.preview.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.preview.setAccessibleName("Preview")
+        self._form = QFormLayout()
+        self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for label, editor in (
+            ("&Format", self.format),
+            ("&Weights", self.weights),
+            ("Source &names", self.names),
+            ("Driven se&gment", self.segment),
+        ):
+            self._form.addRow(label, editor)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Save | QDialogButtonBox.StandardButton.Cancel)
+        self.save = buttons.button(QDialogButtonBox.StandardButton.Save)
+        buttons.accepted.connect(self._save)
+        buttons.rejected.connect(self.reject)
+        stack(self, self._form, self.caption, self.preview, buttons, margin=12, grow=self.preview)
+        for changed in (
+            self.format.committed,
+            self.weights.committed,
+            self.names.textChanged,
+            self.segment.valueChanged,
+        ):
+            changed.connect(self._refresh)
+        self.finished.connect(lambda: worker.drop(Kind.READ))
+        self.resize(780, 520)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        name = self.format.value()
+        can_choose = FORMATS[name].is_for_simulator and self._subject.design.hardware is not None
+        for editor, is_shown in (
+            (self.weights, can_choose),
+            (self.names, "hfss" in name),
+            (self.segment, name == "nec"),
+        ):
+            self._form.setRowVisible(editor, is_shown)
+        contents = Contents(self._subject, can_choose and self.weights.value(), self.names.text(), self.segment.value())
+        notes = " The preview shows its table." * (not FORMATS[name].is_text)
+        notes += " This layout has not been tried in the simulator itself." * (name in _UNTRIED)
+        self.caption.say(f"The file holds {summary(contents, name)}.{notes}", "")
+        self.save.setEnabled(False)
+        self._worker.submit(Job(Kind.READ, partial(_prepare, contents, name), self._show, self._fail))
+
+    def _show(self, prepared: tuple[bytes, str]) -> None:
+        self._data = prepared[0]
+        self.preview.setPlainText(prepared[1])
+        self.save.setEnabled(True)
+
+    def _fail(self, error: Exception) -> None:
+        self.preview.clear()
+        self.caption.say(describe(error), "error")
+
+    def _write(self, path: Path) -> None:
+        write_atomically(path, self._data)
+
+    def _save(self) -> None:
+        name = self.format.value()
+        if self._files.write("Export", self._files.stem + FORMATS[name].suffix, self._write):
+            QSettings().setValue("export/format", name)
+            QSettings().setValue("export/names", self.names.text())
+            self.accept()

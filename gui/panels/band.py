@@ -1,0 +1,62 @@
+"""The pattern against frequency, with the squint and the null depth across the band."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF
+from PySide6.QtWidgets import QSplitter
+
+from engine.chart import Chart, Series
+from gui.panels.result_view import ResultView
+from gui.plots.base import ThemedPlot
+from gui.plots.chart import ChartPlot
+from gui.plots.scene import natural_floor
+from gui.session import Session
+from gui.theme import Theme
+from gui.widgets.labels import Label
+from gui.widgets.layout import stack
+
+# Viridis, which rises steadily in brightness and so survives a print in grey.
+_COLOURS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
+
+
+class BandPanel(ResultView):
+    def __init__(self, session: Session, theme: Theme) -> None:
+        super().__init__(session)
+        self.caption, self.map = Label(tone="muted"), ThemedPlot(theme, "Band map", has_grid=False)
+        self.squint, self.null = ChartPlot(theme, "Squint"), ChartPlot(theme, "Null depth")
+        self.image = pg.ImageItem(axisOrder="row-major")
+        self.image.setColorMap(pg.ColorMap(None, list(_COLOURS)))
+        self.map.addItem(self.image)
+        self.map.label_axes(left="GHz", bottom="Angle (°)")
+        self._parts = QSplitter()
+        for plot in (self.map, self.squint, self.null):
+            self._parts.addWidget(plot)
+        self._parts.setSizes([480, 260, 260])
+        stack(self, self.caption, self._parts, margin=4, grow=self._parts)
+
+    def refresh(self) -> None:
+        result = self.session.final_result
+        band = result.band if result else None
+        self._parts.setVisible(band is not None)
+        if result is None or band is None:
+            is_on = self.session.document.design.band is not None
+            self.caption.setText("Waiting for the result…" if is_on else "Switch on Bandwidth, on the Real array tab.")
+            return
+        design, floor, gigahertz = result.design, natural_floor(result.design), np.array(band.frequencies_hz) / 1e9
+        low, high = sorted(map(design.convert, result.problem.model.span))
+        half_row = (gigahertz[1] - gigahertz[0]) / 2
+        area = QRectF(low, gigahertz[0] - half_row, high - low, np.ptp(gigahertz) + 2 * half_row)
+        self.image.setImage(band.map_db[:, :: -1 if design.angles == "broadside" else 1], levels=(floor, 0), rect=area)
+        self.map.box.setRange(area, padding=0)
+        self.squint.display(Chart("", "GHz", "Squint (°)", (Series("", gigahertz, np.round(band.squint_deg, 4)),)))
+        has_nulls = band.null_db[0] is not None
+        self.null.setVisible(has_nulls)
+        if has_nulls:
+            self.null.display(
+                Chart("", "GHz", "Null (dB)", (Series("", gigahertz, np.array(band.null_db).clip(-150)),))
+            )
+        steering = "true time delay" if design.get("band.steering") == "delay" else "phase shifters"
+        held = " Element data are held at one frequency." * bool(result.problem.model.assumptions)
+        self.caption.setText(
+            f"{'As built' if result.bench else 'Ideal'}, with {steering}. Yellow is 0 dB, purple {floor:g} dB.{held}"
+        )

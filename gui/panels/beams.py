@@ -1,0 +1,161 @@
+"""The beam table: solve it, browse it, find its worst beam and export it."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QColor, QHideEvent, QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QWidget
+
+from engine import BeamTable, Cancelled, Design, beam_table
+from engine.analysis.pattern import Pattern
+from engine.beams import Beam
+from engine.design.edits import steered
+from engine.formats.contents import figure
+from engine.problem import Problem
+from engine.progress import Progress
+from gui.panels.compare import worst_null
+from gui.session import Session, describe
+from gui.theme import Theme
+from gui.widgets.fields import Typed
+from gui.widgets.form import Form
+from gui.widgets.labels import Label, tooltip
+from gui.widgets.layout import button, row_of, stack
+from gui.widgets.tables import Role, TableView
+from gui.worker import Job, Kind
+
+_HEADERS = ("Look (°)", "Beam (°)", "Sidelobe (dB)", "Null (dB)", "Margin (dB)")
+_LABELS = {"from_deg": "From (°)", "to_deg": "To (°)", "step_deg": "Step (°)"}
+
+
+@dataclass(frozen=True)
+class BrowsedBeam:
+    label: str
+    pattern: Pattern
+
+
+def _sweep_keys(design: Design) -> dict[str, float]:
+    """The design's sweep, or one of 30° either side of broadside."""
+    middle = design.convert(90.0)
+    return dict(design.sweep) if design.sweep else {"from_deg": middle - 30, "to_deg": middle + 30, "step_deg": 5.0}
+
+
+def _read(key: str, design: Design) -> float:
+    return _sweep_keys(design)[key]
+
+
+def _write(key: str, design: Design, value: float) -> Design:
+    return design.edited({"sweep": _sweep_keys(design) | {key: value}})
+
+
+def _browse(design: Design, beam: Beam, progress: Progress) -> BrowsedBeam:
+    weights = beam.weights if beam.built_weights is None else beam.built_weights
+    pattern = Pattern(Problem.of(steered(design, beam.look_deg), progress).model, weights)
+    return BrowsedBeam(f"Table beam at {beam.look_deg:g}°", pattern)
+
+
+def _cells(beam: Beam) -> list[str]:
+    metrics = beam.metrics
+    levels = figure(metrics.shape_sidelobe_db, ".2f"), figure(worst_null(metrics), ".1f")
+    return [f"{beam.look_deg:g}", figure(metrics.peak_deg, ".2f"), *levels, figure(metrics.mask_margin_db, "+.2f")]
+
+
+class BeamsPanel(QWidget):
+    """`browsed` carries the beam to draw on the pattern plots, or None."""
+
+    browsed = Signal(object)
+    export_requested = Signal(object)
+
+    def __init__(self, session: Session, theme: Theme) -> None:
+        super().__init__()
+        self._session, self._document, self._theme = session, session.document, theme
+        self.beams: BeamTable | None = None
+        self._rows: list[Beam | None] = []
+        self.table, self.summary = TableView("Beam table"), Label()
+        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(TableView.SelectionMode.SingleSelection)
+        self.table.selectionModel().selectionChanged.connect(self._browse)
+        fields = [
+            Typed(key=f"sweep.{key}", label=label, read=partial(_read, key), write=partial(_write, key))
+            for key, label in _LABELS.items()
+        ]
+        self.solve = button("Solve beams", self._solve, "The mask moves with each beam; the nulls stay in place.")
+        self.worst = button("Worst", self._select_worst, "Show the beam with the least margin.")
+        self.export = button("Export…", lambda: self.export_requested.emit(self.beams))
+        controls = stack(
+            QWidget(), Form(self._document, fields), row_of(self.solve, self.worst, self.export), self.summary
+        )
+        controls.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 32)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(6, 4, 4, 4)
+        layout.addWidget(controls)
+        layout.addWidget(self.table, 1)
+        self._document.changed.connect(self._check_staleness)
+        self._show(None)
+
+    @property
+    def current(self) -> BeamTable | None:
+        """The table, if it belongs to the present design."""
+        return self.beams if self.beams and self.beams.design == self._document.design else None
+
+    def _solve(self) -> None:
+        self._document.edit("Set the sweep", {"sweep": _sweep_keys(self._document.design)})
+        design = self._document.design
+        self.summary.say("Solving…", "muted")
+        work = Job(Kind.SWEEP, lambda progress: beam_table(design, progress=progress), self._show, self._fail)
+        self._session.worker.submit(work)
+
+    def _fail(self, error: Exception) -> None:
+        self.summary.say("Cancelled." if isinstance(error, Cancelled) else describe(error), "error")
+
+    def _show(self, beams: BeamTable | None) -> None:
+        self.beams, model = beams, self.table.cells
+        found = {beam.look_deg: beam for beam in beams.beams} if beams else {}
+        looks = sorted([*found, *(beams.skipped if beams else ())])
+        self._rows, model.extras = [found.get(look) for look in looks], {}
+        worst = beams.worst if beams else None
+        for row, look in enumerate(looks):
+            for column in range(len(_HEADERS)):
+                if beams and look in beams.skipped:
+                    model.extras[row, column, Role.ToolTipRole] = tooltip(beams.skipped[look])
+                elif found[look] is worst:
+                    model.extras[row, column, Role.ForegroundRole] = QColor(self._theme.colours.warning)
+        self.table.clearSelection()
+        model.fill_rows(
+            _HEADERS, [_cells(found[look]) if look in found else [f"{look:g}", "no beam"] for look in looks]
+        )
+        self._check_staleness()
+
+    def _check_staleness(self) -> None:
+        beams = self.current
+        for widget in (self.table, self.worst, self.export):
+            widget.setEnabled(beams is not None)
+        if beams:
+            kind = "as built" if beams.design.hardware else "ideal"
+            skipped = f", {len(beams.skipped)} not possible" * bool(beams.skipped)
+            self.summary.say(
+                f"{len(beams.beams)} beams, {kind}{skipped}; the worst is at {beams.worst.look_deg:g}°.", ""
+            )
+        else:
+            self.summary.say("Stale: the design has changed." if self.beams else "", "warning")
+            self.table.clearSelection()
+
+    def _select_worst(self) -> None:
+        if self.beams:
+            self.table.selectRow(self._rows.index(self.beams.worst))
+
+    def _browse(self) -> None:
+        rows, beams = self.table.selected_rows(), self.current
+        self._session.worker.drop(Kind.VIEW)
+        if beams and rows and (beam := self._rows[rows[0]]) and self.isVisible():
+            self._session.worker.submit(
+                Job(Kind.VIEW, partial(_browse, beams.design, beam), self.browsed.emit, self._fail)
+            )
+        else:
+            self.browsed.emit(None)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._browse()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._browse()

@@ -1,0 +1,134 @@
+"""The hardware, its calibration and its tolerances."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+
+import resources
+from engine import Design, InputError
+from engine.bench.profiles import GAIN_KEYS, TYPICAL, save_profile, with_hardware, with_profile
+from gui.dialogs.messages import choose_file
+from gui.document import Document
+from gui.files import DesignFiles
+from gui.widgets.fields import Choice, Switch, Typed, element_list, whole
+from gui.widgets.form import Form
+from gui.widgets.labels import ErrorLabel
+from gui.widgets.layout import row_of, stack
+from gui.widgets.sections import Importer, OptionalSection, SourceRow
+
+_GAIN_KINDS = {"steps": "Step attenuator", "linear": "Linear in volts", "none": "None", "table": "Measured table"}
+_GAIN_STARTS: dict[str, dict[str, float]] = {
+    "steps": {"attenuator_step_db": 0.5, "attenuator_states": 64},
+    "linear": {"gain_states": 128},
+    "none": {},
+}
+
+
+def _gain_kind(design: Design) -> str:
+    keys = {"attenuator_states": "steps", "gain_states": "linear", "attenuator_table": "table"}
+    return next((kind for key, kind in keys.items() if design.get(f"hardware.{key}")), "none")
+
+
+def _with_gain_kind(design: Design, kind: str) -> Design:
+    if kind == _gain_kind(design):
+        return design
+    if kind == "table":
+        raise InputError("import the attenuator's states below")
+    return with_hardware(design, dict.fromkeys(GAIN_KEYS) | _GAIN_STARTS[kind])
+
+
+def _is(kind: str, design: Design) -> bool:
+    return _gain_kind(design) == kind
+
+
+_HARDWARE = (
+    Typed(key="hardware.name", label="Name", step=0, blank="optional", parse=str.strip, show=str),
+    whole(
+        key="hardware.phase_bits",
+        label="Phase bits",
+        disabled=lambda design: "The measured states are used." * bool(design.get("hardware.phase_table")),
+    ),
+    Choice(key="hardware.gain", label="Gain control", options=_GAIN_KINDS, read=_gain_kind, write=_with_gain_kind),
+    Typed(key="hardware.attenuator_step_db", label="Step (dB)", step=0.25, shown=partial(_is, "steps")),
+    whole(key="hardware.attenuator_states", label="States", shown=partial(_is, "steps")),
+    whole(
+        key="hardware.gain_states",
+        label="States (law assumed)",
+        shown=partial(_is, "linear"),
+        tip="The gain is assumed to be in proportion to the code. Import a measured table to be sure.",
+    ),
+    Choice(
+        key="hardware.quantise",
+        label="Codes",
+        options={"search": "Searched", "round": "Rounded"},
+        tip="The search chooses all the codes together, which keeps nulls that rounding fills in.",
+    ),
+    element_list(
+        key="hardware.channels", label="Channel order", blank="1, 2, 3, …", tip="The channel of each element."
+    ),
+    Switch(key="hardware.reverse_order", label="Reversed order", tip="Channel 1 feeds the last element."),
+    Switch(key="hardware.invert_phase", label="Inverted phase", tip="A higher code delays the phase."),
+    Switch(
+        key="hardware.invert_attenuator",
+        label="Inverted gain code",
+        disabled=lambda design: "Only a step or linear control has one." * (_gain_kind(design) in ("none", "table")),
+    ),
+)
+_SIGMA = "The standard deviation of independent errors on each element."
+_TOLERANCE = (
+    Typed(key="tolerance.amplitude_db", label="Amplitude σ (dB)", step=0.05, tip=_SIGMA),
+    Typed(key="tolerance.phase_deg", label="Phase σ (°)", step=0.5, tip=_SIGMA),
+    Typed(key="tolerance.position", label="Position σ ({unit})", step=0.001, tip=_SIGMA),
+    Typed(
+        key="tolerance.failure_rate",
+        label="Failure rate",
+        step=0.01,
+        tip="The chance, from 0, that an element is dead.",
+    ),
+    whole(key="tolerance.trials", label="Trials", step=500),
+    Typed(key="tolerance.percentile", label="Percentile (%)", tip="The top of the band on the plot."),
+    whole(key="tolerance.seed", label="Seed"),
+)
+
+
+class BenchPanel(QWidget):
+    def __init__(self, document: Document, files: DesignFiles, importer: Importer) -> None:
+        super().__init__()
+        self._document, self._files, self._error = document, files, ErrorLabel()
+        self.profiles = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.profiles.setText("Parts and profiles")
+        self.profiles.setMenu(self._profile_menu())
+        source = partial(SourceRow, document, importer)
+        hardware = (
+            stack(QWidget(), row_of(self.profiles), self._error),
+            Form(document, _HARDWARE),
+            source("hardware.calibration", "Calibration"),
+            source("hardware.phase_table", "Phase states", {"hardware.phase_table": None, "hardware.phase_bits": 6}),
+            source("hardware.attenuator_table", "Attenuator states"),
+        )
+        self.hardware = OptionalSection(document, "hardware", "Hardware codes", lambda _: TYPICAL, *hardware)
+        errors = {"amplitude_db": 0.2, "phase_deg": 2}
+        self.tolerance = OptionalSection(
+            document, "tolerance", "Tolerance", lambda _: errors, Form(document, _TOLERANCE)
+        )
+        stack(self, self.hardware, self.tolerance, margin=8)
+
+    def _profile_menu(self) -> QMenu:
+        menu = QMenu(self)
+        for path in sorted(resources.HARDWARE.glob("*.toml")):
+            menu.addAction(path.stem.upper().replace("-PHASER", " Phaser"), partial(self._load, path))
+        menu.addSeparator()
+        menu.addAction("Load your own…", self._browse)
+        menu.addAction("Save as your own…", self._save)
+        return menu
+
+    def _load(self, path: Path) -> None:
+        self._error.report(str(self._document.apply("Load a profile", lambda design: with_profile(design, path)) or ""))
+
+    def _browse(self) -> None:
+        if path := choose_file(self, "Load a hardware profile", "Profiles (*.toml)"):
+            self._load(path)
+
+    def _save(self) -> None:
+        self._files.write("Save the hardware profile", "hardware.toml", partial(save_profile, self._document.design))

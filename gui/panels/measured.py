@@ -1,0 +1,121 @@
+"""A measured cut against the prediction, and the calibration that it implies."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QHBoxLayout, QWidget
+
+from engine import Result
+from engine.bench.channel_errors import ChannelErrors, calibration_csv, estimate_errors
+from engine.bench.profiles import with_hardware
+from engine.files import write_atomically
+from engine.formats.contents import figure, null_name
+from engine.numeric import to_db
+from engine.progress import Progress
+from gui.dialogs.messages import Button, ask
+from gui.files import DesignFiles
+from gui.panels.result_view import ResultView
+from gui.session import Session, describe
+from gui.widgets.fields import Typed
+from gui.widgets.form import Form
+from gui.widgets.labels import Label
+from gui.widgets.layout import button, row_of, stack
+from gui.widgets.sections import Importer, SourceRow
+from gui.widgets.tables import TableView
+from gui.worker import Job, Kind
+
+_FIELDS = [
+    Typed(
+        key=f"measurement.{key}",
+        label=label,
+        step=0.1,
+        blank="aligned",
+        disabled=lambda design: "Import a measured cut first." * (design.measurement is None),
+        tip="Added to the measured values. Left blank, it is found by aligning the cut with the prediction.",
+    )
+    for key, label in (("angle_offset_deg", "Angle offset (°)"), ("level_offset_db", "Level offset (dB)"))
+]
+
+
+def _estimate(result: Result, progress: Progress) -> ChannelErrors:
+    assert result.measured is not None
+    offset = result.design.get("measurement.angle_offset_deg") or 0.0
+    shift = result.design.convert(offset) - result.design.convert(0.0)
+    return estimate_errors(result.problem, result.real_pattern.weights, result.measured.cut, shift)
+
+
+def _rows(result: Result) -> list[list[str]]:
+    measured, metrics = result.measured, result.real_metrics
+    assert measured is not None
+    pairs = [
+        ("Beam direction (°)", metrics.peak_deg, measured.peak_deg),
+        ("Peak sidelobe (dB)", metrics.shape_sidelobe_db, measured.sidelobe_db),
+    ]
+    names = [f"{null_name(null)} (dB)" for null in result.design.target.nulls]
+    pairs += zip(names, metrics.null_levels_db, measured.null_levels_db, strict=True)
+    return [
+        [
+            name,
+            figure(ours, ".2f"),
+            figure(theirs, ".2f"),
+            figure(None if ours is None or theirs is None else theirs - ours, "+.2f"),
+        ]
+        for name, ours, theirs in pairs
+    ]
+
+
+class MeasuredPanel(ResultView):
+    def __init__(self, session: Session, files: DesignFiles, importer: Importer) -> None:
+        super().__init__(session)
+        self._files, document = files, session.document
+        self.table, self.caption = TableView("Measured against predicted"), Label(tone="muted")
+        self.table.cells.text_columns = (0,)
+        self.estimate = button("Estimate channel errors…", self._estimate, "Needs a cut with phase.")
+        source = SourceRow(document, importer, "measurement.cut", "Cut", {"measurement": None})
+        controls = stack(QWidget(), source, Form(document, _FIELDS), row_of(self.estimate))
+        controls.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 32)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(6, 4, 4, 4)
+        layout.addWidget(controls)
+        layout.addWidget(stack(QWidget(), self.table, self.caption, grow=self.table), 1)
+
+    def refresh(self) -> None:
+        result = self.session.final_result
+        measured = result.measured if result else None
+        self.estimate.setEnabled(measured is not None)
+        headers = ("", "As built" if result and result.bench else "Predicted", "Measured", "Difference")
+        self.table.cells.fill_rows(headers, _rows(result) if result and measured else [])
+        self.table.fit_columns(22)
+        if measured:
+            offsets = f"{measured.angle_offset_deg:+z.2f}° and {measured.level_offset_db:+z.2f} dB"
+            self.caption.say(f"The cut is drawn shifted by {offsets}. Its beam direction is as measured.", "muted")
+        else:
+            self.caption.say("Import a measured cut to lay it over the pattern.", "muted")
+
+    def _estimate(self) -> None:
+        if result := self.session.final_result:
+            work = Job(Kind.VIEW, partial(_estimate, result), partial(self._offer, result), self._fail)
+            self.session.worker.submit(work)
+
+    def _fail(self, error: Exception) -> None:
+        self.caption.say(describe(error), "error")
+
+    def _offer(self, result: Result, found: ChannelErrors) -> None:
+        gains, phases = np.abs(to_db(found.errors)).max(), np.degrees(np.abs(np.angle(found.errors))).max()
+        question = (
+            f"The channels are off by up to {gains:.2f} dB and {phases:.1f}°. {found.summary()}\n\n"
+            "Save this as the calibration table and use it? The cut is then removed, as the codes will differ."
+        )
+        if ask(self, "Channel errors", question, Button.Save, Button.Cancel) == Button.Save:
+            self._files.write("Save the calibration", "calibration.csv", partial(self._adopt, result, found))
+
+    def _adopt(self, result: Result, found: ChannelErrors, path: Path) -> None:
+        count, bench = len(found.errors), result.bench
+        old, channels = (
+            (bench.states.calibration, bench.channels) if bench else (np.ones(count), np.arange(1, count + 1))
+        )
+        write_atomically(path, calibration_csv(found.errors, old, channels))
+        calibrated = with_hardware(result.design, {"calibration": str(path)}).edited({"measurement": None})
+        self.session.document.apply("Use the estimated calibration", lambda _: calibrated)
+        self.session.solve()  # The same file may have new contents.

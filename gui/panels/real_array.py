@@ -1,0 +1,88 @@
+"""What makes the array real: its elements' patterns, their coupling, and its band."""
+
+from PySide6.QtWidgets import QWidget
+
+from engine import Design, InputError
+from engine.design.edits import tidy
+from gui.session import Session
+from gui.widgets.fields import Choice, Switch, Typed, frequency
+from gui.widgets.form import Form
+from gui.widgets.labels import Label
+from gui.widgets.layout import heading, stack
+from gui.widgets.sections import Importer, OptionalSection, SourceRow
+
+_ELEMENTS = {
+    "isotropic": "Isotropic",
+    "cosine": "Cosine power",
+    "dipole-along": "Dipole along axis",
+    "dipole-across": "Dipole across axis",
+}
+
+
+def _is_imported(design: Design) -> str:
+    return "An imported pattern is used instead." * bool(design.array.element_pattern or design.array.embedded_patterns)
+
+
+def _first_band(design: Design) -> dict[str, float]:
+    if design.array.frequency_hz is None:
+        raise InputError("enter the array's frequency first")
+    return {"low_hz": tidy(0.97 * design.array.frequency_hz), "high_hz": tidy(1.03 * design.array.frequency_hz)}
+
+
+_ELEMENT = (
+    Choice(key="array.element", label="Element", options=_ELEMENTS, disabled=_is_imported),
+    Typed(
+        key="array.element_exponent",
+        label="Power of the field",
+        step=0.1,
+        shown=lambda design: design.array.element == "cosine",
+        disabled=_is_imported,
+        tip="The field is cos^q of the angle from broadside, and zero behind.",
+    ),
+)
+_COUPLING = (
+    Choice(
+        key="array.coupling_model",
+        label="Radiates by",
+        options={"current": "Current: 1 − S", "voltage": "Voltage: 1 + S"},
+        shown=lambda design: design.array.coupling is not None,
+        disabled=lambda design: "Embedded patterns already hold the coupling." * bool(design.array.embedded_patterns),
+        tip="Current suits dipoles; voltage suits slots and patches.",
+    ),
+)
+_BAND = (
+    frequency(key="band.low_hz", label="From"),
+    frequency(key="band.high_hz", label="To"),
+    Choice(key="band.steering", label="Steered by", options={"phase": "Phase shifters", "delay": "True time delay"}),
+    Switch(
+        key="band.hold",
+        label="Hold the mask and nulls over it",
+        disabled=lambda design: "Only the optimal method can." * (design.method.name != "optimal"),
+    ),
+)
+
+
+class RealArrayPanel(QWidget):
+    def __init__(self, session: Session, importer: Importer) -> None:
+        super().__init__()
+        self._session, document = session, session.document
+        self.assumptions = Label(tone="muted")
+        self.band = OptionalSection(document, "band", "Bandwidth", _first_band, Form(document, _BAND))
+        stack(
+            self,
+            heading("Elements"),
+            Form(document, _ELEMENT),
+            SourceRow(document, importer, "array.element_pattern", "One pattern for all"),
+            SourceRow(document, importer, "array.embedded_patterns", "Embedded patterns"),
+            SourceRow(document, importer, "array.coupling", "Coupling (.sNp)"),
+            Form(document, _COUPLING),
+            self.assumptions,
+            self.band,
+            margin=8,
+        )
+        session.result_arrived.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        words = self._session.result.problem.model.assumptions if self._session.result else ()
+        self.assumptions.setText(" ".join(words) or "Drop a data file on the window to import it.")

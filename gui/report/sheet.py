@@ -1,0 +1,124 @@
+"""What the lab sheet says: plots, metrics, conventions, and the setting of every channel."""
+
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QBuffer, QCoreApplication, QMarginsF, QRectF, Qt
+from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
+
+from engine import Design, Result, __version__
+from engine.files import write_atomically
+from engine.formats.contents import Contents, conventions, metric_lines, tolerance_lines
+from gui.document import Document
+from gui.panels.excitations import column_styles
+from gui.pins import label_of
+from gui.plots.cartesian import CartesianPlot
+from gui.plots.pictures import paint_plot
+from gui.plots.polar import PolarPlot
+from gui.plots.scene import natural_floor, scene_of
+from gui.report.pages import Pages
+from gui.theme import LIGHT, Theme
+from gui.widgets.form import length_unit
+from gui.widgets.typed import show_frequency
+
+_PLOT_HEIGHT = 290
+_CARTESIAN_SHARE = 0.73
+# The plots are laid out larger and shrunk, so that their labels match the page's small type.
+_PLOT_ZOOM = 1.25
+_MOST_NOTE_CHARACTERS = 1500
+
+
+def _description(design: Design) -> str:
+    array, unit = design.array, length_unit(design)
+    geometry = f"{array.spacing:g} {unit} apart" if array.spacing else f"over {np.ptp(array.places()):g} {unit}"
+    parts = [f"{array.size} elements {geometry}"]
+    parts += [f"at {show_frequency(array.frequency_hz)}"] if array.frequency_hz else []
+    parts += [f"switched off: {', '.join(map(str, array.failed[:40]))}"] if array.failed else []
+    parts += [f"{array.element} elements"] if not (array.element_pattern or array.embedded_patterns) else []
+    parts += [f"beam at {design.look_deg:g}°", f"method: {label_of(design)}"]
+    parts += [f"hardware: {design.hardware.name}"] if design.hardware and design.hardware.name else []
+    parts += [
+        f"{key.split('.')[1].replace('_', ' ')}: {Path(source.files[0]).name}"
+        for key, source in design.sources().items()
+    ]
+    return " · ".join(parts)
+
+
+def _draw_plots(pages: Pages, result: Result) -> None:
+    area, theme, document = pages.take(_PLOT_HEIGHT), Theme(), Document(result.design)
+    split = area.width() * _CARTESIAN_SHARE
+    boxes = QRectF(0, area.top(), split, area.height()), QRectF(split, area.top(), area.width() - split, area.height())
+    for plot, box in zip((CartesianPlot(document, theme), PolarPlot(document, theme)), boxes, strict=True):
+        plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        plot.resize((box.size() * _PLOT_ZOOM).toSize())
+        plot.show()
+        plot.display(scene_of(result, [], LIGHT, natural_floor(result.design), show_target=False))
+        for _ in range(2):  # The axes measure their labels as they paint, and then lay themselves out again.
+            plot.grab()
+            QCoreApplication.sendPostedEvents(plot.getPlotItem())
+        paint_plot(plot, pages.painter, box)
+        plot.hide()
+        plot.deleteLater()
+
+
+def _metrics(pages: Pages, result: Result) -> None:
+    sets = {"Ideal": result.metrics}
+    if bench := result.bench:
+        sets["As built"] = bench.metrics
+        sets |= {"If rounded": bench.rounded_metrics} if bench.quantise == "search" else {}
+    lines = zip(*(metric_lines(result.design, metrics) for metrics in sets.values()), strict=True)
+    pages.heading("Metrics")
+    pages.table(["", *sets], [[line[0][0], *(value for _, value in line)] for line in lines], 0.4)
+    for label, value in tolerance_lines(result):
+        pages.text(f"{label}: {value}")
+    for notice in result.warnings:
+        pages.text(f"Warning: {notice.message}", colour=LIGHT.warning)
+
+
+def _settings(pages: Pages, result: Result) -> None:
+    columns, position = Contents(result).columns(), f"position_{result.design.array.unit}"
+    styles = column_styles(result.design) | {position: (f"Position\n({length_unit(result.design)})", "z.6g")}
+    names, order = ["element", position, "amplitude", "amplitude_db", "phase_deg"], np.arange(len(result.weights))
+    if result.bench:
+        names = [
+            "channel",
+            "element",
+            "attenuator_code",
+            "phase_code",
+            "built_amplitude_db",
+            "built_phase_deg",
+            *names[3:],
+        ]
+        order = np.argsort(result.bench.channels)
+        styles |= {name: ("Ideal\n" + styles[name][0].split("\n")[1], styles[name][1]) for name in names[-2:]}
+    pages.heading("Settings, by channel" if result.bench else "Ideal excitations", min(len(order) + 2, 36))
+    rows = [[*(format(columns[name][row], styles[name][1]) for name in names), "☐"] for row in order]
+    pages.table([*(styles[name][0] for name in names), "Set"], rows)
+
+
+def save_lab_sheet(result: Result, name: str, path: Path) -> None:
+    design, buffer = result.design, QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    writer, title = QPdfWriter(buffer), (design.title or name)[:200]
+    writer.setPageLayout(
+        QPageLayout(QPageSize(QPageSize.PageSizeId.A4), QPageLayout.Orientation.Portrait, QMarginsF(42, 42, 42, 36))
+    )
+    writer.setResolution(96)
+    writer.setTitle(title)
+    writer.setCreator(f"Lobesmith {__version__}")
+    with QPainter(writer) as painter:
+        pages = Pages(writer, painter, f"{name} · Lobesmith {__version__} · {date.today().isoformat()}")
+        pages.text(title, 20, is_bold=True)
+        pages.text(_description(design), colour=LIGHT.muted)
+        if design.notes:
+            pages.text(" ".join(design.notes.split())[:_MOST_NOTE_CHARACTERS])
+        _draw_plots(pages, result)
+        _metrics(pages, result)
+        pages.heading("Conventions")
+        for topic, words in conventions(design).items():
+            pages.text(f"{topic.capitalize()}: {words}.", 10)
+        if assumptions := result.problem.model.assumptions:
+            pages.text(f"Data: {' '.join(assumptions)}", 10)
+        _settings(pages, result)
+    write_atomically(path, bytes(buffer.data().data()))

@@ -1,0 +1,90 @@
+"""Data in and out of the window: imports, exports, the lab sheet, and files that have moved."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from engine import BeamTable, Result
+from engine.design.edits import relocated
+from engine.design.source import Source
+from engine.errors import MissingFileError
+from engine.package import save_package
+from gui.dialogs.export import ExportDialog
+from gui.dialogs.importing import ImportDialog, source_of
+from gui.dialogs.messages import Button, ask, choose_destination, choose_file, choose_files, tell
+from gui.files import DesignFiles
+from gui.report.sheet import save_lab_sheet
+from gui.session import Session, describe
+from gui.theme import Theme
+from gui.worker import Job, Kind
+
+
+class Transfers(QObject):
+    """`imported` carries the design key that was filled."""
+
+    imported = Signal(str)
+
+    def __init__(self, session: Session, files: DesignFiles, theme: Theme, window: QWidget) -> None:
+        super().__init__(window)
+        self._session, self._files, self._theme, self._window = session, files, theme, window
+        self._asked_for: set[str] = set()
+        session.document.replaced.connect(self._asked_for.clear)
+        session.changed.connect(self._ask_for_missing_file)
+
+    def _open_import(self, source: Source, use: str | None) -> None:
+        dialog = ImportDialog(self._session, self._theme, source, use, self._window)
+        dialog.accepted.connect(lambda: self.imported.emit(dialog.use.value()))
+        dialog.open()
+
+    def import_paths(self, paths: list[Path], use: str | None = None) -> None:
+        if len(paths) == 1 and paths[0].suffix.lower() == ".toml":
+            self._files.open(paths[0])
+        elif paths:
+            self._open_import(source_of(paths[:2048]), use)
+
+    def import_file(self, use: str | None = None, again: bool = False) -> None:
+        """`again` reopens the choices for the file that the design already has."""
+        if use and again:
+            self._open_import(self._session.document.design.get(use), use)
+        else:
+            self.import_paths(choose_files(self._window, "Import data"), use)
+
+    def export(self, subject: Result | BeamTable) -> None:
+        ExportDialog(subject, self._files, self._session.worker, self._window).open()
+
+    def export_result(self) -> None:
+        self._session.when_final(self.export)
+
+    def lab_sheet(self) -> None:
+        name, title = self._files.stem + ".pdf", self._session.document.name
+        self._session.when_final(
+            lambda result: self._files.write("Save the lab sheet", name, partial(save_lab_sheet, result, title))
+        )
+
+    def package(self) -> None:
+        if path := choose_destination(self._window, "Save the design with its data", self._files.stem + ".zip"):
+            work = partial(save_package, self._session.document.design, path)
+            self._session.worker.submit(
+                Job(Kind.PACK, work, lambda _: self._files.reported.emit(f"Wrote {path}"), self._fail)
+            )
+
+    def _fail(self, error: Exception) -> None:
+        tell(self._window, "Nothing was written", describe(error))
+
+    def _ask_for_missing_file(self) -> None:
+        error = self._session.error
+        if isinstance(error, MissingFileError) and error.path not in self._asked_for:
+            self._asked_for.add(error.path)
+            question = f"This design needs {Path(error.path).name}, which is no longer at\n{error.path}\n\nFind it now?"
+            if ask(self._window, "A data file has moved", question, Button.Open, Button.Cancel) == Button.Open:
+                self.locate()
+
+    def locate(self) -> None:
+        error = self._session.error
+        if isinstance(error, MissingFileError) and (
+            found := choose_file(self._window, f"Find {Path(error.path).name}")
+        ):
+            self._session.document.apply("Find a data file", lambda design: relocated(design, error.path, found))
+            self._session.solve()
