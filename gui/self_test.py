@@ -8,7 +8,9 @@ import numpy as np
 from PySide6.QtCore import QBuffer, QEventLoop, QTimer
 from PySide6.QtGui import QImage
 
-from engine.files import write_atomically
+import resources
+from engine import load_design
+from engine.files import read_bytes, write_atomically
 from gui.window import MainWindow
 
 _PATIENCE_SECONDS = 600
@@ -32,6 +34,14 @@ def _curve_pixels(window: MainWindow) -> int:
     return int(np.sum(pictures[0] != pictures[1]))
 
 
+def _check_resources() -> None:
+    """An installation that has lost its examples, profiles or manual is broken too."""
+    for path in resources.EXAMPLES.glob("*/*.toml"):
+        load_design(path)
+    for path in (resources.ICON, resources.MANUAL / "index.md", resources.HARDWARE / "adar1000.toml"):
+        read_bytes(path)
+
+
 def run_self_test(window: MainWindow, screenshot: Path | None) -> int:
     session, deadline = window.session, time.monotonic() + _PATIENCE_SECONDS
     window.show()
@@ -50,6 +60,7 @@ def run_self_test(window: MainWindow, screenshot: Path | None) -> int:
             buffer = QBuffer()
             window.grab().save(buffer, "PNG")
             write_atomically(screenshot, bytes(buffer.data().data()))
+        _check_resources()
         print("Self-test passed: the worker solved the design and the window painted it.")
         return 0
     finally:

@@ -48,9 +48,10 @@ def null_space(problem: Problem) -> Subspace:
 
 
 def ridge_for(problem: Problem, row_weights: Reals) -> float:
-    """`regularisation` weighs Σ|w|² against the mean square error of samples that count as little as the beam's."""
-    unit = np.sqrt(np.sum(np.minimum(row_weights, 1) ** 2)) * element_scale(problem)
-    return float(unit * max(np.sqrt(problem.design.method.regularisation), _LEAST_RIDGE))
+    """`regularisation` weighs Σ|w|² against the mean square error of a sample of typical weight."""
+    least = _LEAST_RIDGE * np.linalg.norm(np.minimum(row_weights, 1))
+    asked = np.sqrt(problem.design.method.regularisation * len(row_weights)) * np.median(row_weights)
+    return float(max(least, asked) * element_scale(problem))
 
 
 def element_scale(problem: Problem) -> float:

@@ -15,6 +15,7 @@ from engine.readers.numbers import looks_numeric
 Row = tuple[int, list[str]]
 COMMENT_MARKS = ("#", "!", "%", "//")
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+SPACED = "Columns are separated by spaces."
 _SAMPLE_LINES = 60
 # A quoted name, or a word together with the bracketed unit that follows it.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[\[(][^\])]*[\])])?)')

@@ -13,7 +13,7 @@ from engine.errors import InputError
 from engine.files import decode, read_bytes
 from engine.numeric import Reals
 from engine.progress import Progress, silent
-from engine.readers.cells import COMMENT_MARKS, Row, text_rows, workbook_rows
+from engine.readers.cells import COMMENT_MARKS, SPACED, Row, text_rows, workbook_rows
 from engine.readers.numbers import decimal_mark, is_blank, looks_numeric, to_number
 
 _UNIT_CELL = re.compile(r"[\[(].*[\])]|deg|degrees|°|rad|db[mi]?|[mc]?m|in|[kmg]?hz|-?", re.IGNORECASE)
@@ -22,7 +22,7 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 def words(header: str) -> set[str]:
     """The words of a header, whatever their case and punctuation: `Gain (dB)` and `gain_db` agree."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{2})(?=dB)", " ", header)
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{2})(?=dB|DB)", " ", header)
     return set(re.findall(r"[^\W\d_]+|°", spaced.lower()))
 
 
@@ -100,6 +100,16 @@ def _numeric_columns(cells: list[str]) -> tuple[int, ...]:
     return () if _is_comment(cells) else tuple(column for column, cell in enumerate(cells) if looks_numeric(cell))
 
 
+def _rejoined(cells: list[str], count: int) -> list[str]:
+    """A header that was split at its spaces, such as `Gain dB`, put back into `count` names where that is certain."""
+    if count == 1:
+        return [" ".join(cells)]
+    names = cells[:1]
+    for cell in cells[1:]:
+        names[-1:] = [f"{names[-1]} {cell}"] if _UNIT_CELL.fullmatch(cell) else [names[-1], cell]
+    return names
+
+
 def _header(above: list[Row], width: int) -> tuple[list[str], int]:
     """The header among the rows above the first full row of data, and the index of the row after it."""
     for index in reversed(range(len(above))):
@@ -126,6 +136,13 @@ def _table(rows: list[Row], name: str, decimal: str | None, assumptions: list[st
     usual = set(layouts.most_common(1)[0][0])
     first = next(index for index, (_, cells) in enumerate(rows) if usual <= set(_numeric_columns(cells)))
     headers, start = _header(rows[:first], max(usual) + 1)
+    if headers and SPACED in assumptions and len(headers) > (count := len(rows[first][1])):
+        headers = _rejoined(headers, count)
+        if len(headers) != count:
+            raise InputError(
+                f"{name}, row {rows[start - 1][0]}: {len(headers)} names stand over {count} columns; "
+                "put names with spaces in quotes"
+            )
     body = [row for row in rows[start:first] if _numeric_columns(row[1])]
     body += [row for row in rows[first:] if not _is_comment(row[1]) and row[1] != headers]
     width = len(headers) or max(len(cells) for _, cells in body[:200])

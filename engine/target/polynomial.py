@@ -35,10 +35,11 @@ def scale_factor(count: int, alpha: float, sidelobe_db: float) -> float:
 
     # The first sidelobe is at the largest root of the derivative, a Gegenbauer polynomial of α + 1.
     wanted = ratio * abs(_polynomial(order, alpha, _largest_root(order - 1, alpha + 1)))
-    beyond = np.cosh((np.arccosh(ratio) + 1) / order)
-    return float(
-        brentq(lambda x: _polynomial(order, alpha, x) - wanted, _largest_root(order, alpha), beyond, xtol=1e-16)
-    )
+    reach = np.arccosh(ratio) + 1
+    while _polynomial(order, alpha, np.cosh(reach / order)) < wanted:
+        reach *= 1.5
+    bracket = _largest_root(order, alpha), np.cosh(reach / order)
+    return float(brentq(lambda x: _polynomial(order, alpha, x) - wanted, *bracket, xtol=1e-16))
 
 
 def polynomial_taper(count: int, alpha: float, sidelobe_db: float) -> Reals:

@@ -1,0 +1,59 @@
+"""Try an installed or bundled Lobesmith away from the checkout: `python build_spec/smoke.py PROGRAM`."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import resources
+from engine import load_design, save_design, synthesize
+from engine.design.edits import as_excitations
+from engine.formats.table import FORMATS
+from engine.methods.table import METHODS
+
+_PYTHON_VARIABLES = ("PYTHONPATH", "PYTHONHOME", "VIRTUAL_ENV")
+
+
+def main(program: Path, folder: Path) -> None:
+    environment = {name: value for name, value in os.environ.items() if name not in _PYTHON_VARIABLES}
+    if sys.platform == "linux":
+        environment["PATH"] = str(folder)
+
+    def run(*arguments: str) -> str:
+        done = subprocess.run([program, *arguments], cwd=folder, env=environment, capture_output=True, check=False)
+        if done.returncode:
+            sys.exit(f"FAILED: {' '.join(arguments)}\n{done.stderr.decode(errors='replace')}")
+        print("ok", *arguments)
+        return done.stdout.decode(errors="replace")
+
+    run("--self-test", "--screenshot", "window.png")
+    (folder / "array.s8p").write_text("# GHz S RI R 50\n10.525 " + "0.02 0.01\n" * 64)
+    (folder / "element.csv").write_text("angle_deg,gain_db\n-90,-12\n-45,-3\n0,0\n45,-3\n90,-12\n")
+    phaser = load_design(next(resources.EXAMPLES.glob("*/*phaser.toml")))
+    design = phaser.edited(
+        {
+            "hardware.quantise": "round",
+            "target.shape": "taylor",
+            "array.coupling": str(folder / "array.s8p"),
+            "array.element_pattern": str(folder / "element.csv"),
+            "method.excitations": as_excitations(synthesize(phaser, draft=True).weights),
+        }
+    )
+    for method in METHODS:
+        save_design(job := design.edited({"method.name": method}), folder / f"{method}.toml")
+        found = json.loads(run("synth", f"{method}.toml", "--json"))["metrics"]["hpbw_deg"]
+        if abs(found - (synthesize(job).metrics.hpbw_deg or 0)) > 0.05:
+            sys.exit(f"FAILED: {method} gives another pattern than the checkout does")
+    for name, entry in FORMATS.items():
+        run("export", "optimal.toml", "--format", name, "-o", name + entry.suffix)
+    run("inspect", "xlsx.xlsx")
+    run("report", "optimal.toml", "-o", "sheet.pdf")
+    if empty := [file.name for file in folder.iterdir() if not file.stat().st_size]:
+        sys.exit(f"FAILED: empty files: {empty}")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(sys.argv[1]).absolute(), Path(scratch))

@@ -1,0 +1,23 @@
+"""`python -m tests.benchmarks [NAME…]`: the figures in docs/figures.md. Peers run in the same process and run."""
+
+import sys
+
+from tests.benchmarks import engine_speed, window_speed
+
+BENCHMARKS = {
+    "pattern": engine_speed.pattern,
+    "optimal": engine_speed.optimal,
+    "codes": engine_speed.codes,
+    "tolerance": engine_speed.tolerance,
+    "reading": engine_speed.reading,
+    "drag": window_speed.drag,
+    "stalls": window_speed.stalls,
+    "start": window_speed.start,
+    "largest": engine_speed.largest,
+}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or BENCHMARKS:
+        print(f"\n## {name}", flush=True)
+        for line in BENCHMARKS[name]():
+            print(line, flush=True)

@@ -1,0 +1,125 @@
+"""These need a 1920×1080 display, such as `xvfb-run -s "-screen 0 1920x1080x24"` gives."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from functools import cache
+
+import numpy as np
+from PySide6.QtCore import QEvent, QEventLoop, QObject, QSettings, Qt, QTimer
+from PySide6.QtTest import QTest
+
+from gui.launch import MainWindow, collect_garbage_here, prepare_application
+from tests.support import ROOT, SIX_BITS, design, pencil, sector, uniform
+
+_SECONDS = 4
+
+
+@cache
+def _application():
+    application, folder = prepare_application(), tempfile.TemporaryDirectory()
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder.name)
+    return application, folder, collect_garbage_here()
+
+
+def _run(seconds, tick=lambda: None, interval_ms=2, until=lambda: False):
+    """Run the event loop; returns the longest wait between two ticks of a timer."""
+    loop, timer, times = QEventLoop(), QTimer(timerType=Qt.TimerType.PreciseTimer), [time.perf_counter()]
+
+    def step():
+        times.append(time.perf_counter())
+        tick()
+        if times[-1] - times[0] > seconds or until():
+            loop.quit()
+
+    timer.timeout.connect(step)
+    timer.start(interval_ms)
+    loop.exec()
+    timer.stop()
+    return np.diff(times).max()
+
+
+@contextmanager
+def _window(job):
+    _application()
+    window = MainWindow(job)
+    window.setGeometry(0, 0, 1920, 1080)
+    window.show()
+    _run(60, until=lambda: not window.session.worker.is_busy)
+    _run(0.3)
+    yield window
+    window.document.undo_stack.setClean()
+    window.close()
+    window.deleteLater()
+
+
+class _Frames(QObject):
+    """Counts the paints that show a result not shown before."""
+
+    def __init__(self, window):
+        super().__init__(window)
+        self.session, self.last, self.count = window.session, None, 0
+        window.patterns.cartesian.viewport().installEventFilter(self)
+
+    def eventFilter(self, watched, event):
+        if event.type() == QEvent.Type.Paint and self.session.result is not self.last:
+            self.last, self.count = self.session.result, self.count + 1
+        return False
+
+
+def _drag(job):
+    with _window(job) as window:
+        plot, frames, started = window.patterns.cartesian, _Frames(window), time.perf_counter()
+        QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=plot.pixel_of(125, -10))
+
+        def move():
+            QTest.mouseMove(
+                plot.viewport(), plot.pixel_of(125 + 20 * abs((time.perf_counter() - started + 1) % 2 - 1), -10)
+            )
+
+        stall = _run(_SECONDS, move, interval_ms=8)
+        QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton)
+        return f"{frames.count / _SECONDS:.0f} new patterns a second, longest stall {stall * 1e3:.0f} ms"
+
+
+def drag():
+    nulls = [sector(122, 128, -60)]
+    yield "sls, 64 elements: " + _drag(design(uniform(64), {"nulls": nulls}, "sls"))
+    yield "optimal, 32 elements: " + _drag(design(uniform(32), pencil(90, 7, -30, nulls=nulls), "optimal"))
+    yield "optimal with hardware, 32: " + _drag(
+        design(uniform(32), pencil(90, 7, -30, nulls=nulls), "optimal", hardware=SIX_BITS)
+    )
+    yield "optimal flat top, 32: " + _drag(design(uniform(32), {"shape": "flat-top", "nulls": nulls}, "optimal"))
+
+
+def stalls():
+    target = {"shape": "taylor", "nulls": [sector(122, 123, -60)]}
+    with _window(design(uniform(8))) as window:
+        for count, names in (
+            (128, "sls eigen cf qp optimal"),
+            (512, "sls eigen cf qp optimal"),
+            (2048, "taper sls eigen cf qp"),
+        ):
+            waits = {}
+            for name in names.split():
+                window.document.replace(design(uniform(count), target, name), None)
+                waits[name] = max(_run(90, until=lambda: not window.session.worker.is_busy), _run(0.2))
+            yield f"{count} elements, longest stall: " + ", ".join(
+                f"{name} {wait * 1e3:.0f} ms" for name, wait in waits.items()
+            )
+
+
+def start():
+    """From launch until the self-test has seen a painted curve and the process has ended."""
+    bundle = ROOT / "dist" / "Lobesmith" / "lobesmith"
+    programs = {"checkout": [sys.executable, ROOT / "main.py"]} | ({"bundle": [bundle]} if bundle.exists() else {})
+    for name, program in programs.items():
+        times = []
+        for _ in range(5):
+            started = time.perf_counter()
+            subprocess.run([*program, "--self-test"], check=True, stdout=subprocess.DEVNULL)
+            times.append(time.perf_counter() - started)
+        yield f"{name}: {np.median(times):.2f} s"

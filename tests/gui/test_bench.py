@@ -1,0 +1,139 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
+
+from gui.dialogs.export import ExportDialog
+from gui.dialogs.importing import ImportDialog, source_of
+from tests import writers
+from tests.support import SIX_BITS, design, field, pencil, sector, uniform
+
+Button = QMessageBox.StandardButton
+# Its replacement is not in every supported Qt.
+pytestmark = pytest.mark.filterwarnings("ignore:Function. .QDragEnterEvent")
+NULLED = pencil(90, 16, -22, nulls=[sector(125, 135, -50)])
+
+
+def labels(user):
+    return [trace.label for trace in user.cartesian.shown.traces]
+
+
+def drop(user, path):
+    data, how = QMimeData(), (Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
+    data.setUrls([QUrl.fromLocalFile(str(path))])
+    QApplication.sendEvent(user.window, QDragEnterEvent(QPointF(9, 9).toPoint(), Qt.DropAction.CopyAction, data, *how))
+    QApplication.sendEvent(user.window, QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, data, *how))
+    dialog = user.dialog(ImportDialog)
+    user.wait(lambda: dialog.prepared)
+    return dialog
+
+
+def test_codes_are_rounded_during_a_drag_and_searched_on_release(start):
+    user = start(design(uniform(12), NULLED, "optimal"))
+    user.click(user.show(user.window.bench).hardware.switch)
+    user.result()
+    user.drag(user.cartesian, (130, -10), (140, -10), release=False)
+    user.wait(lambda: not user.window.session.is_stale)
+    assert labels(user) == ["Ideal", "As built, rounded"]
+    QTest.mouseRelease(user.cartesian.viewport(), Qt.MouseButton.LeftButton)
+    user.result()
+    assert labels(user) == ["Ideal", "As built, searched"] and "As built" in user.window.status.verdict.text()
+    user.wait(lambda: user.window.compare.table.cells.cell(1, 0) == "As built, searched")
+
+
+def test_the_export_dialog_says_which_weights_it_holds(start):
+    user = start(design(uniform(8), {"shape": "chebyshev"}, hardware=SIX_BITS | {"quantise": "round"}))
+    user.command("Export")
+    dialog = user.dialog(ExportDialog)
+    user.choose(dialog.format, "CST array definition")
+    user.wait(lambda: "frequency" in dialog.caption.text())
+    assert not dialog.save.isEnabled()
+    user.choose(dialog.format, "NEC-2 EX cards")
+    user.choose(dialog.weights, "As built by the codes")
+    user.wait(dialog.save.isEnabled)
+    assert "as-built" in dialog.caption.text()
+    assert float(dialog.preview.toPlainText().split()[5]) == pytest.approx(user.result().bench.weights[0].real)
+
+
+def test_tolerance_draws_a_band_and_gives_the_yield(user):
+    user.click(user.show(user.window.bench).tolerance.switch)
+    expected = f"Mask yield: {user.result().tolerance.mask_yield:.1%}"
+    user.wait(lambda: expected in user.window.tolerance.figures.text())
+    assert user.cartesian.shown.band is not None
+
+
+def test_a_beam_table_is_solved_browsed_exported_and_goes_stale(start, answers, tmp_path):
+    user = start(design(uniform(12), NULLED, "optimal"))
+    beams = user.show(user.window.beams)
+    user.type("sweep.step_deg", "20")
+    user.click(beams.solve)
+    user.wait(lambda: beams.current)
+    user.click(beams.worst)
+    user.wait(lambda: labels(user)[-1] == "Table beam at 120°")
+    user.click(beams.export)
+    dialog = user.dialog(ExportDialog)
+    user.wait(dialog.save.isEnabled)
+    answers.append(tmp_path / "beams.csv")
+    user.click(dialog.save)
+    assert len((tmp_path / "beams.csv").read_text().splitlines()) == 1 + 4 * 12
+    user.type("array.count", "13")
+    assert not beams.export.isEnabled() and "Stale" in beams.summary.text() and labels(user) == ["Pattern"]
+
+
+def test_the_band_needs_a_frequency_and_then_draws_its_map(user):
+    switch = user.show(user.window.real_array).band.switch
+    user.click(switch)
+    assert not switch.isChecked()
+    user.type("array.frequency_hz", "10 GHz")
+    user.click(switch)
+    user.wait(lambda: user.window.band.image.image is not None)
+    assert user.window.band.image.image.max() == pytest.approx(0, abs=0.01)
+
+
+def test_a_dropped_index_is_previewed_and_its_choices_are_saved(user, tmp_path):
+    dialog = drop(user, writers.hfss_index(tmp_path, 8, 0.015))
+    assert dialog.use.value() == "array.embedded_patterns" and len(dialog.plot.chart.series) == 8
+    user.choose(dialog.findChild(QWidget, "polarisation"), "RHCP")
+    user.wait(lambda: dialog.prepared and dialog.prepared.reading.source.polarisation)
+    user.click(dialog.accept_button)
+    array = user.result().design.array
+    assert (array.size, array.frequency_hz, array.embedded_patterns.polarisation, array.embedded_patterns.axis) == (
+        8,
+        1e10,
+        "rhcp",
+        "x",
+    )
+
+
+def test_a_faulty_file_shows_its_row_and_cannot_be_imported(user, tmp_path):
+    (tmp_path / "cal.csv").write_text("channel,gain_db,phase_deg\n1,0,0\n1,0,0\n")
+    dialog = drop(user, tmp_path / "cal.csv")
+    assert "row 3" in dialog.summary.text() and not dialog.accept_button.isEnabled()
+
+
+def test_a_measured_cut_becomes_a_calibration(start, answers, tmp_path):
+    user, theta, errors = start(design(uniform(8))), np.arange(181.0), np.exp(0.4j * np.sin(np.arange(8) * 2.0))
+    (tmp_path / "cut.csv").write_text(writers.embedded_csv(theta, field(np.arange(8) / 2, errors, theta)[:, None]))
+    user.click(drop(user, tmp_path / "cut.csv").accept_button)
+    user.wait(user.window.measured.estimate.isEnabled)
+    assert labels(user)[-1] == "Measured"
+    answers += [Button.Save, tmp_path / "cal.csv"]
+    user.click(user.window.measured.estimate)
+    user.wait(lambda: user.design.hardware)
+    real = errors * np.exp(2j * np.pi * user.result().bench.phase_codes / 64)
+    assert np.abs(np.angle(real / real.mean())).max() < np.radians(5)
+
+
+def test_a_design_whose_data_moved_opens_and_asks_for_it(start, answers, tmp_path):
+    (tmp_path / "found.msi").write_text(writers.planet())
+    answers += [Button.Open, tmp_path / "found.msi"]
+    user = start(design(uniform(8, element_pattern=str(tmp_path / "gone.msi"))), wait=False)
+    user.wait(lambda: user.window.session.final_result)
+    assert user.design.array.element_pattern.files == (str(tmp_path / "found.msi"),)
+
+
+def test_files_are_ordered_by_their_numbers(tmp_path):
+    names = ["e2.csv", "E9.csv", "e10.csv"]
+    assert source_of([tmp_path / name for name in names[::-1]]).files == tuple(str(tmp_path / name) for name in names)

@@ -1,0 +1,132 @@
+"""Thousands of seeded random actions on the real window. pytest-qt fails the test on any exception in a slot."""
+
+import gc
+import os
+import random
+import sys
+
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt
+from PySide6.QtTest import QTest
+
+from engine import InputError, SolverError
+from gui.panels.target import SHAPES
+from tests.support import design, pencil, sector, uniform
+
+STEPS = int(os.environ.get("SOAK_STEPS", "2400"))
+TYPED = {
+    "array.count": ["1", "2", "5", "8", "13", "20", "0", "x", "9999"],
+    "array.spacing": ["0.25", "0,5", "0.5", "0.8", "-1"],
+    "array.frequency_hz": ["10 GHz", "2.4 GHz", "", "3"],
+    "array.failed": ["", "", "2", "1 3", "99"],
+    "target.look_deg": ["0", "45", "60", "90", "-20", "400"],
+    "target.sidelobe_db": ["-15", "-30", "-60", "5"],
+}
+
+
+class Monkey:
+    def __init__(self, user, seed):
+        self.user, self.window, self.random = user, user.window, random.Random(seed)
+        self.actions = [getattr(self, name) for name in dir(self) if name.startswith("do_")]
+
+    def _spot(self):
+        target, random = self.user.design.target, self.random
+        spots = [
+            (random.uniform(*self.user.design.angle_range), random.uniform(-80, 0)),
+            (self.user.design.look_deg, 2.5),
+        ]
+        spots += [(random.choice([*null.span, sum(null.span) / 2]), null.level_db or -20) for null in target.nulls]
+        spots += [(row.to_deg, row.max_db) for row in target.mask if isinstance(row.max_db, float)]
+        return random.choice(spots)
+
+    def do_type(self):
+        key = self.random.choice(list(TYPED))
+        if key not in ("array.count", "array.spacing") or self.user.design.array.layout == "spacing":
+            self.user.type(key, self.random.choice(TYPED[key]))
+
+    def do_drag(self):
+        self.user.drag(self.random.choice(self.window.patterns.plots), self._spot(), self._spot(), steps=3)
+
+    def do_add_or_delete(self):
+        plot, target = self.user.cartesian, self.user.design.target
+        if len(target.nulls) + len(target.mask) < 5:
+            modifier = self.random.choice([Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ShiftModifier])
+            QTest.mouseDClick(plot.viewport(), Qt.MouseButton.LeftButton, modifier, plot.pixel_of(*self._spot()))
+        QTest.mouseClick(plot.viewport(), Qt.MouseButton.LeftButton, pos=plot.pixel_of(*self._spot()))
+        if self.random.random() < 0.6:
+            QTest.keyClick(plot, Qt.Key.Key_Delete)
+
+    def do_move_element(self):
+        drawing, size = self.window.drawing, self.user.design.array.size
+        self.user.drag_pixels(drawing, *(drawing.pixel_of(self.random.randrange(size)) for _ in range(2)), steps=2)
+        self.user.click(self.random.choice(list(self.window.array_panel.tabs.buttons.values())))
+
+    def do_method(self):
+        self.user.click(self.random.choice(list(self.user.show(self.window.method_panel).tabs.buttons.values())))
+
+    def do_shape(self):
+        self.user.choose("target.shape", self.random.choice(list(SHAPES.values())))
+
+    def do_undo_or_redo(self):
+        for _ in range(self.random.randint(1, 4)):
+            self.user.command(self.random.choice(["Undo", "Undo", "Redo"]))
+
+    def do_change_tab(self):
+        tabs = self.random.choice([self.window.views, self.window.side])
+        self.user.show(tabs.widget(self.random.randrange(tabs.count())))
+
+    def do_switch_section(self):
+        section = self.random.choice(
+            [self.window.bench.hardware, self.window.bench.tolerance, self.window.real_array.band]
+        )
+        self.user.click(self.user.show(section).switch)
+
+    def do_command(self):
+        names = [
+            "Pin",
+            "Unpin all",
+            "Cancel solving",
+            "Solve again",
+            "From the axis, 0° to 180°",
+            "From broadside, −90° to +90°",
+        ]
+        self.user.command(self.random.choice(names))
+
+
+def check_nothing_stale_is_current(user):
+    window, session = user.window, user.window.session
+    assert (
+        session.error is None
+        or isinstance(session.error, InputError | SolverError)
+        or "Cancelled" in repr(session.error)
+    )
+    if window.status.verdict.text().startswith(("✓", "✕ Misses")):
+        assert session.result.design == user.design
+        assert any(trace.pattern is session.result.pattern for trace in user.cartesian.shown.traces)
+
+
+def footprint(user, first):
+    """Python's allocated blocks and Qt's objects, in the same state each time."""
+    user.command("Unpin all")
+    user.window.document.replace(first, None)
+    user.result()
+    user.idle()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    return sys.getallocatedblocks(), len(user.window.findChildren(QObject))
+
+
+def test_soak(start):
+    first = design(uniform(12), pencil(90, 14, -25, nulls=[sector(130, 138, -50)]), "optimal")
+    user = start(first)
+    monkey, footprints = Monkey(user, int(os.environ.get("SOAK_SEED", "1"))), []
+    for step in range(1, STEPS + 1):
+        monkey.random.choice(monkey.actions)()
+        QCoreApplication.processEvents()
+        check_nothing_stale_is_current(user)
+        if step % 10 == 0:
+            user.wait(lambda: not user.window.session.is_stale or user.window.session.error)
+            check_nothing_stale_is_current(user)
+        if step % (STEPS // 6) == 0:
+            footprints.append(footprint(user, first))
+    # The first third warms up imports and caches.
+    assert footprints[-1][0] < 1.03 * footprints[1][0] and footprints[-1][1] <= footprints[1][1] + 20, footprints

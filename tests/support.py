@@ -1,0 +1,72 @@
+"""Short ways to write designs, and a brute-force pattern that shares no code with the engine."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from engine import Design, synthesize
+
+ROOT = Path(__file__).parent.parent
+SIX_BITS = {"phase_bits": 6, "attenuator_step_db": 0.5, "attenuator_states": 64}
+
+
+def uniform(count, spacing=0.5, **keys):
+    return {"count": count, "spacing": spacing, **keys}
+
+
+def irregular(count, seed, gaps=(0.5, 0.6)):
+    return {"positions": np.r_[0, np.cumsum(np.random.default_rng(seed).uniform(*gaps, count - 1))].tolist()}
+
+
+def sector(start, stop, level):
+    return {"from_deg": start, "to_deg": stop, "level_db": level}
+
+
+def ceiling(start, stop, level):
+    return {"from_deg": start, "to_deg": stop, "max_db": level}
+
+
+def floor(start, stop, level):
+    return {"from_deg": start, "to_deg": stop, "min_db": level}
+
+
+def pencil(look, half_width, level, **keys):
+    return {
+        "look_deg": look,
+        "mask": [ceiling(0, look - half_width, level), ceiling(look + half_width, 180, level)],
+        **keys,
+    }
+
+
+def design(array, target=None, method="taper", **sections):
+    method = {"name": method} if isinstance(method, str) else method
+    return Design.from_dict({"array": array, "target": target or {}, "method": method, **sections})
+
+
+def solve(*arguments, **sections):
+    return synthesize(design(*arguments, **sections))
+
+
+def field(positions, weights, degrees):
+    return np.exp(2j * np.pi * np.outer(np.cos(np.radians(degrees)), positions)) @ weights
+
+
+def levels(positions, weights, degrees):
+    top = np.abs(field(positions, weights, np.linspace(0, 180, 36_001))).max()
+    return 20 * np.log10(np.abs(field(positions, weights, degrees)) / top + 1e-20)
+
+
+def worst(result, start, stop, weights=None):
+    weights = result.weights if weights is None else weights
+    return levels(result.design.array.wavelengths(), weights, np.linspace(start, stop, 4001)).max()
+
+
+def codes_of(result):
+    return [notice.code for notice in result.warnings]
+
+
+def run(*arguments, **options):
+    command = [sys.executable, str(ROOT / "main.py"), *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, encoding="utf-8", check=False, **options)

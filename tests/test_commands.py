@@ -1,0 +1,69 @@
+import json
+import os
+
+import pytest
+from pypdf import PdfReader
+
+import resources
+from engine import save_design, synthesize
+from tests.support import SIX_BITS, design, run, uniform
+from tests.writers import ffe
+
+
+@pytest.fixture(autouse=True)
+def own_folders(tmp_path, monkeypatch):
+    for name in ("XDG_CONFIG_HOME", "XDG_DATA_HOME"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    monkeypatch.setenv("PYTHONUTF8", "1")
+
+
+def test_synth_prints_json_and_never_imports_qt(tmp_path):
+    save_design(design(uniform(10)), tmp_path / "job.toml")
+    done = run("synth", tmp_path / "job.toml", "--json", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    assert json.loads(done.stdout)["metrics"]["directivity_dbi"] == pytest.approx(10)
+    assert "numpy" in done.stderr and "PySide6" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    "command", [["synth"], ["export", "--format", "csv", "-o", "out"], ["report", "-o", "out"], ["--self-test"]]
+)
+def test_bad_input_gives_status_2_and_one_line(command, tmp_path):
+    (tmp_path / "job.toml").write_text("[array]\ncount = 0\nspacing = 0.5")
+    done = run(*command, "job.toml", cwd=tmp_path)
+    assert done.returncode == 2 and done.stderr.count("\n") == 1 and "array.count" in done.stderr
+
+
+def test_export_says_which_weights_it_wrote(tmp_path):
+    save_design(
+        design(uniform(4), hardware=SIX_BITS, sweep={"from_deg": 80, "to_deg": 90, "step_deg": 5}),
+        tmp_path / "job.toml",
+    )
+    assert "not the as-built" in run("export", "job.toml", "--format", "nec", "-o", "a", cwd=tmp_path).stdout
+    assert run("export", "job.toml", "--format", "csv", "--beams", "-o", "b", cwd=tmp_path).returncode == 0
+    assert len((tmp_path / "b").read_text().splitlines()) == 1 + 3 * 4
+
+
+def test_inspect_reports_kind_frequencies_and_assumptions(tmp_path):
+    (tmp_path / "a.ffe").write_text(ffe())
+    report = json.loads(run("inspect", tmp_path / "a.ffe", "--json").stdout)
+    assert (report["kind"], report["frequencies_hz"]) == ("feko-ffe", [1e10]) and report["assumptions"]
+
+
+def test_the_lab_sheet_has_every_channel_and_needs_no_display(tmp_path, monkeypatch):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
+        monkeypatch.delenv(name, raising=False)
+    job = design(
+        uniform(70), {"shape": "taylor", "look_deg": 70}, hardware=SIX_BITS | {"quantise": "round"}, title="<b>A&B</b>"
+    )
+    save_design(job, tmp_path / "job.toml")
+    assert run("report", "job.toml", "-o", "sheet.pdf", cwd=tmp_path).returncode == 0
+    pages, bench = PdfReader(tmp_path / "sheet.pdf").pages, synthesize(job).bench
+    text = " ".join(" ".join(page.extract_text() for page in pages).split())
+    assert len(pages) > 1 and "<b>A&B</b>" in text and "no conjugate" in text
+    for n, codes in enumerate(zip(bench.attenuator_codes, bench.phase_codes, strict=True), 1):
+        assert f" {n} {n} {codes[0]} {codes[1]} " in text
+
+
+def test_the_self_test_paints_and_takes_a_screenshot(tmp_path):
+    done = run("--self-test", "--screenshot", tmp_path / "window.png", resources.WELCOME)
+    assert done.returncode == 0 and (tmp_path / "window.png").read_bytes().startswith(b"\x89PNG")
