@@ -2,6 +2,7 @@
 
 import platform
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -27,6 +28,12 @@ def render_icon(path: Path) -> None:
     image.save(str(path))
 
 
+def strip_symbols(internal: Path) -> None:
+    """Debugging symbols are a sixth of the bundle. The wheels' `.libs` were patched in a way that `strip` can break."""
+    files = [*internal.glob("libpython*"), *internal.glob("python3*/**/*.so"), *internal.glob("numpy/**/*.so"), *internal.glob("scipy/**/*.so")]
+    subprocess.run(["strip", "--strip-unneeded", *(file for file in files if not file.is_symlink())], check=True)
+
+
 def main() -> None:
     BUILD.mkdir(exist_ok=True)
     render_icon(BUILD / "lobesmith.png")
@@ -41,6 +48,7 @@ def main() -> None:
     (folder / "THIRD-PARTY-NOTICES.txt").write_text(notices(libraries), encoding="utf-8")
     (folder / "VERSION").write_text(__version__ + "\n")
     if sys.platform == "linux":
+        strip_symbols(folder / "_internal")
         for file in (BUILD / "lobesmith.png", HERE / "lobesmith.desktop", HERE / "add-to-menu.sh"):
             shutil.copy(file, folder)
     name = f"Lobesmith-{__version__}-{platform.system()}-{platform.machine()}".lower()

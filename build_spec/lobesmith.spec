@@ -13,14 +13,15 @@ ICON = None if sys.platform == "linux" else str(ROOT / "build" / "lobesmith.png"
 UNUSED_MODULES = [
     "pandas", "matplotlib", "PIL", "tkinter", "readline", "cvxpy", "mypy", "pytest", "hypothesis", "setuptools", "mpmath",
     "rich", "pygments", "IPython", "yaml", "jinja2", "sympy", "pyqtgraph.opengl", "pyqtgraph.examples",
-    "PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick",
+    "cffi", "pycparser", "ssl", "_ssl", "_hashlib", "defusedxml", "lxml", "scipy.io._fast_matrix_market._fmm_core",
+    "numpy.distutils", "scipy.datasets", "PySide6.QtTest", "PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick",
 ]
 # Plug-ins that the window never loads, and system libraries that must be the user's own or that only those plug-ins need.
 UNUSED_FILES = re.compile(
     r"translations|egldeviceintegrations|libqeglfs|libqvnc|libqlinuxfb|libqminimal|libqvkkhr|[/\\]generic[/\\]|libqgtk3|"
     r"virtualkeyboard|Qt6(Network|Qml|Quick|Pdf|EglF|Virtual)|qpdf|imageformats[/\\](?!.*(svg|ico))|opengl32sw|"
     r"^lib(gtk|gdk|pango|cairo|atk|atspi|epoxy|gio-|gmodule|harfbuzz|graphite|pixman|thai|datrie|fribidi|mount|blkid|selinux|jpeg|"
-    r"krb5|k5crypto|gssapi|keyutils|com_err|readline|tinfo|fontconfig|freetype|stdc\+\+)"
+    r"gbm|drm|Xcomposite|Xdamage|Xinerama|krb5|k5crypto|gssapi|keyutils|com_err|readline|tinfo|fontconfig|freetype|stdc\+\+)"
 )
 
 analysis = Analysis(

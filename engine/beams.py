@@ -53,20 +53,26 @@ def beam_of(result: Result) -> Beam:
     )
 
 
-def beam_table(design: Design, *, progress: Progress = silent) -> BeamTable:
-    """Solve the design at each look angle of its `[sweep]`. The mask moves with the beam."""
+def solve_beams(design: Design, solved: dict[float, Beam | str], progress: Progress) -> BeamTable:
+    """`solved` collects each look angle's beam or reason, so that interrupted work can carry on."""
     if design.sweep is None:
         raise InputError("a beam table needs this section, with from_deg, to_deg and step_deg", "sweep")
     if design.method.name == "manual":
         raise InputError("typed excitations cannot be steered; choose a method", "method.name")
-    looks, beams, skipped = design.sweep.looks(), [], {}
-    for index, look in enumerate(looks):
+    looks = design.sweep.looks()
+    for index, look in list(enumerate(looks))[len(solved) :]:
         share = portion(progress, index / len(looks), (index + 1) / len(looks), f"Beam {index + 1} of {len(looks)}")
         share(0, "")
         try:
-            beams.append(beam_of(synthesize_beam(steered(design, look), share)))
+            solved[look] = beam_of(synthesize_beam(steered(design, look), share))
         except (InputError, SolverError) as error:
-            skipped[look] = str(error)
+            solved[look] = str(error)
+    beams = tuple(each for each in solved.values() if isinstance(each, Beam))
     if not beams:
-        raise InputError(f"no beam could be solved; at {looks[0]:g}°: {skipped[looks[0]]}", "sweep")
-    return BeamTable(design, tuple(beams), skipped)
+        raise InputError(f"no beam could be solved; at {looks[0]:g}°: {solved[looks[0]]}", "sweep")
+    return BeamTable(design, beams, {look: each for look, each in solved.items() if isinstance(each, str)})
+
+
+def beam_table(design: Design, *, progress: Progress = silent) -> BeamTable:
+    """Solve the design at each look angle of its `[sweep]`. The mask moves with the beam."""
+    return solve_beams(design, {}, progress)

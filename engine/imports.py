@@ -70,7 +70,10 @@ def _on_files_geometry(design: Design, reading: Reading) -> Design:
     )
     if frequency and len(places) == len(reading.cuts) > 1:
         reading.note("The design takes its positions and frequency from the file.")
-        in_mm = with_unit(design.edited({"array.frequency_hz": frequency, "band": None}), "mm")
+        if design.band and not design.band.low_hz <= frequency <= design.band.high_hz:
+            reading.note("The design's band does not hold that frequency, and is switched off.", True)
+            design = design.edited({"band": None})
+        in_mm = with_unit(design.edited({"array.frequency_hz": frequency}), "mm")
         return with_changes(
             in_mm, NO_GEOMETRY | {"array.positions": [tidy(round(1000 * (x - places[0]), 9)) for x in places]}
         )
@@ -82,7 +85,7 @@ def _on_files_geometry(design: Design, reading: Reading) -> Design:
 
 def _checked(design: Design, reading: Reading, progress: Progress) -> Design:
     model = build_model(design, progress)
-    for words in model.assumptions:
+    for words in (*model.assumptions, *model.doubts):
         reading.note(words, words in model.doubts)
     return design
 
@@ -108,7 +111,9 @@ def _one_cut(reading: Reading, progress: Progress) -> Reading:
 
 
 def _measurement(design: Design, reading: Reading, progress: Progress) -> Outcome:
-    return design.edited({"measurement": {"cut": _saved(_one_cut(reading, progress))}}), _pattern_chart(design, reading)
+    for words in _one_cut(reading, progress).frequency_doubts(design.array.frequency_hz):
+        reading.note(words, True)
+    return design.edited({"measurement": {"cut": _saved(reading)}}), _pattern_chart(design, reading)
 
 
 def _curve(design: Design, reading: Reading, progress: Progress) -> Outcome:
@@ -231,7 +236,7 @@ def _likely_use(design: Design, source: Source, kind: str, progress: Progress) -
 
 def prepare_import(design: Design, source: Source, use: str | None, progress: Progress) -> Import:
     """With no `use`, the likeliest is taken."""
-    reading = Reading(source, design.array.frequency_hz, design.angles)
+    reading = Reading(source, design.array.frequency_hz, design.angles, takes_nearest=True)
     try:
         reading.kind = kind_of(Path(source.files[0]))
         use = use or _likely_use(design, source, reading.kind, progress)

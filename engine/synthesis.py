@@ -9,7 +9,7 @@ from engine.analysis.band import band_response, band_warnings
 from engine.analysis.metrics import measure
 from engine.analysis.pattern import Pattern
 from engine.analysis.reflection import active_reflection, reflection_warnings
-from engine.analysis.tolerance import simulate
+from engine.analysis.tolerance import simulate, yield_warnings
 from engine.analysis.warnings import MARGIN_SLACK_DB, doubt_warnings, warnings_for
 from engine.bench.build import bench_warnings, build, wants_search
 from engine.bench.measured import compare
@@ -40,7 +40,9 @@ def _ideal(design: Design, progress: Progress, draft: bool, advise: bool) -> Res
     solution = method.solve(problem, portion(progress, 0, 0.8 if method.advise and not draft else 1))
     pattern = Pattern(problem.model, _normalised(solution.weights))
     metrics = measure(pattern, problem)
-    details = (problem.template.details() if problem.follows_shape else {}) | solution.details
+    details = (
+        problem.template.details() if problem.follows_shape and design.method.name != "manual" else {}
+    ) | solution.details
     needs_advice = advise and method.advise is not None and (metrics.mask_margin_db or 0) < -MARGIN_SLACK_DB
     if method.advise and needs_advice and not draft:
         details |= method.advise(problem, portion(progress, 0.8, 1))
@@ -75,7 +77,8 @@ def _with_analyses(result: Result, progress: Progress, draft: bool) -> Result:
     if draft:
         return replace(result, is_draft=result.is_draft or bool(design.tolerance or design.band))
     if design.tolerance:
-        result = replace(result, tolerance=simulate(problem, design.tolerance, pattern, portion(progress, 0, 0.6)))
+        spread = simulate(problem, design.tolerance, pattern, portion(progress, 0, 0.6))
+        result = replace(result, tolerance=spread, warnings=result.warnings + yield_warnings(spread))
     if design.band:
         band = band_response(problem, pattern.weights, design.band.steering, portion(progress, 0.6, 1))
         result = replace(result, band=band, warnings=result.warnings + band_warnings(design.band, band))

@@ -106,7 +106,9 @@ class Document(QObject):
 
     def replace(self, design: Design, path: Path | None, is_saved: bool = True) -> None:
         self.undo_stack.clear()
-        if not is_saved:
+        if is_saved:
+            self.undo_stack.setClean()
+        else:
             self.undo_stack.resetClean()
         self.path, self.design, self._before_drag = path, design, None
         self.replaced.emit()

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from engine import Cancelled, Design, InputError, Result, SolverError, synthesize
 from engine.bench.build import Bench
+from engine.design.edits import with_convention
 from engine.methods.table import METHODS
 from engine.progress import Progress, portion
 from gui.session import Session, describe
@@ -24,6 +25,13 @@ class Pin:
     reason: str = ""
     style: int = 0
     is_from_comparison: bool = False
+
+    def is_earlier_than(self, design: Design) -> bool:
+        """Whether it was solved for another array or target, so that its figures are not like for like."""
+        if self.result is None:
+            return False
+        own = with_convention(self.result.design, design.angles)
+        return (own.array, own.target) != (design.array, design.target)
 
 
 def label_of(design: Design) -> str:
@@ -68,6 +76,10 @@ class Pins(QObject):
         super().__init__(session)
         self._session = session
         self.items: list[Pin] = []
+        session.document.replaced.connect(self._drop_comparison)
+
+    def _drop_comparison(self) -> None:
+        self.remove([pin for pin in self.items if pin.is_from_comparison])
 
     def _add(self, label: str, result: Result | None, reason: str = "", is_from_comparison: bool = False) -> None:
         free = set(range(MAX_PINS)) - {pin.style for pin in self.items}

@@ -8,13 +8,16 @@ from PySide6.QtCore import QObject, Signal
 from engine import Cancelled, Design, InputError, Result, SolverError, synthesize
 from engine.progress import Progress
 from gui.document import Document
+from gui.widgets.labels import plain
 from gui.worker import Job, Kind, Worker
 
 
 def describe(error: Exception) -> str:
     if isinstance(error, Cancelled):
         return "Cancelled. Press F5 to solve again."
-    if isinstance(error, InputError | SolverError):
+    if isinstance(error, InputError):
+        return plain(error)
+    if isinstance(error, SolverError):
         return str(error)
     return f"Unexpected error ({type(error).__name__}: {error}). It is in the log; your design is safe."
 
@@ -40,6 +43,7 @@ class Session(QObject):
         self.result: Result | None = None
         self.error: Exception | None = None
         self._awaiting: Callable[[Result], object] | None = None
+        document.replaced.connect(self._forget)
         document.changed.connect(self.solve)
         document.drag_finished.connect(self._follow_up)
         self.worker.start()
@@ -62,9 +66,15 @@ class Session(QObject):
 
     def solve(self) -> None:
         self.error = self._awaiting = None
-        self.worker.drop(Kind.REFINE, Kind.STUDY, Kind.VIEW)
+        self.worker.drop(Kind.REFINE, Kind.VIEW, Kind.COMPARE, Kind.SWEEP, Kind.STUDY)
         self._submit(Kind.SOLVE, draft=True)
         self.changed.emit()
+
+    def _forget(self) -> None:
+        """Another file's result is not even a stale one."""
+        self.worker.drop(Kind.SOLVE)
+        self.result = None
+        self.result_arrived.emit()
 
     def _submit(self, kind: Kind, draft: bool) -> None:
         design = self.document.design

@@ -65,6 +65,7 @@ def _style_sheet(colours: Colours) -> str:
     tones = {"muted": colours.muted, "good": colours.good, "warning": colours.warning, "error": colours.error}
     return "".join(f'QLabel[tone="{tone}"] {{ color: {colour}; }}' for tone, colour in tones.items()) + (
         f'QLabel[tone="heading"] {{ color: {colours.accent}; font-weight: 600; }}'
+        f"QCheckBox::indicator:unchecked {{ border: 1px solid {colours.muted}; background: {colours.base}; }}"
         f'QCheckBox[heading="true"] {{ color: {colours.accent}; font-weight: 600; }}'
         f'QToolButton[tab="true"] {{ border: 1px solid {colours.grid}; border-radius: 4px; padding: 4px 2px;'
         f" background: {colours.base}; }}"

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
 
@@ -32,6 +32,8 @@ from gui.session import Session
 from gui.theme import Theme
 from gui.transfers import Transfers
 from gui.widgets.layout import scrolling, stack
+
+_ROOMY, _LAPTOP, _FRAME = QSize(1700, 1000), QSize(1366, 730), QSize(16, 48)
 
 
 def _splitter(orientation: Qt.Orientation, parts: dict[QWidget, tuple[int, int]]) -> QSplitter:
@@ -140,9 +142,11 @@ class MainWindow(QMainWindow):
 
     def _restore_layout(self) -> None:
         settings, screen = QSettings(), self.screen().availableGeometry()
-        self.resize(min(max(screen.width(), 1366), 1700), min(max(screen.height(), 730), 1000))
+        self.resize(_ROOMY.boundedTo(screen.size() - _FRAME) if screen.width() >= 1000 else _LAPTOP)
         if isinstance(geometry := settings.value("layout/window"), QByteArray):
             self.restoreGeometry(geometry)
+        elif 1000 <= screen.width() < _ROOMY.width():
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         for name, splitter in self._splitters.items():
             if isinstance(state := settings.value(f"layout/{name}"), QByteArray):
                 splitter.restoreState(state)

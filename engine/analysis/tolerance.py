@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.analysis.pattern import Pattern
+from engine.analysis.warnings import Notice
 from engine.design.bench import Tolerance
 from engine.numeric import Complexes, Reals, blocks, cosd, from_db, phasor, to_db
 from engine.problem import Problem
@@ -13,6 +14,7 @@ from engine.progress import Progress
 _MIN_SAMPLES = 1441
 _SAMPLES_PER_WAVELENGTH = 50
 _PEAK_REGION_DB = -15.0
+_LOW_YIELD = 0.5
 _SERIES_ERROR = 1e-6
 
 
@@ -71,6 +73,14 @@ def error_floor_db(problem: Problem, settings: Tolerance, pattern: Pattern) -> f
     beam = pattern.peak_angles[np.argmax(pattern.peak_db), None]
     scattered = (mean_square - square_of_mean) * np.sum(np.abs(problem.model.manifold(beam) * pattern.weights) ** 2)
     return float(to_db(np.sqrt(max(scattered, 0) / (square_of_mean * pattern.top_power + scattered))))
+
+
+def yield_warnings(spread: Spread) -> tuple[Notice, ...]:
+    if spread.mask_yield is None or spread.mask_yield >= _LOW_YIELD:
+        return ()
+    floor = f"; errors fill a null to about {spread.error_floor_db:.0f} dB" * (spread.error_floor_db > -300)
+    words = f"With these tolerances {spread.mask_yield:.0%} of arrays meet the limits{floor}."
+    return (Notice("low-yield", f"{words} Ease the levels, or tighten the tolerances."),)
 
 
 def _null_regions(problem: Problem, theta: Reals) -> list[Reals]:

@@ -17,6 +17,7 @@ _SIDELOBE_SLACK_DB = 0.5
 _POINT_NULL_DB = -100.0
 _SUPERGAIN_LIMIT = 5.0
 _POOR_FIT = 0.3
+_HIGH_SIDELOBE_DB = -8.0
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,21 @@ def _superdirective(problem: Problem, pattern: Pattern, metrics: Metrics) -> Ite
         )
 
 
+def _open_mask(problem: Problem, metrics: Metrics) -> Iterator[Notice]:
+    """The optimum makes free use of angles that no ceiling covers."""
+    sidelobe = metrics.shape_sidelobe_db
+    if problem.follows_shape or sidelobe is None or metrics.grating_lobes_deg or (metrics.mask_margin_db or 0) < 0:
+        return
+    if sidelobe > _HIGH_SIDELOBE_DB:
+        yield Notice("open-mask", f"A sidelobe reaches {sidelobe:z.1f} dB where the mask is open. Add a ceiling there.")
+
+
 def _misses(problem: Problem, metrics: Metrics) -> Iterator[str]:
     design = problem.design
     if metrics.mask_margin_db is not None and metrics.mask_margin_db < -MARGIN_SLACK_DB:
         what = "mask" if problem.limits.has_mask else "null level"
-        yield f"The {what} is missed by {-metrics.mask_margin_db:.2f} dB at {metrics.mask_worst_deg:.1f}°."
+        ideally = " even by the ideal weights," * bool(design.hardware)
+        yield f"The {what} is missed{ideally} by {-metrics.mask_margin_db:.2f} dB at {metrics.mask_worst_deg:.1f}°."
     for null, level in zip(design.target.nulls, metrics.null_levels_db, strict=True):
         if null.at_deg is not None and level is not None and level > _POINT_NULL_DB:
             yield f"The point null at {null.at_deg:g}° reaches only {level:.1f} dB."
@@ -91,6 +102,7 @@ def doubt_warnings(doubts: tuple[str, ...]) -> list[Notice]:
 
 def warnings_for(problem: Problem, pattern: Pattern, metrics: Metrics, advice: str = "") -> list[Notice]:
     notices = [*_grating_lobes(problem, metrics), *_superdirective(problem, pattern, metrics)]
+    notices += _open_mask(problem, metrics)
     if misses := list(_misses(problem, metrics)):
         notices.append(Notice("target-missed", " ".join([*misses[:4], advice or _next_step(problem)]).strip()))
     if problem.model.span != (0, 180):

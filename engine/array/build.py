@@ -38,9 +38,9 @@ def _reading(key: str) -> Iterator[None]:
         raise InputError(str(error), key) from None
 
 
-def _check_places(reading: Reading, positions: Reals) -> None:
+def _check_places(reading: Reading, positions: Reals, design_hz: float | None) -> None:
     frequency, places = (
-        reading.choices.get("frequency_hz"),
+        design_hz or reading.choices.get("frequency_hz"),
         [cut.place for cut in reading.cuts if cut.place is not None],
     )
     if frequency and len(places) == len(positions):
@@ -49,14 +49,14 @@ def _check_places(reading: Reading, positions: Reals) -> None:
             reading.note(f"The design's positions differ from the file's by up to {np.ptp(errors):.2f} λ.", True)
 
 
-def _embedded(reading: Reading, positions: Reals) -> tuple[Element, Reading]:
+def _embedded(reading: Reading, positions: Reals, design_hz: float | None) -> tuple[Element, Reading]:
     reading = replace(reading, assumptions=list(reading.assumptions), doubts=list(reading.doubts))
     if len(reading.cuts) != len(positions):
         raise InputError(f"{len(reading.cuts)} patterns were read for {len(positions)} elements")
     if not all(cut.has_phase for cut in reading.cuts):
         raise InputError("embedded patterns need phase, and these have levels only")
     element, likeness = embedded_element(reading.cuts, positions, reading.given("phase_origin") != "element")
-    _check_places(reading, positions)
+    _check_places(reading, positions, design_hz)
     if likeness < _LEAST_LIKENESS:
         reading.note("The patterns' phases do not fit the positions: check the spacing, order and phase origin.", True)
     return element, reading
@@ -69,11 +69,13 @@ def _shared(reading: Reading) -> tuple[Element, Reading]:
 
 
 def _imported(design: Design, source: Source, positions: Reals, progress: Progress) -> tuple[Element, Reading]:
-    is_embedded = design.array.embedded_patterns is not None
+    is_embedded, hertz = design.array.embedded_patterns is not None, design.array.frequency_hz
     with _reading("array.embedded_patterns" if is_embedded else "array.element_pattern"):
-        reading = patterns_of(source, design.array.frequency_hz, design.angles, progress)
+        reading = patterns_of(source, hertz, design.angles, progress)
         if is_embedded:
-            return remembered(source, (reading, positions.tobytes()), lambda: _embedded(reading, positions))
+            return remembered(
+                source, (reading, positions.tobytes(), hertz), lambda: _embedded(reading, positions, hertz)
+            )
         return remembered(source, reading, lambda: _shared(reading))
 
 
@@ -109,5 +111,7 @@ def build_model(design: Design, progress: Progress) -> ArrayModel:
             )
             notes.append(COUPLING_MODELS[array.coupling_model])
     assumptions = (*(words for reading in readings for words in reading.assumptions), *notes)
-    doubts = tuple(words for reading in readings for words in reading.doubts)
+    doubts = tuple(
+        words for reading in readings for words in (*reading.frequency_doubts(array.frequency_hz), *reading.doubts)
+    )
     return replace(model, element=element, assumptions=assumptions, doubts=doubts)

@@ -16,6 +16,7 @@ from engine.readers.cache import patterns_of
 from engine.readers.reading import Cut
 
 _TOP_DB = -3.0
+_LEAST_LIKENESS = 0.8
 _SEARCH_DEG = 20.0
 _ALIGNMENT_SAMPLES = 2000
 
@@ -56,8 +57,8 @@ def _top(theta: Reals, levels: Reals, near: float) -> tuple[float, float]:
     return float(theta[peak]), float(levels[peak])
 
 
-def _best_shift(cut: Cut, pattern: Pattern) -> float:
-    """The shift in θ at which the two magnitudes are most alike."""
+def _best_shift(cut: Cut, pattern: Pattern) -> float | None:
+    """The shift in θ at which the two magnitudes are most alike; None where they are never much alike."""
     step = len(cut.theta) // _ALIGNMENT_SAMPLES + 1
     theta, sizes = cut.theta[::step], np.abs(cut.values[::step])
     predicted, best, reach = 10 ** (pattern.grid_db / 20), 0.0, _SEARCH_DEG
@@ -66,7 +67,8 @@ def _best_shift(cut: Cut, pattern: Pattern) -> float:
         trials = np.interp(theta + shifts[:, None], pattern.grid, predicted)
         likeness = trials @ sizes / np.linalg.norm(trials, axis=1) - 1e-12 * np.abs(shifts) * sizes.sum()
         best, reach = float(shifts[np.argmax(likeness)]), 2 * reach / (count - 1)
-    return round(best, 3)
+    is_alike = likeness.max() > _LEAST_LIKENESS * np.linalg.norm(sizes) and abs(best) < _SEARCH_DEG
+    return round(best, 3) if is_alike else None
 
 
 def _highest(levels: Reals) -> float | None:
@@ -83,6 +85,9 @@ def compare(
     cut, sign = reading.cuts[0], -1 if design.angles == "broadside" else 1
     given = sign * (settings.angle_offset_deg or 0.0)
     shift = _best_shift(cut, pattern) if settings.angle_offset_deg is None else given
+    doubts = (*reading.frequency_doubts(design.array.frequency_hz), *reading.doubts)
+    if shift is None:
+        shift, doubts = 0.0, (*doubts, f"No shift within {_SEARCH_DEG:g}° makes the cut resemble the prediction.")
     beam, levels = design.convert(metrics.peak_deg), to_db(cut.values)
     peak, top_db = _top(cut.theta, levels, beam - shift)
     offset_db = -top_db if settings.level_offset_db is None else settings.level_offset_db
@@ -100,4 +105,4 @@ def compare(
         nulls.append(_highest(np.r_[levels[(theta >= start) & (theta <= stop)], ends]))
     sidelobe = _highest(levels[~np.any([lobe.holds(theta) for lobe in wanted], axis=0)])
     figures = (sign * shift + 0.0, offset_db, design.convert(peak + given), sidelobe, tuple(nulls))
-    return Comparison(*figures, tuple(reading.assumptions), theta, levels, cut, tuple(reading.doubts))
+    return Comparison(*figures, tuple(reading.assumptions), theta, levels, cut, doubts)

@@ -98,18 +98,27 @@ def with_layout(design: Design, layout: str) -> Design:
 
 
 def _carried_mask(design: Design, shift: float) -> list[MaskSegment]:
-    low, high = design.angle_range
+    ends, look = design.angle_range, float(cosd(design.convert(design.look_deg)))
 
-    def carried(angle: float) -> float:
-        if angle in (low, high):
-            return angle
-        return round(design.convert(float(acosd(cosd(design.convert(angle)) + shift))), 4)
+    def angle_at(u: float) -> float:
+        return round(design.convert(float(acosd(u))), 4) + 0.0
 
-    mask = []
-    for row in design.target.mask:
-        start, stop = carried(row.from_deg), carried(row.to_deg)
-        if start < stop:
-            mask.append(row.model_copy(update={"from_deg": start, "to_deg": stop}))
+    def moved(row: MaskSegment, start: float, stop: float) -> list[MaskSegment]:
+        keys: dict[str, Any] = {key: value[::-1] for key, value in row if isinstance(value, tuple) and start > stop}
+        keys |= {"from_deg": min(start, stop), "to_deg": max(start, stop)}
+        return [row.model_copy(update=keys)] if start != stop else []
+
+    def places(row: MaskSegment) -> Reals:
+        """In cos θ. A segment that reaches the end of the angles goes on beyond it."""
+        u = cosd([design.convert(row.from_deg), design.convert(row.to_deg)])
+        return np.where(np.isin([row.from_deg, row.to_deg], ends), 9 * u, u)
+
+    mask = [new for row in design.target.mask for new in moved(row, *map(angle_at, places(row) + shift))]
+    # Near endfire, one side of the mask lies out of view and is lost. When it comes back, the other side stands in.
+    offsets = np.array([places(row) - look for row in design.target.mask]).ravel() * np.sign(look)
+    if len(offsets) and not design.target.has_floor and offsets.max() < 0 and abs(look) - offsets.max() > 1 - 1e-5:
+        images = [moved(row, *map(angle_at, 2 * look - places(row) + shift)) for row in design.target.mask]
+        mask = sorted([*mask, *(new for image in images for new in image)], key=lambda row: row.from_deg)
     return mask
 
 

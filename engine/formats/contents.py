@@ -178,6 +178,9 @@ def tolerance_lines(result: Result) -> list[tuple[str, str]]:
     lines = [("Mask yield", figure(spread.mask_yield, ".1%") + f" of {settings.trials} arrays")] * (
         spread.mask_yield is not None
     )
+    errors = f"σ {settings.amplitude_db:g} dB, {settings.phase_deg:g}°"
+    errors += f", {settings.position:g} {result.design.array.unit}" * bool(settings.position)
+    lines.insert(0, ("Random errors", errors + f", {settings.failure_rate:.1%} failed" * bool(settings.failure_rate)))
     lines.append(
         ("Error floor", figure(spread.error_floor_db, ".1f", " dB") if spread.error_floor_db > -300 else "none")
     )

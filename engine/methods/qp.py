@@ -119,10 +119,10 @@ def study(problem: Problem, progress: Progress) -> tuple[Chart, ...]:
     )
     return (
         Chart(
-            "Directivity against α", "Gegenbauer α", "Directivity (dBi)", (Series("", alphas, directivity),), present
+            "Directivity against α", "Gegenbauer α", "Ideal array (dBi)", (Series("", alphas, directivity),), present
         ),
         Chart(
-            "Beam efficiency against α", "Gegenbauer α", "Efficiency (%)", (Series("", alphas, efficiency),), present
+            "Beam efficiency against α", "Gegenbauer α", "Ideal array (%)", (Series("", alphas, efficiency),), present
         ),
         Chart("u against sidelobe level", "Sidelobe level (dB)", "u", scales, target.sidelobe_db),
     )

@@ -28,12 +28,14 @@ class Cut:
 class Reading:
     """`choices` are the keys of `source` as they were used, given or guessed, and `offers` their alternatives.
 
-    `doubts` are the assumptions that the file could not settle, which the user should confirm.
+    `doubts` are the assumptions that the file could not settle, which the user should confirm. With
+    `takes_nearest`, a frequency that the file lacks is no error, as the user is there to see which was taken.
     """
 
     source: Source
     design_hz: float | None = None
     convention: Convention = "axis"
+    takes_nearest: bool = False
     kind: str = ""
     cuts: list[Cut] = field(default_factory=list)
     frequencies_hz: list[float] = field(default_factory=list)
@@ -65,7 +67,7 @@ class Reading:
             return 0
         wanted = self.given("frequency_hz") or self.design_hz or frequencies[0]
         index = int(np.argmin(np.abs(np.array(frequencies) - wanted)))
-        if abs(frequencies[index] / wanted - 1) > _FREQUENCY_MATCH:
+        if abs(frequencies[index] / wanted - 1) > _FREQUENCY_MATCH and not self.takes_nearest:
             raise InputError(
                 f"{name} has no data at {wanted / 1e9:.6g} GHz; the nearest is {frequencies[index] / 1e9:.6g} GHz. "
                 "Change the design's frequency, or give the file its own frequency_hz"
@@ -75,6 +77,12 @@ class Reading:
             "frequency_hz", frequencies[index], f"The data at {frequencies[index] / 1e9:.6g} GHz are used.", is_doubt
         )
         return index
+
+    def frequency_doubts(self, design_hz: float | None) -> tuple[str, ...]:
+        used = self.choices.get("frequency_hz")
+        if used and design_hz and abs(used / design_hz - 1) > _FREQUENCY_MATCH:
+            return (f"The data are for {used / 1e9:.6g} GHz, and the design for {design_hz / 1e9:.6g} GHz.",)
+        return ()
 
 
 def tidy_cut(name: str, theta: Reals, values: Complexes, has_phase: bool, place: float | None = None) -> Cut:

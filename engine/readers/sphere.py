@@ -61,7 +61,7 @@ def line_direction(positions: Reals, name: str) -> str:
     """The coordinate axis along which some points lie."""
     spreads = np.ptp(positions, axis=0)
     if np.sort(spreads)[1] > 1e-3 * spreads.max():
-        raise InputError(f"{name}: these sources do not form a line along x, y or z; choose the ones that do")
+        raise InputError(f"{name}: these elements do not form one line along x, y or z")
     return "xyz"[int(np.argmax(spreads))]
 
 

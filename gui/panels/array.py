@@ -72,7 +72,10 @@ class ArrayPanel(QWidget):
         super().__init__()
         self._document = document
         self.tabs, self._error = TabButtons(_LAYOUTS, 3), ErrorLabel()
-        self.tables = {"segments": RecordTable(document, _SEGMENTS, 3), "positions": RecordTable(document, _POSITIONS)}
+        self.tables = {
+            "segments": RecordTable(document, _SEGMENTS, 3),
+            "positions": RecordTable(document, _POSITIONS, 6),
+        }
         stack(self, heading("Array"), self.tabs, self._error, *self.tables.values(), Form(document, _FIELDS))
         self.tabs.chosen.connect(self._choose)
         document.changed.connect(self._refresh)

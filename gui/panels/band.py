@@ -48,7 +48,10 @@ class BandPanel(ResultView):
         area = QRectF(low, gigahertz[0] - half_row, high - low, np.ptp(gigahertz) + 2 * half_row)
         self.image.setImage(band.map_db[:, :: -1 if design.angles == "broadside" else 1], levels=(floor, 0), rect=area)
         self.map.box.setRange(area, padding=0)
-        self.squint.display(Chart("", "GHz", "Squint (°)", (Series("", gigahertz, np.round(band.squint_deg, 4)),)))
+        self.squint.display(
+            Chart("", "GHz", "Squint (°)", (Series("", gigahertz, np.array(band.squint_deg)),)),
+            (min(*band.squint_deg, -0.1), max(*band.squint_deg, 0.1)),
+        )
         has_nulls = band.null_db[0] is not None
         self.null.setVisible(has_nulls)
         if has_nulls:

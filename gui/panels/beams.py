@@ -7,9 +7,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from engine import BeamTable, Cancelled, Design, beam_table
+from engine import BeamTable, Cancelled, Design
 from engine.analysis.pattern import Pattern
-from engine.beams import Beam
+from engine.beams import Beam, solve_beams
 from engine.design.edits import steered
 from engine.formats.contents import figure
 from engine.problem import Problem
@@ -102,7 +102,7 @@ class BeamsPanel(QWidget):
         self._document.edit("Set the sweep", {"sweep": _sweep_keys(self._document.design)})
         design = self._document.design
         self.summary.say("Solving…", "muted")
-        work = Job(Kind.SWEEP, lambda progress: beam_table(design, progress=progress), self._show, self._fail)
+        work = Job(Kind.SWEEP, partial(solve_beams, design, {}), self._show, self._fail)
         self._session.worker.submit(work)
 
     def _fail(self, error: Exception) -> None:

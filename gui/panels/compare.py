@@ -14,7 +14,7 @@ from gui.pins import Pin, Pins, built_label, label_of
 from gui.plots.scene import pin_look
 from gui.session import Session
 from gui.theme import Theme
-from gui.widgets.labels import tooltip
+from gui.widgets.labels import Label, tooltip
 from gui.widgets.layout import button, row_of, stack
 from gui.widgets.tables import Role, TableView
 
@@ -67,7 +67,8 @@ def _rows_of(
     """`ideal` and `built` are the colours of the two rows."""
     rows = [_row(label, result, result.metrics, shown_in, ideal, pin)]
     if bench := result.bench:
-        rows.append(_row(built_label(bench), result, bench.metrics, shown_in, built, pin))
+        number = label.partition(".")[0] + ". " if pin else ""
+        rows.append(_row(number + built_label(bench), result, bench.metrics, shown_in, built, pin))
     return rows
 
 
@@ -80,13 +81,15 @@ class ComparePanel(ResultView):
         self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
         self.table.cells.text_columns = (0,)
         self.table.cells.fill_rows(HEADERS, [])
-        self.table.fit_columns(19)
+        self.table.fit_columns(18)
+        self._footnote = Label("† for an earlier array or target", "warning", wrap=False)
         buttons = row_of(
-            button("Pin this result", pins.pin_current, "Keep its curve and figures while you go on editing."),
+            button("Pin", pins.pin_current, "Keep its curve and figures while you go on editing."),
             button("Run all methods", pins.compare_all, "Solve this design with every other method."),
-            button("Unpin selected", self._unpin),
+            button("Unpin", self._unpin),
             button("Unpin all", pins.clear),
             button("Copy", lambda: self.table.copy(everything=True)),
+            self._footnote,
         )
         stack(self, self.table, buttons, margin=4, grow=self.table)
         pins.changed.connect(self.schedule)
@@ -105,9 +108,12 @@ class ComparePanel(ResultView):
         for pin in self._pins.items:
             colour = pin_look(pin, colours)[0]
             if pin.result:
-                self._rows += _rows_of(pin.label, pin.result, design, colour, colour, pin)
+                self._rows += _rows_of(
+                    "† " * pin.is_earlier_than(design) + pin.label, pin.result, design, colour, colour, pin
+                )
             else:
                 self._rows.append(_Row([pin.label, pin.reason], colours.muted, pin.reason, pin=pin))
+        self._footnote.setVisible(any(row.cells[0].startswith("†") for row in self._rows))
         model.extras = {}
         self.table.clearSpans()
         for index, row in enumerate(self._rows):

@@ -24,18 +24,20 @@ COLUMNS = {
     "channel": ("Channel", "d"),
     "attenuator_code": ("Atten.\ncode", "d"),
     "phase_code": ("Phase\ncode", "d"),
+    "built_amplitude_db": ("As built\n(dB)", "z.3f"),
+    "built_phase_deg": ("As built\n(°)", "z.3f"),
     "amplitude": ("Amplitude", "z.6f"),
     "amplitude_db": ("Amplitude\n(dB)", "z.3f"),
     "phase_deg": ("Phase\n(°)", "z.3f"),
-    "built_amplitude_db": ("As built\n(dB)", "z.3f"),
-    "built_phase_deg": ("As built\n(°)", "z.3f"),
     "reflection_db": ("Active Γ\n(dB)", "z.1f"),
 }
 
 
 def column_styles(design: Design) -> dict[str, tuple[str, str]]:
-    """A code that raises the gain must not be headed as one that lowers it."""
-    return COLUMNS | ({"attenuator_code": ("Gain\ncode", "d")} if design.get("hardware.gain_states") else {})
+    """A code that raises the gain is not headed as one that lowers it, and ideal values say so beside built ones."""
+    headers = {"amplitude_db": "Ideal\n(dB)", "phase_deg": "Ideal\n(°)"} if design.hardware else {}
+    headers |= {"attenuator_code": "Gain\ncode"} if design.get("hardware.gain_states") else {}
+    return {name: (headers.get(name, header), style) for name, (header, style) in COLUMNS.items()}
 
 
 class ExcitationsPanel(ResultView):
@@ -44,7 +46,7 @@ class ExcitationsPanel(ResultView):
         self.table, self._caption = TableView("Excitation table"), Label(tone="muted", wrap=False)
         self.amplitude_plot, self.phase_plot = ChartPlot(theme, "Amplitudes"), ChartPlot(theme, "Phases")
         self.phase_plot.getAxis("left").setTickSpacing(levels=[(90, 0)])
-        parts = QSplitter()
+        self._parts = parts = QSplitter()
         for part in (self.table, self.amplitude_plot, self.phase_plot):
             parts.addWidget(part)
         parts.setSizes([560, 220, 220])
@@ -58,6 +60,7 @@ class ExcitationsPanel(ResultView):
 
     def refresh(self) -> None:
         result = self.session.result
+        self._parts.setVisible(result is not None)
         if result is None:
             return
         columns = Contents(result).columns()
@@ -67,10 +70,14 @@ class ExcitationsPanel(ResultView):
         names = [name for name in COLUMNS if name in columns and not (result.bench and name == "amplitude")]
 
         def cell(row: int, column: int) -> str:
-            return format(columns[names[column]][row], COLUMNS[names[column]][1]).replace("nan", "—")
+            return (
+                format(columns[names[column]][row], COLUMNS[names[column]][1])
+                .replace("nan", "—")
+                .replace("-400.000", "off")
+            )
 
         self.table.cells.fill([column_styles(result.design)[name][0] for name in names], len(result.weights), cell)
-        self.table.fit_columns()
+        self.table.setMinimumWidth(min(self.table.fit_columns() + 24, self.width() * 3 // 4))
         self._caption.say(*self._state(result))
         sets = {"Ideal": result.weights, "As built": result.bench.weights} if result.bench else {"": result.weights}
         for plot, part, label, limits in (
@@ -87,4 +94,4 @@ class ExcitationsPanel(ResultView):
             return "Ideal excitations.", "muted"
         if result.is_draft:
             return "Rounded codes for now; the final ones are on their way.", "warning"
-        return f"{built_label(result.bench)}. The plots show ideal in blue, as built in orange.", "muted"
+        return f"{built_label(result.bench)}, is orange in the plots; ideal is blue.", "muted"

@@ -25,12 +25,12 @@ from gui.worker import Job, Kind
 # Beyond this, a method's plot can take far longer than its solve, so it waits to be asked for.
 _AUTOMATIC_ELEMENTS = 128
 _DETAIL_LABELS = {
-    "u": "u = {:.6f}",
+    "u": "polynomial scale u = {:.6f}",
     "samples": "{} samples",
     "correction_factor": "CF = {:.3g}",
     "residual": "residual {:.2g}",
     "iterations": "{} iterations",
-    "sector_constraints": "point nulls in the sectors: {}",
+    "sector_constraints": "zeros placed in each sector: {}",
     "optimality": "{}",
 }
 
@@ -47,9 +47,7 @@ class MethodPanel(QWidget):
         self.chart_choice, self.plot = ChoiceEditor({}), ChartPlot(theme, "Method plot")
         self.chart_choice.setAccessibleName("Method plot")
         self.plot.setMinimumHeight(190)
-        self._draw = button(
-            "Draw this method's plot", self._request_charts, "It takes a while for an array this large."
-        )
+        self._draw = button("Draw this method's plot", self._request_charts, "It takes a while for a large array.")
         self._offers = OfferButtons(session)
         parts: list[QWidget] = [
             self._error,
@@ -106,7 +104,7 @@ class MethodPanel(QWidget):
         result = self._session.final_result
         assert result is not None
         figures = [label.format(result.details[key]) for key, label in _DETAIL_LABELS.items() if key in result.details]
-        self.details.setText(" · ".join(figures))
+        self.details.setText(" · ".join(figures).replace("[", "").replace("]", ""))
         self.details.setEnabled(True)
         if result.design.array.size <= _AUTOMATIC_ELEMENTS:
             self._request_charts()
@@ -117,6 +115,7 @@ class MethodPanel(QWidget):
 
     def _fail(self, error: Exception) -> None:
         self._show_charts(())
+        self._draw.show()
         self._error.report("" if isinstance(error, Cancelled) else f"No plot: {describe(error)}")
 
     def _show_charts(self, charts: tuple[Chart, ...]) -> None:

@@ -41,13 +41,14 @@ class StatusPanel(QWidget):
         self._more = button("Details", self._show_all, "Show these messages in full.")
         digit = self.fontMetrics().horizontalAdvance("0")
         # Fixed sizes keep a changing message from moving the plots, or making the window lay itself out again.
-        height = 2 * self.fontMetrics().lineSpacing() + 2
+        height = 2 * self.fontMetrics().lineSpacing() + 1
         self.setFixedHeight(height + 6)
         self.verdict.setFixedSize(digit * 38, height)
         self.read_out.setFixedSize(digit * 21, height)
         self.read_out.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.progress.setFixedWidth(digit * 32)
-        self.notices.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.notices.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.notices.setFixedHeight(height)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(8, 2, 8, 4)
         for widget in (self.verdict, self.notices, self._more, self.progress, self.cancel, self.read_out):
@@ -55,6 +56,7 @@ class StatusPanel(QWidget):
         self._flash_timer = QTimer(self, singleShot=True, interval=_FLASH_MS)
         self._flash_timer.timeout.connect(self._end_flash)
         session.changed.connect(self._refresh)
+        session.document.drag_finished.connect(self._refresh)
         session.document.changed.connect(self._end_flash)
         session.worker.progressed.connect(self._show_progress)
         session.worker.idle.connect(self._hide_progress)
@@ -86,7 +88,10 @@ class StatusPanel(QWidget):
         text, tone = self._flash or (text, tone)
         self.notices.say(text, tone)
         self.notices.setToolTip(tooltip(text))
-        overflows = self.notices.heightForWidth(max(self.notices.width(), 300)) > self.notices.height() and bool(text)
+        overflows = (
+            self.fontMetrics().boundingRect(self.notices.rect(), Qt.TextFlag.TextWordWrap, text).height()
+            > self.notices.height()
+        )
         self._more.setVisible(overflows)
         vertical = Qt.AlignmentFlag.AlignTop if overflows else Qt.AlignmentFlag.AlignVCenter
         self.notices.setAlignment(Qt.AlignmentFlag.AlignLeft | vertical)

@@ -1,5 +1,7 @@
 """Level against angle. The wheel zooms the angles, and a drag on empty space pans them."""
 
+import re
+
 import numpy as np
 from PySide6.QtCore import QPointF
 
@@ -13,6 +15,7 @@ from gui.plots.scene import Scene
 from gui.theme import Theme
 
 _ANGLE_LABELS = {"axis": "Angle from the array axis, θ (°)", "broadside": "Angle from broadside (°)"}
+_FULL_LEGEND_ENTRIES = 5
 _ANGLE_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 45)
 
 
@@ -61,7 +64,12 @@ class CartesianPlot(PatternPlot):
         super().display(scene)
 
     def draw_over(self, canvas: Canvas) -> None:
-        entries = [(trace.label, trace.colour, trace.style, trace.is_bold) for trace in reversed(self.shown.traces)]
+        # A long legend keeps only the start of each name; the comparison table has the rest.
+        is_short = len(self.shown.traces) > _FULL_LEGEND_ENTRIES
+        entries = [
+            (re.split(r",| l=", trace.label)[0] if is_short else trace.label, trace.colour, trace.style, trace.is_bold)
+            for trace in reversed(self.shown.traces)
+        ]
         start, stop, _ = self.visible_angles()
         on_left = self.document.design.look_deg >= (start + stop) / 2
         if len(entries) > 1:

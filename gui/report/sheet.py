@@ -91,7 +91,6 @@ def _settings(pages: Pages, result: Result) -> None:
             *names[3:],
         ]
         order = np.argsort(result.bench.channels)
-        styles |= {name: ("Ideal\n" + styles[name][0].split("\n")[1], styles[name][1]) for name in names[-2:]}
     pages.heading("Settings, by channel" if result.bench else "Ideal excitations", min(len(order) + 2, 36))
     rows = [[*(format(columns[name][row], styles[name][1]) for name in names), "☐"] for row in order]
     pages.table([*(styles[name][0] for name in names), "Set"], rows)

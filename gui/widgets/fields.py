@@ -4,12 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QValidator, QWheelEvent
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox, QSizePolicy
 
 from engine import Design, InputError
 from gui.widgets import typed
+
+_WINDOW_KEYS = (Qt.Key.Key_Z, Qt.Key.Key_Y, Qt.Key.Key_E)
 
 
 def _always(design: Design) -> bool:
@@ -76,12 +78,13 @@ class TypedEditor(QAbstractSpinBox):
 
     def __init__(self, description: Typed) -> None:
         super().__init__()
-        self._field, self._shown = description, ""
+        self._field, self._is_typed_in = description, False
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.lineEdit().setPlaceholderText(description.blank)
         if not description.step:
             self.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
+        self.lineEdit().textEdited.connect(self._note_typing)
         self.editingFinished.connect(self._finish)
 
     def value(self) -> Any:
@@ -92,16 +95,32 @@ class TypedEditor(QAbstractSpinBox):
         return None
 
     def display(self, value: Any) -> None:
-        self._shown = "" if value is None else self._field.show(value)
-        if self.text() != self._shown:
-            self.lineEdit().setText(self._shown)
+        text, self._is_typed_in = "" if value is None else self._field.show(value), False
+        if self.text() != text:
+            self.lineEdit().setText(text)
             self.lineEdit().setCursorPosition(0)
 
     def _finish(self) -> None:
         # Passing through a field must not round its value to the digits shown.
-        if self.text() != self._shown or self.lineEdit().isModified():
-            self.lineEdit().setModified(False)
+        if self._is_typed_in:
+            self._is_typed_in = False
             self.committed.emit()
+
+    def _note_typing(self) -> None:
+        self._is_typed_in = True
+
+    def event(self, event: QEvent) -> bool:
+        """A line edit claims Ctrl+Z, Ctrl+E and more for itself; the window's commands matter more."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            is_undoing_text = self._is_typed_in and event.key() == Qt.Key.Key_Z
+            if (
+                event.key() in _WINDOW_KEYS
+                and event.modifiers() & Qt.KeyboardModifier.ControlModifier
+                and not is_undoing_text
+            ):
+                event.ignore()
+                return False
+        return super().event(event)
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         return QValidator.State.Acceptable, text, position

@@ -9,7 +9,7 @@ from engine import Design, InputError
 from engine.design.edits import with_changes
 from gui.document import Document
 from gui.widgets.fields import Field, Switch, Typed, editor_for
-from gui.widgets.labels import ErrorLabel, Label, tooltip
+from gui.widgets.labels import ErrorLabel, Label, plain, tooltip
 
 
 def length_unit(design: Design) -> str:
@@ -81,4 +81,4 @@ class Form(QWidget):
         if error is None or not isinstance(field, Typed):
             row.refresh(self._document.design, force=True)
         if error:
-            row.error.report(error.reason if error.key in ("", field.key) else f"{error.reason} ({error.key})")
+            row.error.report(plain(error, field.key))

@@ -15,7 +15,7 @@ from engine.readers.table import Table, parse_table
 from gui.document import Document, Edit
 from gui.widgets import typed
 from gui.widgets.form import length_unit
-from gui.widgets.labels import ErrorLabel, tooltip
+from gui.widgets.labels import ErrorLabel, plain, tooltip
 from gui.widgets.layout import button, row_of
 from gui.widgets.tables import Index, Role, TableView, TextModel
 
@@ -108,7 +108,7 @@ class RecordTable(QWidget):
 
     def _apply(self, verb: str, edit: Edit, typed_text: str = "") -> None:
         error = self._document.apply(f"{verb} {self._records.name.lower()}", edit)
-        self.error.report(f"{typed_text}{error}" if error else "")
+        self.error.report(typed_text + plain(error, self._records.key) if error else "")
 
     def _store(self, design: Design, entries: list[Any]) -> Design:
         return with_changes(design, {self._records.key: self._records.arrange(entries)})
@@ -121,7 +121,7 @@ class RecordTable(QWidget):
             entries[row] = records.from_cells(cells)
             return self._store(design, entries)
 
-        self._apply("Edit", edit, f"“{text}” was not taken: ")
+        self._apply("Edit", edit, f"“{text}” was not taken. ")
 
     def _add(self, make: Callable[[Design], Any]) -> None:
         self._apply("Add to", lambda design: self._store(design, [*self._entries(), make(design)]))

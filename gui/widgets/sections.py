@@ -84,7 +84,7 @@ class SourceRow(QWidget):
     def _refresh(self) -> None:
         source = self._document.design.get(self._key)
         names = [Path(name).name for name in source.files] if source else []
-        self._name.setText(f"{self._label}: {names[0]}{' …' * (len(names) > 1)}" if names else self._label)
+        self._name.setText(f"{self._label}:\n{names[0]}{' …' * (len(names) > 1)}" if names else self._label)
         self._name.setToolTip(tooltip("\n".join(source.files[:10]) if source else ""))
         self.choose.setText("Edit…" if source else "Import…")
         self.remove.setVisible(bool(source))

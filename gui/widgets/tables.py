@@ -85,16 +85,17 @@ class TableView(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
 
-    def fit_columns(self, first_column_digits: int = 0) -> None:
-        """Give every column the room of its header and a share of what is left; scroll rather than clip."""
+    def fit_columns(self, first_column_digits: int = 0) -> int:
+        """Give every column the room of its header and a share of what is left. Returns the least width for all."""
         metrics = self.fontMetrics()
         digit = metrics.horizontalAdvance("0")
-        widths = [max(metrics.size(0, text).width(), 6 * digit) + 10 for text in self.cells.headers]
+        widths = [max(metrics.size(0, text).width(), 6 * digit) + 9 for text in self.cells.headers]
         widths[0] = max(widths[0], first_column_digits * digit)
         if widths != self._least_widths:
             self._least_widths = widths
             self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
         self._share_width()
+        return sum(widths)
 
     def _share_width(self) -> None:
         scale = max(self.viewport().width() / max(sum(self._least_widths), 1), 1)

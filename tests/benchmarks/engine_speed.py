@@ -68,7 +68,7 @@ def codes():
         figures = [(r.metrics, r.bench.rounded_metrics, r.bench.metrics) for r in results]
         ideal, rounded, searched = np.mean([[each.mask_margin_db for each in row] for row in figures], axis=0)
         seconds = np.mean([result.seconds for result in results])
-        yield f"{count} elements: ideal {ideal:+.1f}, rounded {rounded:+.1f}, searched {searched:+.1f} dB, {seconds:.1f} s"
+        yield f"{count} elements: ideal {ideal:+.1f}, rounded {rounded:+.1f}, found {searched:+.1f} dB, {seconds:.1f} s"
 
 
 def tolerance():
@@ -76,7 +76,7 @@ def tolerance():
     job = masked(32, 0, tolerance=errors)
     positions, weights, theta = job.array.wavelengths(), synthesize(job).weights, np.linspace(0, 180, 1441)
     ours, plain = fastest(lambda: synthesize(job), 3), 2000 * fastest(lambda: field(positions, weights, theta), 20)
-    yield f"2,000 trials of 32 elements: {ours:.2f} s against {plain:.1f} s for 2,000 plain sums, {plain / ours:.0f} times"
+    yield f"2,000 trials, 32 elements: {ours:.2f} s against {plain:.1f} s for plain sums, {plain / ours:.0f} times"
 
 
 def _timed(job):

@@ -284,3 +284,12 @@ def test_the_public_names_stay():
         "BeamTable Cancelled Design InputError Result SolverError beam_table export load_design save_design synthesize"
     )
     assert set(public.split()) <= set(engine.__all__) <= set(dir(engine))
+
+
+@pytest.mark.parametrize("angles", ["axis", "broadside"])
+@pytest.mark.parametrize("far", [0, 25, 170])
+def test_a_mask_steered_out_of_view_comes_back(angles, far):
+    job = with_convention(design(uniform(8), pencil(90, 15, -20)), angles)
+    back = steered(steered(job, job.convert(far)), job.convert(90))
+    ends = [sorted(end for row in each.target.mask for end in (row.from_deg, row.to_deg)) for each in (back, job)]
+    assert ends[0] == pytest.approx(ends[1], abs=1e-3)

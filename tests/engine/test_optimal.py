@@ -65,6 +65,7 @@ def test_the_default_efficiency_floor_prevents_supergain():
 
 def test_no_lobe_outgrows_the_beam_where_the_mask_is_open():
     result = solve(uniform(16), {"mask": [ceiling(96, 180, -30)]}, "optimal")
+    assert codes_of(result) == ["open-mask"]
     assert result.level_db(90) > -0.001 and result.metrics.peak_deg == pytest.approx(90, abs=1e-3)
 
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QToolButton
 
 from engine import InputError
 from engine.methods.table import METHODS
+from gui.dialogs.export import ExportDialog
 from gui.widgets import typed
 from gui.widgets.labels import ErrorLabel
 from gui.widgets.tables import as_text_cell
@@ -140,3 +141,26 @@ def test_fields_read_what_people_type():
         with pytest.raises(InputError):
             parse(text)
     assert [as_text_cell(text) for text in ("=1+1", "-3.5")] == ["'=1+1", "-3.5"]
+
+
+def test_the_windows_shortcuts_work_from_inside_a_field(user):
+    user.press("F5")
+    user.type("target.look_deg", "80")
+    QTest.keySequence(user.field("target.look_deg"), "Ctrl+Z")
+    assert user.design.look_deg == 90
+    QTest.keySequence(user.field("target.look_deg"), "Ctrl+E")
+    assert user.dialog(ExportDialog).isVisible()
+
+
+def test_typing_the_old_value_again_clears_the_error(user):
+    user.type("target.sidelobe_db", "30")
+    assert errors(user)
+    user.type("target.sidelobe_db", "-30")
+    assert not errors(user)
+
+
+def test_a_pin_for_an_earlier_array_is_marked(user):
+    user.command("Pin")
+    user.type("array.count", "16")
+    user.wait(lambda: user.window.compare.table.cells.cell(1, 0).startswith("†"))
+    assert user.window.compare.table.cells.rowCount() == 2

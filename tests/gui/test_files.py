@@ -81,6 +81,9 @@ def test_work_is_recovered_after_the_process_is_killed(user, answers, tmp_path):
         True,
     )
     user.wait(lambda: list(folder.glob("*.json")) == [user.window.recovery.path])
+    answers.append(Button.Discard)
+    user.command("New")
+    assert not user.window.isWindowModified()
 
 
 def test_an_unexpected_exception_is_logged_and_shown_and_the_window_lives(user, monkeypatch):
