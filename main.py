@@ -1,6 +1,7 @@
 """Lobesmith's entry point: picks the window or a subcommand, and imports only what that needs."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -75,6 +76,8 @@ def _run(arguments: list[str]) -> int:
     if problem := display_problem(may_be_offscreen=options.self_test):
         print(f"lobesmith: {problem}", file=sys.stderr)
         return 1
+    # The window collects garbage on its own timer, and collecting during its imports would only slow the start.
+    gc.disable()
     from gui.launch import launch
 
     return launch(options.design, options.self_test, options.screenshot)

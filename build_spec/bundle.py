@@ -30,7 +30,12 @@ def render_icon(path: Path) -> None:
 
 def strip_symbols(internal: Path) -> None:
     """Debugging symbols are a sixth of the bundle. The wheels' `.libs` were patched in a way that `strip` can break."""
-    files = [*internal.glob("libpython*"), *internal.glob("python3*/**/*.so"), *internal.glob("numpy/**/*.so"), *internal.glob("scipy/**/*.so")]
+    files = [
+        *internal.glob("libpython*"),
+        *internal.glob("python3*/**/*.so"),
+        *internal.glob("numpy/**/*.so"),
+        *internal.glob("scipy/**/*.so"),
+    ]
     subprocess.run(["strip", "--strip-unneeded", *(file for file in files if not file.is_symlink())], check=True)
 
 

@@ -4,12 +4,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from engine import Design, InputError, save_design
 from engine.design.edits import with_changes
 
+# Figures that change faster than this cannot be read, and redrawing them would take frames from the plots.
+READABLE_MS = 120
 _UNDO_LIMIT = 500
 Edit = Callable[[Design], Design]
 
@@ -27,8 +29,12 @@ class _Step(QUndoCommand):
 
 
 class Document(QObject):
-    """An edit that is not valid changes nothing, and its error goes back to the caller to be shown in place."""
+    """An edit that is not valid changes nothing, and its error goes back to the caller to be shown in place.
 
+    `edited` follows every change at once. `changed` is for fields and tables, and comes less often during a drag.
+    """
+
+    edited = Signal()
     changed = Signal()
     replaced = Signal()
     renamed = Signal()
@@ -42,6 +48,8 @@ class Document(QObject):
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(_UNDO_LIMIT)
         self._before_drag: Design | None = None
+        self._later = QTimer(self, singleShot=True, interval=READABLE_MS)
+        self._later.timeout.connect(self.changed)
 
     @property
     def is_dragging(self) -> bool:
@@ -62,7 +70,11 @@ class Document(QObject):
     def _set(self, design: Design) -> None:
         if design != self.design:
             self.design = design
-            self.changed.emit()
+            self.edited.emit()
+            if not self.is_dragging:
+                self.changed.emit()
+            elif not self._later.isActive():
+                self._later.start()
 
     def apply(self, label: str, edit: Edit) -> InputError | None:
         self.finish_drag("Drag")
@@ -96,6 +108,9 @@ class Document(QObject):
         before, self._before_drag = self._before_drag, None
         if before is None:
             return
+        if self._later.isActive():
+            self._later.stop()
+            self.changed.emit()
         if before != self.design:
             self.undo_stack.push(_Step(label, self._show, before, self.design))
         self.drag_finished.emit()
@@ -112,6 +127,7 @@ class Document(QObject):
             self.undo_stack.resetClean()
         self.path, self.design, self._before_drag = path, design, None
         self.replaced.emit()
+        self.edited.emit()
         self.changed.emit()
         self.renamed.emit()
 

@@ -53,6 +53,7 @@ def run_self_test(window: MainWindow, screenshot: Path | None) -> int:
         if session.final_result is None or _curve_pixels(window) < _LEAST_CURVE_PIXELS:
             print("lobesmith: self-test failed: no curve was painted", file=sys.stderr)
             return 1
+        print("The worker solved the design, and the window painted it.", flush=True)
         if screenshot:
             while session.worker.is_busy and time.monotonic() < deadline:
                 _pause(20)
@@ -61,7 +62,7 @@ def run_self_test(window: MainWindow, screenshot: Path | None) -> int:
             window.grab().save(buffer, "PNG")
             write_atomically(screenshot, bytes(buffer.data().data()))
         _check_resources()
-        print("Self-test passed: the worker solved the design and the window painted it.")
+        print("Self-test passed.")
         return 0
     finally:
         window.close()

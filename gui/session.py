@@ -44,7 +44,7 @@ class Session(QObject):
         self.error: Exception | None = None
         self._awaiting: Callable[[Result], object] | None = None
         document.replaced.connect(self._forget)
-        document.changed.connect(self.solve)
+        document.edited.connect(self.solve)
         document.drag_finished.connect(self._follow_up)
         self.worker.start()
 

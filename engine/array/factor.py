@@ -12,8 +12,13 @@ _FACTORIALS = np.array([math.factorial(order) for order in range(_TERMS)], float
 _FEW_POINTS = 64
 
 
-def phases(u: Reals, positions: Reals) -> Complexes:
-    """exp(+j2π·u·x), directions by elements."""
+def phases(u: Reals, positions: Reals, is_rough: bool = False) -> Complexes:
+    """exp(+j2π·u·x), directions by elements. Rough ones are good to 3e-7, and several times faster."""
+    if is_rough:
+        turns = np.multiply.outer(u, positions)
+        turns -= np.rint(turns)
+        angle = turns.astype("float32") * np.float32(2 * np.pi)
+        return np.stack((np.cos(angle), np.sin(angle)), axis=-1).view("complex64")[..., 0]
     angle = np.multiply.outer(2 * np.pi * u, positions)
     result = np.empty(angle.shape, complex)
     np.cos(angle, out=result.real)

@@ -63,9 +63,9 @@ class ArrayModel:
         """The phases that point an ideal array at θ."""
         return np.exp(-2j * np.pi * self.positions * cosd(theta))
 
-    def radiators(self, theta: Reals) -> Complexes:
+    def radiators(self, theta: Reals, is_rough: bool = False) -> Complexes:
         """The field of each element by itself, before coupling."""
-        rows = phases(cosd(theta), self.positions)
+        rows = phases(cosd(theta), self.positions, is_rough)
         if self.element:
             rows *= self.element.gain(theta).reshape(len(theta), self.size if self.is_embedded else 1)
         return rows

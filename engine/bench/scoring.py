@@ -14,7 +14,7 @@ from engine.target.sampling import coarse, open_gaps
 
 GAIN_LOSS_DB = 0.5
 DRIFT_BEAMWIDTHS = 0.03
-_DENSER = 3
+_DENSER = 4
 _SIDELOBE_ALLOWANCE_DB = 1.0
 _POINT_NULL_DB = -50.0
 _PENALTY = 20

@@ -21,11 +21,13 @@ from engine.solvers.cone_set import Cones, WorkingSet
 
 MAX_ITERATIONS = 200
 # Tuned on random arrays and masks; none of these changes the answer, only the number of steps.
-_FIRST_CHECK_GAP = 0.06
+_FIRST_CHECK_GAP = 0.2
+_CHECK_SHRINK = 0.4
+_BOUND_GAP = 15
+_MAY_FINISH = 1.5
 _TO_BOUNDARY = 0.95
-_CUT_AT_SHARE_OF_GAP = 0.2
-_NEW_CONE_WEIGHT = 5
-_NEW_CONE_SLACK = 0.2
+_NEW_CONE_WEIGHT = 4
+_NEW_CONE_SLACK = 0.15
 _LIFT = 0.5
 _RESIDUAL_BEFORE_CUTS = 0.3
 _CENTRING_POWER = 2.5
@@ -73,17 +75,17 @@ def _factorised(matrix: Reals) -> Reals:
 
 def _step(point: WorkingSet) -> tuple[float, Complexes]:
     """One predictor-corrector step. Returns its length, and the multipliers that the whole step would have reached."""
-    scaling, values = Scaling(point.layout, point.s, point.z), point.constraint_values()
+    scaling = Scaling(point.layout, point.s, point.z)
     factor, (point_head, point_tail) = _factorised(point.newton_matrix(scaling)), scaling.point
-    residual = values[0] - point.s[0], values[1] - point.s[1]
-    # With no centring, the duals drop out of the right-hand side.
-    right = -point.backward(scaling.shrink(scaling.shrink(residual)))
+    # With no centring, the duals drop out of the right-hand side. Only heads ever have a residual.
+    residual = point.residual
+    right = np.zeros(len(point.x)) if residual is None else -point.backward(scaling.twice_shrunk_head(residual))
     right[-1] -= 1
 
     def direction(right: Reals) -> tuple[Reals, Vector, Vector]:
         dx = lapack.dpotrs(factor, right, lower=True)[0]
-        change = point.forward(dx)
-        ds = change[0] + residual[0], change[1] + residual[1]
+        ds = point.forward(dx)
+        ds = ds if residual is None else (ds[0] + residual, ds[1])
         return dx, ds, scaling.shrink(ds)
 
     _, _, (s_head, s_tail) = direction(right)
@@ -102,37 +104,35 @@ def _step(point: WorkingSet) -> tuple[float, Complexes]:
     point.x = point.x + length * dx
     point.s = point.s[0] + length * ds[0], point.s[1] + length * ds[1]
     point.z = point.z[0] + length * dz[0], point.z[1] + length * dz[1]
+    point.residual = None if residual is None else residual * (1 - length)
     return length, multipliers
 
 
 def _iterate(point: WorkingSet, oracle: Oracle, tolerance: float, enough: float, progress: Progress) -> Optimum | None:
-    bound, unmet, best = 0.0, 1.0, None
+    bound, unmet, check_at, best = 0.0, 1.0, _FIRST_CHECK_GAP, None
     for iteration in range(1, MAX_ITERATIONS + 1):
         progress(1 - 0.93**iteration, "Optimising")
         length, multipliers = _step(point)
         unmet *= 1 - length
-        t, gap = point.t, point.gap()
-        is_near = t > 0 and (gap < _FIRST_CHECK_GAP * t or t < enough)
-        if is_near or length < _STALLED:
+        t = point.t
+        gap = point.gap() / t if t > 0 else np.inf
+        if gap < _BOUND_GAP * tolerance or length < _STALLED:
             bound = max(bound, point.lower_bound(multipliers))
         if bound > _HOPELESS * max(t, 1):
             raise Infeasible("no point meets the constraints")
-        if not is_near or (unmet > _RESIDUAL_BEFORE_CUTS and gap > 4 * tolerance * t):
+        may_cut = unmet < _RESIDUAL_BEFORE_CUTS and gap < check_at
+        if t <= 0 or not (may_cut or t - bound < _MAY_FINISH * tolerance * t or t < enough):
             continue
-        verdict = oracle(y := point.y, t, gap / t)
+        verdict = oracle(y := point.y, t, gap)
         if verdict.breach < tolerance / 2 and (best is None or verdict.value < best[1]):
             best = y, verdict.value
         if best and (best[1] - bound < tolerance * best[1] or best[1] < enough):
             return Optimum(*best, min(bound, best[1]), iteration)
-        excess = max(verdict.value / t - 1, verdict.breach)
-        if (
-            unmet < _RESIDUAL_BEFORE_CUTS
-            and excess > max(_CUT_AT_SHARE_OF_GAP * gap / t, tolerance / 4)
-            and (cuts := verdict.cuts())
-        ):
-            point.lift(_LIFT * min(excess, 0.3))
-            point.add(cuts, _NEW_CONE_WEIGHT * gap / point.count, _NEW_CONE_SLACK * gap / t)
-            unmet = 1.0
+        excess, check_at = max(verdict.value / t - 1, verdict.breach), max(gap * _CHECK_SHRINK, tolerance)
+        wants_cuts = unmet < _RESIDUAL_BEFORE_CUTS and excess > tolerance / 4
+        if wants_cuts and (cuts := verdict.cuts()):
+            point.add(cuts, _LIFT * min(excess, 0.3), _NEW_CONE_WEIGHT * gap * t / point.count, _NEW_CONE_SLACK * gap)
+            unmet, check_at = 1.0, max(check_at, excess * _CHECK_SHRINK)
     return None
 
 

@@ -57,6 +57,11 @@ class Scaling:
         along = self._dot(self.tail, tail)
         return (self.head * head - along) * self.gain, (tail + (along * self._bend - head) * self.tail) * self.gain
 
+    def twice_shrunk_head(self, head: Reals) -> Vector:
+        """W⁻²·(head, 0)."""
+        doubled = 2 * self.gain * self.gain * head
+        return doubled * (self.head * self.head - 0.5), -doubled * self.head * self.tail
+
     def divide(self, vector: Vector) -> Vector:
         """The u for which λ∘u = vector, in the cones' Jordan product."""
         (head, tail), (point_head, point_tail) = vector, self.point

@@ -10,7 +10,9 @@ from engine.numeric import Complexes, Reals
 from engine.solvers.cone_algebra import Layout, Scaling, Vector
 
 # SciPy's triangular inverse keeps the interpreter lock, which is too long to hold beyond this size.
+_FIRST_ROOM = 1.2
 _SMALL = 400
+_WELL_CONDITIONED = 1e-4
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class WorkingSet:
         head, tail = self.constraint_values()
         length = np.sqrt(self.layout.dot(tail, tail))
         self.s = np.maximum(head, 1.1 * length + 1e-9 * np.abs(head)), tail
+        self.residual: Reals | None = head - self.s[0] if np.any(head != self.s[0]) else None
         self.z = _central_dual(self.s[0], tail, length, 1.0)
         scale = 1 / float(self.shares @ (np.abs(self.slope) * self.z[0]))
         self.z = self.z[0] * scale, self.z[1] * scale
@@ -59,8 +62,12 @@ class WorkingSet:
         """Find the least squares point, and the coordinates that keep the Newton matrix well conditioned."""
         free = len(self.columns) - 1
         scales = 1 / np.maximum(np.abs(self.slope + self.level), 1e-30)
-        stacked = np.vstack([self.columns[:-1], self.columns[-1] + self.offset]) * scales
-        factored = lapack.dgeqrf(stacked.view(float).T, lwork=64 * (free + 1), overwrite_a=True)[0]
+        stacked = (np.vstack([self.columns[:-1], self.columns[-1] + self.offset]) * scales).view(float)
+        factored, failed = lapack.dpotrf((stacked @ stacked.T).T)
+        diagonal = factored.diagonal()
+        # Cholesky gives QR's triangle in a third of the time, but only for well-conditioned rows.
+        if failed or diagonal[:-1].min() < _WELL_CONDITIONED * diagonal[:-1].max():
+            factored = lapack.dgeqrf(stacked.T, lwork=64 * (free + 1), overwrite_a=True)[0]
         upper = np.triu(factored[:free, :free])
         self._transform = np.eye(free + 1)
         self._transform[:free, :free] = lapack.dtrtri(upper)[0] if free < _SMALL else np.linalg.inv(upper)
@@ -71,7 +78,9 @@ class WorkingSet:
         moving = (self.slope > 0) & (self.level == 0) & (self.columns[-1] == 0)
         if moving.any():
             tail = self.constraint_values()[1]
-            self.x[-1] = max(1.2 * (np.sqrt(self.layout.dot(tail, tail))[moving] / self.slope[moving]).max(), 1e-12)
+            self.x[-1] = max(
+                _FIRST_ROOM * (np.sqrt(self.layout.dot(tail, tail))[moving] / self.slope[moving]).max(), 1e-12
+            )
 
     @property
     def t(self) -> float:
@@ -109,14 +118,14 @@ class WorkingSet:
         constant = (sizes * self.shares) @ self.level + np.vdot(multipliers, self.offset).real + leftover
         return float(-constant / factors[-1]) if factors[-1] > 0 else 0.0
 
-    def lift(self, share: float) -> None:
-        """Step back from the boundary, so that violated cuts can move the point."""
-        self.s = self.s[0] * (1 + share), self.s[1]
-        self.z = self.z[0] * (1 + share), self.z[1]
-        self.x[-1] *= 1 + share
+    def add(self, cones: Cones, lift: float, mu: float, slack: float) -> None:
+        """New cones start on the central path at μ, with at least a relative `slack`.
 
-    def add(self, cones: Cones, mu: float, slack: float) -> None:
-        """New cones start on the central path at μ, with at least a relative `slack`."""
+        The point first steps back from the boundary by the share `lift`, so that violated cones can move it.
+        """
+        self.s = self.s[0] * (1 + lift), self.s[1]
+        self.z = self.z[0] * (1 + lift), self.z[1]
+        self.x[-1] *= 1 + lift
         columns = (self._transform.T @ np.ascontiguousarray(cones.rows.T).view(float)).view(complex)
         tail = (self.x @ columns.view(float)).view(complex) + cones.offset
         head, length = cones.slope * self.t + cones.level, np.abs(tail)
@@ -130,6 +139,17 @@ class WorkingSet:
         self.level, self.shares = join((self.level, cones.level)), join((self.shares, np.ones(len(head))))
         self.s = join((self.s[0], head)), join((self.s[1], tail))
         self.z = join((self.z[0], dual[0])), join((self.z[1], dual[1]))
+        self._measure_residual()
+
+    def _measure_residual(self) -> None:
+        """Lifting t moves the tails that depend on it; their slacks follow, keeping their distance from the boundary."""
+        head, tail = self.constraint_values()
+        if self.columns[-1].any():
+            self.s = (
+                self.s[0] + np.sqrt(self.layout.dot(tail, tail)) - np.sqrt(self.layout.dot(self.s[1], self.s[1])),
+                tail,
+            )
+        self.residual = head - self.s[0]
 
     def newton_matrix(self, scaling: Scaling) -> Reals:
         """Gᵀ·W⁻²·G. Turned to the direction of its scaling, a one-row cone is just two real rows."""

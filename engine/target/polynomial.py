@@ -6,7 +6,6 @@ hypergeometric series cancels badly at high order, so the same polynomials are e
 
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
-from scipy.special import eval_chebyt, eval_gegenbauer
 
 from engine.numeric import Reals
 
@@ -14,6 +13,8 @@ _CHEBYSHEV_ALPHA = 1e-7
 
 
 def _polynomial(order: int, alpha: float, x: Reals | float) -> Reals:
+    from scipy.special import eval_chebyt, eval_gegenbauer
+
     return eval_chebyt(order, x) if alpha < _CHEBYSHEV_ALPHA else eval_gegenbauer(order, alpha, x)
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from engine.numeric import Reals, acosd, cosd
 from engine.target.limits import Line, flat
 
-_COARSE_PER_LOBE = 4
-_FINE_PER_LOBE = 14
+_COARSE_PER_LOBE = 3
+_FINE_PER_LOBE = 11
 _LEAST_FINE = 40
 # Stands for "no ceiling but the peak itself", in dB.
 OPEN_DB = 600.0

@@ -18,9 +18,12 @@ class OfferButtons(QWidget):
         self.widen, self.grow = button("", self._widen), button("", self._grow)
         stack(self, self.adopt, self.widen, self.grow)
         session.changed.connect(self._refresh)
+        session.document.drag_finished.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
+        if self._session.document.is_dragging:
+            return
         result, design = self._session.final_result, self._session.document.design
         details = result.details if result else {}
         lobe, count = details.get("main_lobe_needed_deg"), details.get("elements_needed")

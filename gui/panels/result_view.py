@@ -4,10 +4,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from gui.document import READABLE_MS
 from gui.session import Session
-
-# Figures that change faster than this cannot be read, and redrawing them would take frames from the plots.
-_DRAG_INTERVAL_MS = 120
 
 
 class ResultView(QWidget):
@@ -30,7 +28,7 @@ class ResultView(QWidget):
         if not self.session.document.is_dragging:
             self._timer.start(0)
         elif not self._timer.isActive():
-            self._timer.start(_DRAG_INTERVAL_MS)
+            self._timer.start(READABLE_MS)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen, QTransform
 
 from engine.numeric import Reals
 
 _BOLD_WIDTH = 1.9
+_TRIANGLE = ((0, -1.1), (0.95, 0.55), (-0.95, 0.55))
 # Beyond this many pixels of ink a curve is a solid block, which neither smoothing nor thickness improves.
 _DENSE_PIXELS = 45_000
 
@@ -20,6 +21,10 @@ class CurveItem(pg.PlotCurveItem):
     def show_curve(self, x: Reals, y: Reals, colour: str, style: Qt.PenStyle, is_bold: bool) -> None:
         pen = pg.mkPen(QColor(colour), width=_BOLD_WIDTH if is_bold else 1.0, style=style)
         self.setData(x, y, pen=pen, antialias=True, connect="all", skipFiniteCheck=True)
+
+    def boundingRect(self) -> QRectF:
+        """The whole view: the plots repaint whole, and measuring the data at every frame would be wasted."""
+        return self.viewRect() or QRectF()
 
     def paint(self, painter: QPainter, option: Any, widget: Any) -> None:
         if self.xData is None or len(self.xData) < 2:
@@ -39,7 +44,7 @@ class CurveItem(pg.PlotCurveItem):
         painter.setTransform(QTransform())
         spread = 0 if is_dense else (width - 1) / 2 / ratio
         offsets = [(0.0, 0.0)] if spread == 0 or width > 2.5 else []
-        offsets += [(-spread, 0), (spread, 0), (0, -spread), (0, spread)] if spread else []
+        offsets += [(spread * dx, spread * dy) for dx, dy in _TRIANGLE] if spread else []
         for dx, dy in offsets:
             painter.setTransform(QTransform.fromTranslate(dx, dy))
             painter.drawPolyline(line)

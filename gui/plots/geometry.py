@@ -29,7 +29,7 @@ class GeometryView(QWidget):
         self.setMouseTracking(True)
         self.setAccessibleName("Array drawing")
         self.setToolTip(tooltip("Drag an element to move it. Double-click it to switch it off or on."))
-        document.changed.connect(self._refresh)
+        document.edited.connect(self._refresh)
         self._fit()
 
     def _refresh(self) -> None:

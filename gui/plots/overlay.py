@@ -30,11 +30,14 @@ class Canvas:
     is_curved: bool
 
     def points(self, angles: Any, levels: Any) -> QPolygonF:
-        x, y = self.project(*np.broadcast_arrays(np.array(angles, float, ndmin=1), np.array(levels, float, ndmin=1)))
+        angles, levels = np.array(angles, float, ndmin=1), np.array(levels, float, ndmin=1)
+        x, y = self.project(angles, levels if len(levels) == len(angles) else levels.repeat(len(angles)))
         return self.view.map(pg.functions.arrayToQPolygonF(x, y))
 
     def _along(self, span: Any, ends: Any) -> tuple[Reals, Reals]:
         count = 2 + int(abs(span[1] - span[0]) / 3) * self.is_curved
+        if count == 2:
+            return np.array(span), np.array(ends)
         share = np.arange(count) / (count - 1)
         return span[0] + share * (span[1] - span[0]), ends[0] + share * (ends[1] - ends[0])
 
@@ -43,7 +46,7 @@ class Canvas:
         self.painter.drawPolyline(self.points(*self._along(span, ends)))
 
     def area(self, angles: Reals, lower: Any, upper: Any, colour: QColor) -> None:
-        outline = np.concatenate((np.broadcast_to(lower, len(angles)), np.broadcast_to(upper, len(angles))[::-1]))
+        outline = np.concatenate((lower, (upper + 0 * angles)[::-1]))
         self.painter.setPen(Qt.PenStyle.NoPen)
         self.painter.setBrush(colour)
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

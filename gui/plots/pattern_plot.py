@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QMenu
 
@@ -19,6 +19,7 @@ from gui.plots.traces import visible_part
 from gui.theme import Theme
 
 REACH_PIXELS = 6
+_RESULT_WAIT_MS = 45
 _STALE_OPACITY = 0.35
 _ADDITIONS = {"sector": "null sector", "point": "point null", "max_db": "mask ceiling", "min_db": "mask floor"}
 _CURSORS = {
@@ -53,8 +54,11 @@ class PatternPlot(ThemedPlot):
         ]
         for layer in self._layers:
             self.box.addItem(layer, ignoreBounds=True)
+        # In a drag the new pattern usually follows at once, and one paint then serves for it and for the handle.
+        self._repaint = QTimer(self, singleShot=True, interval=_RESULT_WAIT_MS)
+        self._repaint.timeout.connect(self.viewport().update)
         self.box.sigResized.connect(self.redraw_curves)
-        document.changed.connect(self.design_changed)
+        document.edited.connect(self.design_changed)
 
     def project(self, angles: Reals, levels: Reals) -> tuple[Reals, Reals]:
         """The design's angles and levels in dB, as the plot's own coordinates."""
@@ -78,7 +82,10 @@ class PatternPlot(ThemedPlot):
     def design_changed(self) -> None:
         if self._held is None:
             self.hovered = self.selected = None
-        self.viewport().update()
+        if not self.document.is_dragging:
+            self.viewport().update()
+        elif not self._repaint.isActive():
+            self._repaint.start()
 
     def display(self, scene: Scene) -> None:
         self.shown = scene
@@ -102,7 +109,9 @@ class PatternPlot(ThemedPlot):
         for curve, trace in zip(self.curves, traces, strict=True):
             theta, level = visible_part(trace, low, high, pixels)
             curve.show_curve(*self.project(convert(theta), level), trace.colour, trace.style, trace.is_bold)
-        self.viewport().update()
+        self._repaint.stop()
+        # Through the scene, as the curves' own updates go; asking the viewport as well would paint twice.
+        self._layers[0].update()
 
     def draw_under(self, canvas: Canvas) -> None:
         draw_regions(canvas, self.document.design, self.shown, self.theme.colours, self.hovered or self.selected)

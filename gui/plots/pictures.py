@@ -14,7 +14,13 @@ _PNG_SCALE = 2
 
 
 def paint_plot(plot: ThemedPlot, painter: QPainter, area: QRectF) -> None:
+    """Items that are cached as pixels on screen are drawn afresh, so that a vector picture stays one."""
+    cached = {item: item.cacheMode() for item in plot.scene().items() if item.cacheMode() != item.CacheMode.NoCache}
+    for item in cached:
+        item.setCacheMode(item.CacheMode.NoCache)
     plot.render(painter, area, plot.viewport().rect())
+    for item, mode in cached.items():
+        item.setCacheMode(mode)
 
 
 def save_picture(plot: ThemedPlot, path: Path) -> None:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF
 from engine.numeric import Reals
 from gui.document import Document
 from gui.plots.grips import Spot
-from gui.plots.overlay import TOP_DB, Canvas
+from gui.plots.overlay import TOP_DB, Canvas, Layer
 from gui.plots.pattern_plot import REACH_PIXELS, PatternPlot
 from gui.theme import Theme
 
@@ -17,7 +17,12 @@ class PolarPlot(PatternPlot):
     is_curved = True
 
     def __init__(self, document: Document, theme: Theme) -> None:
+        self._grid: Layer | None = None
+        self._grid_look: object = None
         super().__init__(document, theme, "Polar pattern")
+        self._grid = Layer(self._draw_grid, self.project, True, -10)
+        self._grid.setCacheMode(Layer.CacheMode.DeviceCoordinateCache)
+        self.box.addItem(self._grid, ignoreBounds=True)
         self.hideAxis("left")
         self.hideAxis("bottom")
         self.getPlotItem().layout.setContentsMargins(0, 0, 0, 0)
@@ -51,7 +56,7 @@ class PolarPlot(PatternPlot):
     def visible_angles(self) -> tuple[float, float, int]:
         return (*self.document.design.angle_range, int(np.pi * self._radius_pixels()))
 
-    def draw_under(self, canvas: Canvas) -> None:
+    def _draw_grid(self, canvas: Canvas) -> None:
         colours, design, floor = self.theme.colours, self.document.design, self.shown.floor_db
         step = 20 * int(np.ceil(-floor / 120))
         for level in range(0, int(floor), -step):
@@ -62,4 +67,10 @@ class PolarPlot(PatternPlot):
             canvas.line((angle, angle), (floor, TOP_DB), colours.grid)
             outward = (15 * np.sin(np.radians(theta)) + 4, -9 * np.cos(np.radians(theta)))
             canvas.text(angle, TOP_DB, f"{angle:g}°", colours.muted, outward)
-        super().draw_under(canvas)
+
+    def redraw_curves(self) -> None:
+        look = (self.theme.colours, self.document.design.angles, self.shown.floor_db)
+        if self._grid and look != self._grid_look:
+            self._grid_look = look
+            self._grid.update()
+        super().redraw_curves()

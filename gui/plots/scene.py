@@ -64,7 +64,7 @@ def _own_traces(result: Result, colours: Colours, show_target: bool) -> list[Tra
     """From the back to the front. The bold curve is the one that the hardware will give."""
     problem, ideal, traces = result.problem, result.pattern, []
     if show_target and problem.follows_shape:
-        theta = ideal.grid[:: len(ideal.grid) // 8000 + 1]
+        theta = ideal.grid[:: max(2, len(ideal.grid) // 8000)]
         traces.append(
             Trace("Target", theta, to_db(problem.wanted_magnitude(theta)), colours.muted, Qt.PenStyle.DotLine)
         )

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
-from PySide6.QtCore import QEvent, QEventLoop, QObject, QSettings, Qt, QTimer
+from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QObject, QPointF, QSettings, Qt, QTimer
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtTest import QTest
 
 from gui.launch import MainWindow, collect_garbage_here, prepare_application
@@ -76,9 +77,10 @@ def _drag(job):
         QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=plot.pixel_of(125, -10))
 
         def move():
-            QTest.mouseMove(
-                plot.viewport(), plot.pixel_of(125 + 20 * abs((time.perf_counter() - started + 1) % 2 - 1), -10)
-            )
+            # Posted as the system would; QTest would run the whole event loop inside this call.
+            place = QPointF(plot.pixel_of(125 + 20 * abs((time.perf_counter() - started + 1) % 2 - 1), -10))
+            keys = Qt.MouseButton.NoButton, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+            QCoreApplication.postEvent(plot.viewport(), QMouseEvent(QEvent.Type.MouseMove, place, place, *keys))
 
         stall = _run(_SECONDS, move, interval_ms=8)
         QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton)
@@ -113,13 +115,15 @@ def stalls():
 
 
 def start():
-    """From launch until the self-test has seen a painted curve and the process has ended."""
+    """From launch until the self-test has seen a painted curve."""
     bundle = ROOT / "dist" / "Lobesmith" / "lobesmith"
     programs = {"checkout": [sys.executable, ROOT / "main.py"]} | ({"bundle": [bundle]} if bundle.exists() else {})
     for name, program in programs.items():
         times = []
         for _ in range(5):
             started = time.perf_counter()
-            subprocess.run([*program, "--self-test"], check=True, stdout=subprocess.DEVNULL)
-            times.append(time.perf_counter() - started)
+            with subprocess.Popen([*program, "--self-test"], stdout=subprocess.PIPE) as process:
+                process.stdout.readline()
+                times.append(time.perf_counter() - started)
+                process.stdout.read()
         yield f"{name}: {np.median(times):.2f} s"

@@ -20,7 +20,8 @@ from engine.target.limits import Line
 from engine.target.sampling import FineGrid, Samples, coarse, open_gaps
 
 _PEAK = 1 + PEAK_SLACK
-_KEPT_ENTRIES = 40_000
+_KEPT_ENTRIES = 1_000_000
+_ROUGH_LEVEL = 3e-5
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,7 @@ class FieldProgramme:
             FineGrid(lines, aperture) if lines else None for lines in (fixed, self._floors)
         )
         self._fine_rows: dict[ArrayModel, Complexes] = {}
+        self._lowest = float(self._fine.samples.limit.min(initial=1))
         self._headroom = _PEAK if all(anchor.is_peak for anchor in anchors) else 1.05
 
     def weights(self, y: Reals) -> Complexes:
@@ -147,18 +149,21 @@ class FieldProgramme:
             ]
         return Cones.joined(parts) if parts else self._moving_cuts(model, gaps, 1.0)
 
-    def _field(self, view: ArrayModel, weights: Complexes) -> Callable[[Samples], Complexes]:
-        """A small array keeps its manifold on the fine grid, which beats building a series at every check."""
+    def _field(self, view: ArrayModel, weights: Complexes, t: float) -> Callable[[Samples], Complexes]:
+        """The fine grid only places the peaks, so down to about −90 dB a kept single-precision manifold will do."""
         fine = self._fine.samples
-        if len(fine) * view.size * len(self._spec.views) > _KEPT_ENTRIES:
+        if len(fine) * view.size * len(self._spec.views) > _KEPT_ENTRIES or self._lowest * t < _ROUGH_LEVEL:
             series = view.field(weights)
             return lambda at: series(at.theta)
         if view not in self._fine_rows:
-            self._fine_rows[view] = view.manifold(fine.theta)
-        return lambda at: (self._fine_rows[view] if at is fine else view.manifold(at.theta)) @ weights
+            self._fine_rows[view] = view.radiators(fine.theta, is_rough=True)
+        rows, currents = self._fine_rows[view], view.radiating(weights)
+        return lambda at: (
+            (rows @ currents.astype("complex64")).astype(complex) if at is fine else view.radiators(at.theta) @ currents
+        )
 
     def _findings(self, view: ArrayModel, weights: Complexes, t: float, gap: float) -> Iterator[Finding]:
-        field, near = self._field(view, weights), -min(gap, 0.3)
+        field, near = self._field(view, weights, t), -min(gap, 0.3)
         at, ratio = self._fine.peaks(lambda at: np.abs(field(at)) / np.minimum(at.limit * t, self._headroom))
         is_moving = at.limit * t < self._headroom
         yield Finding(self._moving_cuts, at, ratio * np.minimum(1, self._headroom / (at.limit * t)) - 1, near, True)
@@ -170,7 +175,7 @@ class FieldProgramme:
             at, ratio = self._fine_fixed.peaks(lambda at: np.abs(field(at)) / np.minimum(at.limit, _PEAK))
             yield Finding(self._fixed_cuts, at, ratio - 1, near, False)
         if self._fine_floors and self._phases is not None:
-            reference = self._field(view, self._phases)
+            reference = self._field(view, self._phases, t)
             at, short = self._fine_floors.peaks(
                 lambda at: 1 - (field(at) * np.exp(-1j * np.angle(reference(at)))).real * t / at.limit
             )

@@ -10,13 +10,13 @@ from engine.analysis.pattern import Pattern
 from engine.design.target import DIFFERENCE_SHAPES
 from engine.errors import InputError
 from engine.methods.optimal.field_programme import Anchor, FieldProgramme, tightened
-from engine.methods.optimal.specification import Answer, Specification
+from engine.methods.optimal.specification import FINE_TOLERANCE, Answer, Specification
 from engine.numeric import Complexes, acosd, blocks, cosd, quadrature
 from engine.progress import Progress, portion
 from engine.target.limits import Line
 
 # What the solver may exceed a ceiling by, with a little to spare.
-_SAFETY_DB = 0.006
+_SAFETY_DB = 0.003
 _LOBE_ROUNDS = 6
 
 
@@ -91,9 +91,11 @@ def _radiation_factor(spec: Specification) -> Complexes:
 def solve_pencil(spec: Specification, progress: Progress) -> tuple[Answer, str]:
     """The answer, and the goal that it serves: a mask that cannot be met gets the largest margin whatever the goal."""
     problem = spec.problem
-    goal = problem.design.method.goal
+    goal, fine = problem.design.method.goal, replace(spec, tolerance=FINE_TOLERANCE)
     if spec.ceilings:
         widest = solve_beam(spec, progress if goal == "margin" else portion(progress, 0, 0.5), spec.ceilings)
+        if widest.value_db < 0 <= (widest.bound_db or -1):
+            widest = solve_beam(fine, portion(progress, 0.5, 1), spec.ceilings)
         if goal == "margin" or not widest.value_db > 5 * _SAFETY_DB:
             return widest, "margin"
     if goal == "directivity":
@@ -101,4 +103,4 @@ def solve_pencil(spec: Specification, progress: Progress) -> tuple[Answer, str]:
     else:
         row = problem.model.manifold(np.array([spec.beam]))[0, problem.model.live]
         norm, goal = np.linalg.norm(row) * np.eye(problem.model.size, dtype=complex), "efficiency"
-    return solve_beam(spec, portion(progress, 0.5, 1), (), tightened(spec.ceilings, _SAFETY_DB), norm), goal
+    return solve_beam(fine, portion(progress, 0.5, 1), (), tightened(spec.ceilings, _SAFETY_DB), norm), goal

@@ -11,8 +11,8 @@ from engine.solvers.phase_minimax import PhaseProblem, minimise_phases
 from engine.target.limits import flat
 from engine.target.sampling import coarse, open_gaps
 
-# `coarse` takes four samples a lobe; the search has no oracle, so it needs a grid this much finer.
-_DENSER = 4
+# `coarse` takes three samples a lobe; the search has no oracle, so it needs a grid this much finer.
+_DENSER = 5
 _START_WORK = 200
 
 

@@ -118,7 +118,7 @@ class PowerProgramme:
         is_hidden = (model.span != (0, 180)) | (np.abs(psi) > 2 * np.pi * self._spacing)
         return Cones.joined(
             [
-                self._ceiling_cuts(coarse(self._lines, 1.3 * model.aperture), t),
+                self._ceiling_cuts(coarse(self._lines, 1.7 * model.aperture), t),
                 self._floor_cuts(coarse(self._spec.problem.limits.floors, model.aperture), t),
                 self._positive_cuts(psi[is_hidden], t),
                 self._between(mean_power, np.zeros(1), np.array([self._most_power])),

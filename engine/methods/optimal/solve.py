@@ -17,7 +17,7 @@ from engine.problem import Problem
 from engine.progress import Progress
 
 MAX_OPTIMAL_ELEMENTS = 512
-# The first cones take four rows a lobe, and each row a number for every element.
+# The first cones take three rows a lobe, and each row a number for every element.
 MAX_SIZE = 600_000
 
 
