@@ -54,12 +54,12 @@ def _superdirective(problem: Problem, pattern: Pattern, metrics: Metrics) -> Ite
         )
 
 
-def _open_mask(problem: Problem, metrics: Metrics) -> Iterator[Notice]:
+def _open_mask(problem: Problem, pattern: Pattern, metrics: Metrics) -> Iterator[Notice]:
     """The optimum makes free use of angles that no ceiling covers."""
     sidelobe = metrics.shape_sidelobe_db
-    if problem.follows_shape or sidelobe is None or metrics.grating_lobes_deg or (metrics.mask_margin_db or 0) < 0:
+    if problem.follows_shape or metrics.grating_lobes_deg or sidelobe is None or sidelobe < _HIGH_SIDELOBE_DB:
         return
-    if sidelobe > _HIGH_SIDELOBE_DB:
+    if problem.limits.ceiling_db(pattern.peak_angles[pattern.peak_db == sidelobe]).min() >= 0:
         yield Notice("open-mask", f"A sidelobe reaches {sidelobe:z.1f} dB where the mask is open. Add a ceiling there.")
 
 
@@ -102,7 +102,7 @@ def doubt_warnings(doubts: tuple[str, ...]) -> list[Notice]:
 
 def warnings_for(problem: Problem, pattern: Pattern, metrics: Metrics, advice: str = "") -> list[Notice]:
     notices = [*_grating_lobes(problem, metrics), *_superdirective(problem, pattern, metrics)]
-    notices += _open_mask(problem, metrics)
+    notices += _open_mask(problem, pattern, metrics)
     if misses := list(_misses(problem, metrics)):
         notices.append(Notice("target-missed", " ".join([*misses[:4], advice or _next_step(problem)]).strip()))
     if problem.model.span != (0, 180):

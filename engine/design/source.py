@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from engine.design.base import Convention, Frequency, Section, Whole
+from engine.design.base import Convention, Frequency, Number, Section, Whole
 
 Direction = Literal["x", "y", "z", "-x", "-y", "-z"]
 Polarisation = Literal["in-plane", "normal", "rhcp", "lhcp"]
@@ -27,6 +27,7 @@ class Source(Section):
     value_columns: tuple[Column, ...] = ()
     values: Literal["db", "linear", "power", "db-phase", "linear-phase", "real-imag"] | None = None
     angle_unit: Literal["deg", "rad"] | None = None
+    zero_deg: Annotated[Number, Field(ge=-360, le=360)] | None = None
     phase_unit: Literal["deg", "rad"] | None = None
     angles: Convention | None = None
     where: tuple[tuple[Column, str], ...] = ()

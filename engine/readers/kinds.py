@@ -17,7 +17,7 @@ _HEAD_BYTES = 8192
 # Each kind's file suffixes and a pattern that its first lines match; the contents are trusted before the name.
 _SIGNS = {
     "hfss-index": ("", r"\A\s*source name\s+file name"),
-    "hfss-sources": ("", r'\A\s*"?source"?\s*[,;\t]\s*"?magnitude"?\s*[,;\t]\s*"?phase"?\s*$'),
+    "hfss-sources": ("", r"^(?=.*\bsource\b)(?=.*\bmagnitude\b)(?=.*\bphase\b).*[,;\t]"),
     "feko-layout": ("xml", r"<ArrayDistributionMatrix"),
     "feko-ffe": ("ffe", r"^\s*##\s*file type:\s*far field"),
     "cst-ffs": ("ffs", r"^\s*//\s*CST farfield source"),

@@ -20,6 +20,7 @@ def _from_axis(angles: Reals, reading: Reading) -> Reals:
     guess = reading.convention if is_narrow else guess
     said = f"The angles, {low:.4g}° to {high:.4g}°, are measured from {guess.replace('axis', 'the axis')}."
     convention = reading.choose("angles", guess, said, bool(is_narrow or high > 180 + _SLACK_DEG))
+    angles = angles - (reading.source.zero_deg or 0)
     return ((angles if convention == "axis" else 90 - angles) + 90) % 360 - 90
 
 

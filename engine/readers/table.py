@@ -17,6 +17,7 @@ from engine.readers.cells import COMMENT_MARKS, SPACED, Row, text_rows, workbook
 from engine.readers.numbers import decimal_mark, is_blank, looks_numeric, to_number
 
 _UNIT_CELL = re.compile(r"[\[(].*[\])]|deg|degrees|°|rad|db[mi]?|[mc]?m|in|[kmg]?hz|-?", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#n/a|#[a-z/0]+[!?]|#{3,}", re.IGNORECASE)
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -93,7 +94,7 @@ class Table:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(COMMENT_MARKS) and cells[0].lower() != "#n/a"
+    return cells[0].startswith(COMMENT_MARKS) and not _SPREADSHEET_ERROR.fullmatch(cells[0])
 
 
 def _numeric_columns(cells: list[str]) -> tuple[int, ...]:
@@ -119,7 +120,7 @@ def _header(above: list[Row], width: int) -> tuple[list[str], int]:
             cells = cells[1:] if len(cells) > width and not cells[0] else cells
             if len(cells) != width or (width == 1 and index):
                 continue
-        if len(cells) < width or any(map(looks_numeric, cells)):
+        if len(cells) < width or any(map(looks_numeric, cells)) or not words(" ".join(cells)):
             continue
         if index and all(map(_UNIT_CELL.fullmatch, cells)) and len(above[index - 1][1]) >= len(cells):
             names = above[index - 1][1]
@@ -143,7 +144,9 @@ def _table(rows: list[Row], name: str, decimal: str | None, assumptions: list[st
                 f"{name}, row {rows[start - 1][0]}: {len(headers)} names stand over {count} columns; "
                 "put names with spaces in quotes"
             )
-    body = [row for row in rows[start:first] if _numeric_columns(row[1])]
+    # Under a header, a row with digits that reads badly is faulty data, to be reported rather than passed over.
+    early = [row for row in rows[start:first] if not _is_comment(row[1])]
+    body = [row for row in early if _numeric_columns(row[1]) or (headers and re.search(r"\d", "".join(row[1])))]
     body += [row for row in rows[first:] if not _is_comment(row[1]) and row[1] != headers]
     width = len(headers) or max(len(cells) for _, cells in body[:200])
     for number, cells in body:

@@ -14,14 +14,14 @@ import numpy as np
 from scipy.linalg import lapack
 
 from engine.errors import SolverError
-from engine.numeric import Complexes, Reals
+from engine.numeric import Reals
 from engine.progress import Progress, silent
 from engine.solvers.cone_algebra import Scaling, Vector
 from engine.solvers.cone_set import Cones, WorkingSet
 
 MAX_ITERATIONS = 200
 # Tuned on random arrays and masks; none of these changes the answer, only the number of steps.
-_FIRST_CHECK_GAP = 0.2
+_FIRST_CHECK_GAP = 0.1
 _CHECK_SHRINK = 0.4
 _BOUND_GAP = 15
 _MAY_FINISH = 1.5
@@ -31,6 +31,7 @@ _NEW_CONE_SLACK = 0.15
 _LIFT = 0.5
 _RESIDUAL_BEFORE_CUTS = 0.3
 _CENTRING_POWER = 2.5
+
 _STALLED = 0.3
 _HOPELESS = 1e7
 
@@ -73,37 +74,35 @@ def _factorised(matrix: Reals) -> Reals:
     raise FloatingPointError
 
 
-def _step(point: WorkingSet) -> tuple[float, Complexes]:
+def _step(point: WorkingSet, mu: float) -> tuple[float, Vector]:
     """One predictor-corrector step. Returns its length, and the multipliers that the whole step would have reached."""
-    scaling = Scaling(point.layout, point.s, point.z)
-    factor, (point_head, point_tail) = _factorised(point.newton_matrix(scaling)), scaling.point
-    # With no centring, the duals drop out of the right-hand side. Only heads ever have a residual.
-    residual = point.residual
-    right = np.zeros(len(point.x)) if residual is None else -point.backward(scaling.twice_shrunk_head(residual))
+    layout, residual, scaling = point.layout, point.residual, Scaling(point.layout, point.s, point.z)
+    factor, shrink = _factorised(point.newton_matrix(scaling)), scaling.shrink
+    # With no centring, the duals drop out of the right-hand side.
+    right = np.zeros(len(point.x)) if residual is None else -point.backward(shrink(shrink(residual)))
     right[-1] -= 1
 
     def direction(right: Reals) -> tuple[Reals, Vector, Vector]:
         dx = lapack.dpotrs(factor, right, lower=True)[0]
-        ds = point.forward(dx)
-        ds = ds if residual is None else (ds[0] + residual, ds[1])
-        return dx, ds, scaling.shrink(ds)
+        ds = point.forward(dx) if residual is None else point.forward(dx) + residual
+        return dx, ds, shrink(ds)
 
-    _, _, (s_head, s_tail) = direction(right)
-    z_head, z_tail = -point_head - s_head, -point_tail - s_tail
-    # The two predictor steps sum to −λ, so one change of frame gives the room for both.
-    first, rest = scaling.seen_from_point((s_head, s_tail))
-    room = 1 / max((rest - first).max(), (rest + first).max() + 1, 1)
-    target = (1 - room) ** _CENTRING_POWER * float(point.shares @ scaling.products) / point.count
-    crossed = s_head * z_head + point.layout.dot(s_tail, z_tail)
-    head, tail = scaling.divide((target - crossed, -s_head * z_tail - z_head * s_tail))
-    dx, ds, scaled_s = direction(right + point.backward(scaling.shrink((head, tail))))
-    scaled_z = head - point_head - scaled_s[0], tail - point_tail - scaled_s[1]
-    worst = max(float((rest - first).max()) for first, rest in map(scaling.seen_from_point, (scaled_s, scaled_z)))
-    length, dz = _TO_BOUNDARY / max(worst, _TO_BOUNDARY), scaling.shrink(scaled_z)
-    multipliers = point.z[1] + dz[1]
-    point.x = point.x + length * dx
-    point.s = point.s[0] + length * ds[0], point.s[1] + length * ds[1]
-    point.z = point.z[0] + length * dz[0], point.z[1] + length * dz[1]
+    # The scaled predictor steps in s and z sum to −λ, so one change of frame gives the room for both.
+    scaled_s = direction(right)[2]
+    seen = scaling.from_point(scaled_s)
+    room = 1 / max((layout.tail_length(seen) + np.abs(seen[0] + 0.5)).max() + 0.5, 1)
+    correction = layout.product(scaled_s, scaled_s + scaling.point)
+    correction[0] += (1 - room) ** _CENTRING_POWER * mu
+    correction = scaling.divide(correction)
+    dx, ds, scaled_s = direction(right + point.backward(shrink(correction)))
+    scaled_z = correction - scaling.point - scaled_s
+    seen_s, seen_z = scaling.from_point(scaled_s), scaling.from_point(scaled_z)
+    worst = np.maximum(layout.tail_length(seen_s) - seen_s[0], layout.tail_length(seen_z) - seen_z[0]).max()
+    length, dz = _TO_BOUNDARY / max(float(worst), _TO_BOUNDARY), shrink(scaled_z)
+    multipliers = point.z + dz
+    point.x += length * dx
+    point.s += length * ds
+    point.z += length * dz
     point.residual = None if residual is None else residual * (1 - length)
     return length, multipliers
 
@@ -112,7 +111,7 @@ def _iterate(point: WorkingSet, oracle: Oracle, tolerance: float, enough: float,
     bound, unmet, check_at, best = 0.0, 1.0, _FIRST_CHECK_GAP, None
     for iteration in range(1, MAX_ITERATIONS + 1):
         progress(1 - 0.93**iteration, "Optimising")
-        length, multipliers = _step(point)
+        length, multipliers = _step(point, point.gap() / point.count)
         unmet *= 1 - length
         t = point.t
         gap = point.gap() / t if t > 0 else np.inf

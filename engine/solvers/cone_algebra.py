@@ -1,76 +1,87 @@
 """Second-order cones in bulk, with Nesterov and Todd's scaling.
 
-A vector is a real head and a complex tail for each row. Most cones are one row, |tail| ≤ head. A long cone is a slice
-of rows that all carry a copy of the one head, so every formula is elementwise and only `dot` knows the difference.
+A vector has three rows (a head, and a tail's real and imaginary parts) and a column for each cone |tail| ≤ head.
+A long cone is a slice of columns that all carry a copy of its one head, so every formula is elementwise and only
+`Layout` knows the difference. At these sizes the cost is the number of NumPy calls, which shapes the formulas.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.numeric import Complexes, Reals
+from engine.numeric import Reals
 
-Vector = tuple[Reals, Complexes]
+Vector = Reals
+_ALL, _TAIL, _SIGNS = np.array([[1.0, 1, 1], [0, 1, 1], [1, -1, -1]])
+_J = _SIGNS[:, None]
 
 
 @dataclass(frozen=True)
 class Layout:
     long: tuple[slice, ...]
 
-    def dot(self, first: Complexes, second: Complexes) -> Reals:
-        """Each cone's inner product of two tails."""
-        product = (first.conj() * second).real
-        for rows in self.long:
-            product[rows] = product[rows].sum()
-        return product
+    def _summed(self, signs: Reals, terms: Vector) -> Reals:
+        sums = signs.dot(terms)
+        for cone in self.long:
+            sums[cone] = signs[0] * terms[0, cone.start] + signs[1] * terms[1:, cone].sum()
+        return sums
 
-    def shares(self, count: int) -> Reals:
-        """Weights that count each cone's head once in a sum over rows."""
-        shares = np.ones(count)
-        for rows in self.long:
-            shares[rows] = 1 / (rows.stop - rows.start)
-        return shares
+    def inner(self, first: Vector, second: Vector) -> Reals:
+        return self._summed(_ALL, first * second)
+
+    def minkowski(self, first: Vector, second: Vector) -> Reals:
+        """The heads' product less the tails'."""
+        return self._summed(_SIGNS, first * second)
+
+    def tail_length(self, vector: Vector) -> Reals:
+        return np.sqrt(self._summed(_TAIL, vector * vector))
+
+    def product(self, first: Vector, second: Vector) -> Vector:
+        """The cones' Jordan product."""
+        result = first[0] * second + second[0] * first
+        result[0] = self.inner(first, second)
+        return result
+
+    def counted_once(self, vector: Vector) -> Vector:
+        """The vector with the copies of long cones' heads set to zero, for a sum over all columns."""
+        if not self.long:
+            return vector
+        vector = vector.copy()
+        for cone in self.long:
+            vector[0, cone.start + 1 : cone.stop] = 0
+        return vector
+
+
+class Boost:
+    """The hyperbolic rotation that takes a unit vector to (1, 0), times a gain: a reflection in disguise."""
+
+    def __init__(self, layout: Layout, unit: Vector, gain: Reals) -> None:
+        self._inner, self._axis, self._signs = layout.inner, _J * unit, _J * gain
+        self._axis[0] += 1
+        self._scaled_axis = self._axis * (gain / self._axis[0])
+
+    def __call__(self, vector: Vector) -> Vector:
+        return self._scaled_axis * self._inner(self._axis, vector) - self._signs * vector
 
 
 class Scaling:
-    """The map W for which W·z = W⁻¹·s = λ."""
+    """The map W for which W·z = W⁻¹·s = λ. `shrink` is W⁻¹, and `from_point` takes λ on to the identity."""
 
     def __init__(self, layout: Layout, s: Vector, z: Vector) -> None:
-        self._dot = dot = layout.dot
-        (s0, s1), (z0, z1) = s, z
-        s_size, z_size = np.sqrt(s0 * s0 - dot(s1, s1)), np.sqrt(z0 * z0 - dot(z1, z1))
-        self.size = s_size * z_size
-        self.products = s0 * z0 + dot(s1, z1)
-        twice_gamma = np.sqrt(2 + 2 * self.products / self.size)
-        from_s, from_z = 1 / (s_size * twice_gamma), 1 / (z_size * twice_gamma)
-        self.head, self.tail = s0 * from_s + z0 * from_z, s1 * from_s - z1 * from_z
+        self._layout = layout
+        s_size, z_size = np.sqrt(layout.minkowski(s, s)), np.sqrt(layout.minkowski(z, z))
+        self._size = s_size * z_size
+        twice_gamma = np.sqrt(2 + 2 * layout.inner(s, z) / self._size)
+        self.unit = s / (s_size * twice_gamma) + _J * z / (z_size * twice_gamma)
         self.gain = np.sqrt(z_size / s_size)
-        self._bend = 1 / (1 + self.head)
+        self.shrink = Boost(layout, self.unit, self.gain)
         self.point = self.shrink(s)
-        root = np.sqrt(self.size)
-        self._unit = self.point[0] / root, self.point[1] / root
-        self._unit_bend, self._per_root = 1 / (1 + self._unit[0]), 1 / root
-
-    def shrink(self, vector: Vector) -> Vector:
-        """W⁻¹·vector."""
-        head, tail = vector
-        along = self._dot(self.tail, tail)
-        return (self.head * head - along) * self.gain, (tail + (along * self._bend - head) * self.tail) * self.gain
-
-    def twice_shrunk_head(self, head: Reals) -> Vector:
-        """W⁻²·(head, 0)."""
-        doubled = 2 * self.gain * self.gain * head
-        return doubled * (self.head * self.head - 0.5), -doubled * self.head * self.tail
+        per_root = self._size**-0.5
+        self.from_point = Boost(layout, self.point * per_root, per_root)
 
     def divide(self, vector: Vector) -> Vector:
-        """The u for which λ∘u = vector, in the cones' Jordan product."""
-        (head, tail), (point_head, point_tail) = vector, self.point
-        first = (point_head * head - self._dot(point_tail, tail)) / self.size
-        return first, (tail - first * point_tail) / point_head
-
-    def seen_from_point(self, step: Vector) -> tuple[Reals, Reals]:
-        """A step in the frame where λ is the identity: its head, and the length of its tail."""
-        (head, tail), (unit_head, unit_tail) = step, self._unit
-        first = unit_head * head - self._dot(unit_tail, tail)
-        rest = tail - (first + head) * self._unit_bend * unit_tail
-        return first * self._per_root, np.sqrt(self._dot(rest, rest)) * self._per_root
+        """The u for which λ∘u = vector."""
+        head = self._layout.minkowski(self.point, vector) / self._size
+        result = (vector - head * self.point) / self.point[0]
+        result[0] = head
+        return result

@@ -50,10 +50,18 @@ def coarse(lines: Sequence[Line], aperture: float) -> Samples:
     return _along(lines, angles)
 
 
+def _towards_ends(shares: Reals) -> Reals:
+    """Twice as dense at the ends of a limit, where lobes narrow as an equiripple polynomial's do."""
+    return shares - np.sin(2 * np.pi * shares) / (4 * np.pi)
+
+
 class FineGrid:
     def __init__(self, lines: Sequence[Line], aperture: float) -> None:
         counts = [_LEAST_FINE + int(_FINE_PER_LOBE * aperture * np.radians(line.stop - line.start)) for line in lines]
-        angles = [line.start + (line.stop - line.start) * _shares(n) for line, n in zip(lines, counts, strict=True)]
+        angles = [
+            line.start + (line.stop - line.start) * _towards_ends(_shares(n))
+            for line, n in zip(lines, counts, strict=True)
+        ]
         self.samples = _along(lines, angles)
         ends = np.cumsum(counts, dtype=int)
         self._first, self._last = ends - counts, ends - 1
@@ -74,9 +82,10 @@ class FineGrid:
         slope, curvature = (after - before) / 2, before - 2 * at + after
         shift = np.where(curvature < 0, -slope / np.minimum(curvature, -1e-100), -inward).clip(-1, 1)
         theta, limit = self.samples.theta, self.samples.limit
+        beside, share = middle + np.where(shift < 0, -1, 1), np.abs(shift)
         found = Samples(
-            theta[middle] + shift * (theta[middle + 1] - theta[middle]),
-            limit[middle] * (limit[middle + 1] / limit[middle]) ** shift,
+            theta[middle] + share * (theta[beside] - theta[middle]),
+            limit[middle] * (limit[beside] / limit[middle]) ** share,
         )
         return found, function(found)
 

@@ -59,6 +59,10 @@ class ImportOptions(QWidget):
             is_pattern_table = key in _PATTERN_KEYS and "columns" in offers and "wanted_columns" not in offers
             if key in offers or reading.given(key) or is_pattern_table:
                 self._choice(key, label, {value: options[value] for value in offers.get(key, options)})
+        if "columns" in offers and "wanted_columns" not in offers:
+            zero = typed.show_number(reading.source.zero_deg) if reading.source.zero_deg else ""
+            editor = self._text("zero_deg", "Zero is at (°)", zero, "0", lambda text: text and typed.parse_number(text))
+            editor.setToolTip(tooltip("The file's angle for broadside, or for the axis where angles are from it."))
         for column, labels in offers.get("where", {}).items():
             self._filter(column, labels)
         if reading.kind == "table":
@@ -108,7 +112,6 @@ class ImportOptions(QWidget):
 
     def _sources(self, has_file: dict[str, bool]) -> None:
         editor, chosen = QListWidget(), self._reading.given("sources") or ()
-        editor.setMaximumHeight(130)
         for name, is_present in has_file.items():
             item = QListWidgetItem(name + " (no file)" * (not is_present), editor)
             item.setCheckState(Qt.CheckState.Checked if name in chosen else Qt.CheckState.Unchecked)

@@ -55,8 +55,9 @@ class BandPanel(ResultView):
         has_nulls = band.null_db[0] is not None
         self.null.setVisible(has_nulls)
         if has_nulls:
+            depths = np.array(band.null_db).clip(-150)
             self.null.display(
-                Chart("", "GHz", "Null (dB)", (Series("", gigahertz, np.array(band.null_db).clip(-150)),))
+                Chart("", "GHz", "Null (dB)", (Series("", gigahertz, depths),)), (depths.min() - 1, depths.max() + 1)
             )
         steering = "true time delay" if design.get("band.steering") == "delay" else "phase shifters"
         held = " Element data are held at one frequency." * bool(result.problem.model.assumptions)

@@ -3,6 +3,7 @@ import resource
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -52,9 +53,11 @@ def optimal():
     for count, seeds in ((32, 6), (64, 4), (128, 2)):
         rows = []
         for job in (masked(count, seed) for seed in range(seeds)):
-            works = (lambda j=job: _cold_solve(j), lambda j=job: synthesize(j, draft=True))
-            peer = fastest(lambda j=job: best_db(j, 16 * j.array.size, with_edges=False), 2 if count == 32 else 1)
-            rows.append([*(fastest(work, 5) for work in works), peer])
+            works = partial(_cold_solve, job), partial(synthesize, job, draft=True)
+            peer = partial(best_db, job, 16 * count, is_strict=False)
+            # In turns, so that a change in the machine's load meets both sides.
+            turns = [[*(fastest(work, 3) for work in works), fastest(peer, 1)] for _ in range(256 // count // 2)]
+            rows.append(np.median(turns, axis=0))
         ours, whole, peer = np.array(rows).T
         yield (
             f"{count} elements: {ours.mean() * 1e3:.1f} ms ({whole.mean() * 1e3:.1f} with metrics) against "

@@ -53,6 +53,7 @@ sources = section(
         "values": pick(["db", "real-imag"]),
         "angle_unit": units,
         "phase_unit": units,
+        "zero_deg": angle,
         "angles": pick(["axis", "broadside"]),
         "where": rows(st.tuples(columns, words)),
         "decimal": pick(["point", "comma"]),

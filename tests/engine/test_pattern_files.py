@@ -104,6 +104,8 @@ def test_a_turntable_log_is_split_into_cuts(read):
     text = "\n".join(["Pegel;Einheit;Position A;Position B;Pol;Frequenz;Einheit", *rows]).replace(".", ",")
     reading = read("log.csv", text)
     assert reading.choices["where"] == ((4, "0"), (5, "PH")) and reading.frequencies_hz == [2.45e9]
+    turned = read("log.csv", text, zero_deg=20).cuts[0]
+    assert turned.theta[np.argmax(np.abs(turned.values))] == 90
     cut = read("log.csv", text, where=((4, "10.0"), (5, "pv"))).cuts[0]
     assert cut.theta[np.argmax(np.abs(cut.values))] == 70 and 20 * np.log10(np.abs(cut.values).max()) == pytest.approx(
         -69

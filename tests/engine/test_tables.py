@@ -77,6 +77,8 @@ def test_a_workbook_reads_like_text(tmp_path):
         (HEADER + "0,0,0\n1,0,0\n2,0,0", "row 2: channel 0 .*count from 1"),
         (HEADER + "1,,0\n2,0,0\n3,0,0", "row 2: 'gain_db' is blank"),
         (HEADER + "1,0,0\n2,x,0\n3,0,0", "row 3: 'x' in 'gain_db' is not a number"),
+        (HEADER + "#DIV/0!,0,0\n1,0,0\n2,0,0\n3,0,0", "row 2: '#DIV/0!'"),
+        (HEADER + "(1),(2),(3)\n1,0,0\n2,0,0\n3,0,0", "row 2: "),
         (HEADER + "1,0,0\n2,0,inf\n3,0,0", "row 3: 'inf'"),
         (HEADER + "1,0,5,10\n2,0,5,20\n3,0,5,30", "decimal mark|needs the columns"),
         ("channel;gain_db;phase_deg\n1;0,5;0\n2;0.5;0\n3;0;0", "row 3: .*decimal comma"),

@@ -135,8 +135,9 @@ class FieldProgramme:
 
     def _first_cones(self, t: float) -> Cones:
         spec, aperture = self._spec, self._spec.problem.model.aperture
-        moving, fixed, floors = (coarse(lines, aperture) for lines in (self._moving, self._fixed, self._floors))
-        gaps = coarse(self._gaps, aperture)
+        moving, fixed, floors, gaps = (
+            coarse(lines, aperture) for lines in (self._moving, self._fixed, self._floors, self._gaps)
+        )
         for anchor in self._anchors:
             gaps = gaps[np.abs(cosd(gaps.theta) - cosd(anchor.theta)) * aperture > 1]
         model = spec.views[0]

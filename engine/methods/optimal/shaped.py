@@ -131,7 +131,7 @@ def _local(spec: Specification, starts: list[Complexes], progress: Progress) -> 
 
 
 def solve_shaped(spec: Specification, progress: Progress) -> Answer:
-    best, spec = None, replace(spec, tolerance=spec.tolerance / 2)
+    best, spec = None, replace(spec, tolerance=spec.tolerance / 3)
     if applies_to(spec):
         # Squaring the levels doubles their range in dB, so very deep nulls can defeat the global method.
         with suppress(SolverError):

@@ -19,6 +19,8 @@ from engine.progress import Progress
 MAX_OPTIMAL_ELEMENTS = 512
 # The first cones take three rows a lobe, and each row a number for every element.
 MAX_SIZE = 600_000
+# The solver places each peak between samples, and can read it this much too low.
+_PEAK_PLACING_DB = 0.002
 
 
 def best_answer(spec: Specification, progress: Progress) -> tuple[Answer, str]:
@@ -53,7 +55,7 @@ def _optimality(spec: Specification, answer: Answer, goal: str) -> dict[str, Any
     if np.isinf(answer.bound_db):
         words = "Stopped early: still more margin is possible, at levels that no hardware holds."
         return {"is_local": False, "optimality_gap_db": None, "optimality": words}
-    gap = max(answer.bound_db - answer.value_db, 0.0)
+    gap = max(answer.bound_db - answer.value_db, 0.0) + _PEAK_PLACING_DB
     words = f"Proven within {np.ceil(gap * 1000) / 1000:.3f} dB of the best {goal}."
     return {"is_local": False, "optimality_gap_db": float(gap), "optimality": words}
 

@@ -14,8 +14,8 @@ from engine.numeric import Complexes, cosd, from_db
 from engine.problem import Problem
 from engine.target.limits import Limits, Line, clipped, flat
 
-# Relative, in the field: 0.02 dB. A finer one serves the other goals, and settles a mask that is met by a hair.
-TOLERANCE = 2.3e-3
+# Relative, in the field: 0.03 dB. A finer one serves the other goals, and settles a mask that is met by a hair.
+TOLERANCE = 3.2e-3
 FINE_TOLERANCE = 6e-4
 # The pattern may rise this much above its nominal peak, which leaves a grating lobe room to equal the beam.
 PEAK_SLACK = 2e-5
