@@ -21,7 +21,7 @@ _AS_GOOD = 1.02
 
 
 def _nyquist_steps(problem: Problem) -> float:
-    return float(np.radians(np.ptp(problem.model.span)) * 2 * problem.model.aperture)
+    return float(np.radians(np.ptp(problem.model.span)) * 2 * (problem.model.aperture or 1))
 
 
 def sample_count(problem: Problem, factor: float) -> int:

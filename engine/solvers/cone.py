@@ -33,7 +33,8 @@ _RESIDUAL_BEFORE_CUTS = 0.3
 _CENTRING_POWER = 2.5
 
 _STALLED = 0.3
-_HOPELESS = 1e7
+# A bound this far above t shows the dual running off to infinity.
+_HOPELESS = 1e4
 
 
 class Infeasible(SolverError):

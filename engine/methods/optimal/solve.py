@@ -74,7 +74,7 @@ def _notices(spec: Specification, answer: Answer, goal: str) -> tuple[Notice, ..
 
 def solve(problem: Problem, progress: Progress) -> Solution:
     _check_size(problem)
-    if problem.limits.zeros:
+    if problem.limits.zeros or problem.model.element:
         null_space(problem)
         if np.isfinite(problem.limits.floor_db(np.array(problem.limits.zeros))).any():
             raise InputError("a point null lies under the mask's floor, which no pattern can meet", "target.nulls")
