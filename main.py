@@ -56,6 +56,11 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
     return parser
 
 
+def _is_started_from_desktop() -> bool:
+    marks = ("DESKTOP_STARTUP_ID", "XDG_ACTIVATION_TOKEN", "GIO_LAUNCHED_DESKTOP_FILE")
+    return sys.stderr is None or (not sys.stderr.isatty() and any(mark in os.environ for mark in marks))
+
+
 def _run(arguments: list[str]) -> int:
     if arguments and arguments[0] in COMMANDS:
         module, function, _ = COMMANDS[arguments[0]]
@@ -71,6 +76,10 @@ def _run(arguments: list[str]) -> int:
 
         print(f"Lobesmith {__version__}")
         return 0
+    if options.design and not _is_started_from_desktop():
+        from engine import load_design
+
+        load_design(options.design)  # A fault goes to the terminal; from the desktop, the window has to show it.
     from gui.system_libraries import display_problem
 
     if problem := display_problem(may_be_offscreen=options.self_test):

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from engine.analysis.metrics import Metrics
-from engine.design.edits import steered
+from engine.design.angle_edits import steered
 from engine.design.model import Design
 from engine.errors import InputError, SolverError
 from engine.numeric import Complexes, Indices
 from engine.progress import Progress, portion, silent
 from engine.result import Result
-from engine.synthesis import synthesize_beam
+from engine.synthesis import solve, without_studies
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class BeamTable:
         """The beam with the least margin or, with no limits, the highest sidelobe."""
 
         def badness(beam: Beam) -> float:
-            margin, sidelobe = beam.metrics.mask_margin_db, beam.metrics.shape_sidelobe_db
+            margin, sidelobe = beam.metrics.margin_db, beam.metrics.shape_sidelobe_db
             return -margin if margin is not None else -400.0 if sidelobe is None else sidelobe
 
         return max(self.beams, key=badness)
@@ -64,7 +64,7 @@ def solve_beams(design: Design, solved: dict[float, Beam | str], progress: Progr
         share = portion(progress, index / len(looks), (index + 1) / len(looks), f"Beam {index + 1} of {len(looks)}")
         share(0, "")
         try:
-            solved[look] = beam_of(synthesize_beam(steered(design, look), share))
+            solved[look] = beam_of(solve(steered(without_studies(design), look), share, draft=False))
         except (InputError, SolverError) as error:
             solved[look] = str(error)
     beams = tuple(each for each in solved.values() if isinstance(each, Beam))

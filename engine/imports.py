@@ -10,7 +10,8 @@ import numpy as np
 from engine.array.build import build_model
 from engine.bench.profiles import GAIN_KEYS, PHASE_KEYS, with_hardware
 from engine.chart import Chart, Series
-from engine.design.edits import NO_GEOMETRY, as_excitations, tidy, with_changes, with_places, with_unit
+from engine.design.array_edits import NO_GEOMETRY, tidy, with_changes, with_places, with_unit
+from engine.design.edits import as_excitations
 from engine.design.model import Design
 from engine.design.source import Source
 from engine.errors import InputError
@@ -146,8 +147,9 @@ def _positions(design: Design, reading: Reading, progress: Progress) -> Outcome:
     path = Path(reading.source.files[0])
     if reading.kind == "table":
         positions = element_tables.positions_from(_table(reading, ("position",), progress))
-        reading.note(f"Positions are in the unit {positions.unit or design.array.unit}.", positions.unit is None)
-        design = with_places(design, positions.places, positions.unit)
+        guess = positions.unit or design.array.unit
+        unit = reading.choose("length_unit", guess, f"Positions are in the unit {guess}.", positions.unit is None)
+        design = with_places(design, positions.places, unit)
     else:
         places = LAYOUT_READERS[reading.kind](path, lines_of(path), reading).positions
         assert places is not None
@@ -162,7 +164,8 @@ def _positions(design: Design, reading: Reading, progress: Progress) -> Outcome:
 def _excitations(design: Design, reading: Reading, progress: Progress) -> Outcome:
     path, size = Path(reading.source.files[0]), design.array.size
     if reading.kind == "table":
-        reading.offers["values"] = ("linear-phase", *_EXCITATION_HEADERS)
+        reading.offers["phase_unit"] = ("deg", "rad") * bool(reading.source.value_columns)
+        reading.offers["values"] = ("linear-phase", *_EXCITATION_HEADERS) * bool(reading.source.value_columns)
         headers = _EXCITATION_HEADERS.get(reading.source.values or "", ("amplitude", "phase_deg"))
         weights = element_tables.excitations_from(_table(reading, headers, progress), size)
     else:

@@ -1,6 +1,6 @@
 """A design turned into what methods work on: a manifold, a template and limits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +42,15 @@ class Problem:
     @property
     def look(self) -> float:
         return self.template.look
+
+    @property
+    def own_limits(self) -> Limits:
+        """Without the default mask."""
+        return (
+            self.limits
+            if self.design.target.mask or not self.limits.has_mask
+            else replace(self.limits, mask=(), floors=())
+        )
 
     @property
     def follows_shape(self) -> bool:

@@ -35,19 +35,15 @@ def _normalised(weights: Complexes) -> Complexes:
     return scaled
 
 
-def _ideal(design: Design, progress: Progress, draft: bool, advise: bool) -> Result:
-    method, problem = METHODS[design.method.name], Problem.of(design, progress)
-    solution = method.solve(problem, portion(progress, 0, 0.8 if method.advise and not draft else 1))
+def _ideal(design: Design, progress: Progress) -> Result:
+    problem = Problem.of(design, progress)
+    solution = METHODS[design.method.name].solve(problem, progress)
     pattern = Pattern(problem.model, _normalised(solution.weights))
     metrics = measure(pattern, problem)
-    details = (
-        problem.template.details() if problem.follows_shape and design.method.name != "manual" else {}
-    ) | solution.details
-    needs_advice = advise and method.advise is not None and (metrics.mask_margin_db or 0) < -MARGIN_SLACK_DB
-    if method.advise and needs_advice and not draft:
-        details |= method.advise(problem, portion(progress, 0.8, 1))
-    notices = (*warnings_for(problem, pattern, metrics, details.get("advice", "")), *solution.notices)
-    return Result(design, pattern.weights, metrics, details, notices, 0.0, problem, pattern, draft and needs_advice)
+    uses_shape = problem.follows_shape and design.method.name != "manual"
+    details = (problem.template.details() if uses_shape else {}) | solution.details
+    notices = (*warnings_for(problem, pattern, metrics), *solution.notices)
+    return Result(design, pattern.weights, metrics, details, notices, 0.0, problem, pattern)
 
 
 def _with_codes(result: Result, progress: Progress, draft: bool) -> Result:
@@ -85,31 +81,54 @@ def _with_analyses(result: Result, progress: Progress, draft: bool) -> Result:
     return result
 
 
-def synthesize(design: Design, *, progress: Progress = silent, draft: bool = False) -> Result:
-    """Solve a design.
-
-    `progress(fraction, stage)` is called during long work, and may raise `Cancelled` to stop it. A `draft` leaves
-    out the code search, the tolerance and band studies, and the advice on a missed mask.
-    Raises `InputError` for a job that cannot be done, and `SolverError` if a solver fails.
-
-    >>> design = Design.from_dict({"array": {"count": 10, "spacing": 0.5}})
-    >>> round(synthesize(design).metrics.directivity_dbi, 6)
-    10.0
-    """
-    started = time.perf_counter()
+def solve(design: Design, progress: Progress, draft: bool) -> Result:
+    """Everything but the advice, which the window asks for afterwards so that it holds nothing up."""
+    started, solved = time.perf_counter(), 0.3 if design.hardware and not draft else 0.8
     with threads_for(design.array.size):
-        solved = 0.3 if design.hardware else 0.8
-        result = _ideal(design, portion(progress, 0, solved), draft, advise=True)
+        result = _ideal(design, portion(progress, 0, solved))
         result = _with_codes(result, portion(progress, solved, 0.8), draft)
         result = _with_analyses(result, portion(progress, 0.8, 1), draft)
     return replace(result, seconds=time.perf_counter() - started)
 
 
-def synthesize_beam(design: Design, progress: Progress) -> Result:
-    """One beam of a table: the final codes, but no advice and no further analysis."""
-    with threads_for(design.array.size):
-        result = _ideal(design, portion(progress, 0, 0.3), draft=False, advise=False)
-        return _with_codes(result, portion(progress, 0.3, 1), draft=False)
+def needs_advice(result: Result) -> bool:
+    is_missed = (result.metrics.margin_db or 0) < -MARGIN_SLACK_DB
+    return is_missed and METHODS[result.design.method.name].advise is not None and "advice" not in result.details
+
+
+def with_advice(result: Result, progress: Progress) -> Result:
+    """Add what would meet a missed mask. That takes many more solves."""
+    advise = METHODS[result.design.method.name].advise
+    if advise is None or not needs_advice(result):
+        return result
+    with threads_for(result.design.array.size):
+        details = advise(result.problem, progress)
+    missed = next(notice for notice in result.warnings if notice.code == "target-missed")
+    advised = replace(missed, message=f"{missed.message} {details['advice']}")
+    notices = tuple(advised if notice is missed else notice for notice in result.warnings)
+    return replace(result, details=result.details | details, warnings=notices)
+
+
+def synthesize(design: Design, *, progress: Progress = silent, draft: bool = False) -> Result:
+    """Solve a design.
+
+    `progress(fraction, stage)` is called during long work, and may raise `Cancelled` to stop it. A `draft` leaves
+    out the code search, the tolerance and band studies, and the advice on a missed mask. Raises `InputError` for a
+    job that cannot be done, and `SolverError` if a solver fails.
+
+    >>> design = Design.from_dict({"array": {"count": 10, "spacing": 0.5}})
+    >>> round(synthesize(design).metrics.directivity_dbi, 6)
+    10.0
+    """
+    result = solve(design, portion(progress, 0, 0.9), draft)
+    return result if draft else with_advice(result, portion(progress, 0.9, 1))
+
+
+def without_studies(design: Design) -> Design:
+    """For solving a design many times over. A band stays if it shapes the weights."""
+    return design.edited(
+        {"tolerance": None, "measurement": None, "band": design.band if design.get("band.hold") else None}
+    )
 
 
 def study(result: Result, progress: Progress = silent) -> tuple[Chart, ...]:

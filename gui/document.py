@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from engine import Design, InputError, save_design
-from engine.design.edits import with_changes
+from engine.design.array_edits import with_changes
 
 # Figures that change faster than this cannot be read, and redrawing them would take frames from the plots.
 READABLE_MS = 120

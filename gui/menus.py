@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QTabWidget
 
 import resources
 from engine import __version__
-from engine.design.edits import with_convention
+from engine.design.angle_edits import with_convention
 from engine.design.file import read_toml
 from engine.errors import MissingFileError
 from gui.dialogs.manual import ManualWindow

@@ -5,11 +5,12 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from engine import Cancelled, Design, InputError, Result, SolverError, synthesize
+from engine import Cancelled, Design, InputError, Result, SolverError
 from engine.bench.build import Bench
-from engine.design.edits import with_convention
+from engine.design.angle_edits import with_convention
 from engine.methods.table import METHODS
 from engine.progress import Progress, portion
+from engine.synthesis import solve, without_studies
 from gui.session import Session, describe
 from gui.worker import Job, Kind
 
@@ -57,11 +58,7 @@ def _run_all(design: Design, progress: Progress) -> list[tuple[str, Result | Non
         share = portion(progress, index / len(names), (index + 1) / len(names), f"Running {METHODS[name].label}")
         share(0, "")
         try:
-            result = synthesize(
-                design.edited({"method.name": name, "tolerance": None, "band": None}),
-                progress=share,
-                draft=design.hardware is None,
-            )
+            result = solve(without_studies(design).edited({"method.name": name}), share, draft=False)
             outcomes.append((label_of(result.design), result, ""))
         except (InputError, SolverError) as error:
             outcomes.append((METHODS[name].label, None, str(error)))

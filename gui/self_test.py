@@ -44,6 +44,7 @@ def _check_resources() -> None:
 
 def run_self_test(window: MainWindow, screenshot: Path | None) -> int:
     session, deadline = window.session, time.monotonic() + _PATIENCE_SECONDS
+    session.changed.disconnect(window.transfers.ask_for_missing_file)  # Nobody is there to answer.
     window.show()
     try:
         while not (session.final_result or session.error) and time.monotonic() < deadline:

@@ -5,8 +5,9 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from engine import Cancelled, Design, InputError, Result, SolverError, synthesize
+from engine import Cancelled, Design, InputError, Result, SolverError
 from engine.progress import Progress
+from engine.synthesis import needs_advice, solve, with_advice
 from gui.document import Document
 from gui.widgets.labels import plain
 from gui.worker import Job, Kind, Worker
@@ -23,7 +24,7 @@ def describe(error: Exception) -> str:
 
 
 def _solve(design: Design, draft: bool, progress: Progress) -> Result:
-    result = synthesize(design, progress=progress, draft=draft)
+    result = solve(design, progress, draft)
     # These are cached, so the window's thread only has to draw them.
     _ = result.pattern.trace, result.real_pattern.trace
     return result
@@ -66,7 +67,7 @@ class Session(QObject):
 
     def solve(self) -> None:
         self.error = self._awaiting = None
-        self.worker.drop(Kind.REFINE, Kind.VIEW, Kind.COMPARE, Kind.SWEEP, Kind.STUDY)
+        self.worker.drop(Kind.REFINE, Kind.VIEW, Kind.COMPARE, Kind.SWEEP, Kind.ADVISE, Kind.STUDY)
         self._submit(Kind.SOLVE, draft=True)
         self.changed.emit()
 
@@ -86,6 +87,10 @@ class Session(QObject):
         self.changed.emit()
         self._follow_up()
 
+    def _take_advice(self, result: Result) -> None:
+        self.result = result
+        self.changed.emit()
+
     def _fail(self, design: Design, error: Exception) -> None:
         if design == self.document.design:
             self.error = error
@@ -97,6 +102,8 @@ class Session(QObject):
         if result := self.final_result:
             action, self._awaiting = self._awaiting, None
             self.settled.emit()
+            if needs_advice(result):
+                self.worker.submit(Job(Kind.ADVISE, partial(with_advice, result), self._take_advice, lambda _: None))
             if action:
                 action(result)
         else:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from engine import BeamTable, Result
-from engine.design.edits import relocated
+from engine.design.file import relocated
 from engine.design.source import Source
 from engine.errors import MissingFileError
 from engine.package import save_package
@@ -31,7 +31,7 @@ class Transfers(QObject):
         self._session, self._files, self._theme, self._window = session, files, theme, window
         self._asked_for: set[str] = set()
         session.document.replaced.connect(self._asked_for.clear)
-        session.changed.connect(self._ask_for_missing_file)
+        session.changed.connect(self.ask_for_missing_file)
 
     def _open_import(self, source: Source, use: str | None) -> None:
         dialog = ImportDialog(self._session, self._theme, source, use, self._window)
@@ -73,7 +73,7 @@ class Transfers(QObject):
     def _fail(self, error: Exception) -> None:
         tell(self._window, "Nothing was written", describe(error))
 
-    def _ask_for_missing_file(self) -> None:
+    def ask_for_missing_file(self) -> None:
         error = self._session.error
         if isinstance(error, MissingFileError) and error.path not in self._asked_for:
             self._asked_for.add(error.path)

@@ -29,7 +29,8 @@ class Kind(IntEnum):
     PACK = 4
     COMPARE = 5
     SWEEP = 6
-    STUDY = 7
+    ADVISE = 7
+    STUDY = 8
 
 
 @dataclass(eq=False)

@@ -10,35 +10,36 @@ from tests.support import ROOT
 PAGE = ROOT / "docs" / "published.md"
 INTRODUCTION = """# Published figures
 
-Each paper's figures stand beside ours, computed from the designs in the Examples menu. The command
-`python -m tests.published` writes this page, and a test keeps it current. Nothing is tuned to meet a printed number.
+Each paper's figures stand beside ours, computed from the designs in the Examples menu. The command `python -m
+tests.published` writes this page, and a test keeps it current. Nothing is tuned to meet a printed number.
 """
 SLS = """## Steerable least squares
 
 J. Chen, Y. Yin and Y. Jiao, "A steerable least square approach for pattern synthesis", Progress In Electromagnetics
-Research M 59 (2017). Levels are in dB and read at whole degrees, as the paper reads them. Its figures need element 1 as
-the phase origin, and 20·log₁₀ where its text says 10. "Null" is the deepest point of the sector; the window reports the
-worst point, on continuous angle, which is much higher.
+Research M 59 (2017). Levels are in dB and read at whole degrees, as the paper reads them. Its figures need element 1
+as the phase origin, and 20·log₁₀ where its text says 10. "Null" is the deepest point of the sector; the window
+reports the worst point, on continuous angle, which is much higher.
 """
-SLS_NOTES = """The rows with l = 0 and m ≥ 1 are not reproduced, nor is l = 3 of example 1. The paper gives the first sidelobe and we give
-the highest, which with a null sector need not be the same lobe. Example 4 with l = 1 is
+SLS_NOTES = """The rows with l = 0 and m ≥ 1 are not reproduced, nor is l = 3 of example 1. The paper gives the first
+sidelobe and we give the highest, which with a null sector need not be the same lobe. Example 4 with l = 1 is
 superdirective, which the paper does not mention. The default phase origin here is the centre, which gives lower
 sidelobes than element 1.
 """
 EIGEN = """## Eigenvalue decomposition
 
-J. Chen and Y. Yin, "Eigenvalue decomposition approach for beampattern synthesis". The paper reports that the fit improves
-with l and prints no error, so the table gives our fit error. The projector has the eigenvalue 1 once for each element,
-so "the eigenvector" is not defined; we take the one nearest the target. In that form the fit of examples 1 and 2
-improves with l but never reaches the target, and example 3 fails. The refined form re-estimates the phases that the paper's equation 10 leaves free.
+J. Chen and Y. Yin, "Eigenvalue decomposition approach for beampattern synthesis". The paper reports that the fit
+improves with l and prints no error, so the table gives our fit error. The projector has the eigenvalue 1 once for
+each element, so "the eigenvector" is not defined; we take the one nearest the target. In that form the fit of
+examples 1 and 2 improves with l but never reaches the target, and example 3 fails. The refined form re-estimates the
+phases that the paper's equation 10 leaves free.
 """
 CF = """## Correction factor
 
-M. G. H. Alijani and M. H. Neshati, "Development a new technique based on least square method to synthesize the pattern of
-equally space linear arrays", International Journal of Engineering B 32(11) (2019), table 1. M is the number of samples.
-We use the conjugate transpose where its equation 8 has the plain one; any M ≥ N then recovers a realisable target, so
-CF = 1 does better than the paper shows. Dynamic ranges differ because the paper does not define its targets fully, and
-because we take the least-norm answer where the samples leave a choice.
+M. G. H. Alijani and M. H. Neshati, "Development a new technique based on least square method to synthesize the
+pattern of equally space linear arrays", International Journal of Engineering B 32(11) (2019), table 1. M is the
+number of samples. We use the conjugate transpose where its equation 8 has the plain one; any M ≥ N then recovers a
+realisable target, so CF = 1 does better than the paper shows. Dynamic ranges differ because the paper does not define
+its targets fully, and because we take the least-norm answer where the samples leave a choice.
 """
 TEMPLATES = """## Hypergeometric templates
 
@@ -51,14 +52,35 @@ SLS_FIGURES = {
         *((l, 0, level, None) for l, level in enumerate([-9.8, -16.3, -25.9, -30.0, -29.6, -28.9])),
         *((0, m, level, None) for m, level in enumerate([-12.5, -13.0, -13.4, -13.7, -13.9], 1)),
     ],
-    "2-null-sector": [(1, 0, -18.3, -67), (2, 0, -30.3, -102), (3, 0, -30.1, -136), (4, 0, -29.7, -177), (5, 0, -29.6, -206)],
-    "3-l-and-m": [(1, 1, -18.7, -69.8), (2, 2, -30.9, -104), (3, 3, -30.9, -137.8), (4, 4, -30.6, -178.3), (5, 5, -30.5, -207.1)],
-    "4-three-spacings": [
-        (0, 0, -9.8, -25), (1, 0, -15.2, -59), (2, 0, -21.2, -89), (3, 0, -26.2, -118), (4, 0, -28.1, -161),
-        (0, 1, -12.1, None), (0, 2, -14.0, None), (0, 3, -15.1, None),
-        (1, 1, None, -61.5), (2, 2, None, -95), (3, 3, None, -120), (4, 4, None, -165),
+    "2-null-sector": [
+        (1, 0, -18.3, -67),
+        (2, 0, -30.3, -102),
+        (3, 0, -30.1, -136),
+        (4, 0, -29.7, -177),
+        (5, 0, -29.6, -206),
     ],
-}  # fmt: skip
+    "3-l-and-m": [
+        (1, 1, -18.7, -69.8),
+        (2, 2, -30.9, -104),
+        (3, 3, -30.9, -137.8),
+        (4, 4, -30.6, -178.3),
+        (5, 5, -30.5, -207.1),
+    ],
+    "4-three-spacings": [
+        (0, 0, -9.8, -25),
+        (1, 0, -15.2, -59),
+        (2, 0, -21.2, -89),
+        (3, 0, -26.2, -118),
+        (4, 0, -28.1, -161),
+        (0, 1, -12.1, None),
+        (0, 2, -14.0, None),
+        (0, 3, -15.1, None),
+        (1, 1, None, -61.5),
+        (2, 2, None, -95),
+        (3, 3, None, -120),
+        (4, 4, None, -165),
+    ],
+}
 CF_FIGURES = [(31, 1.0), (16, 69.1), (14, 12.04), (20, 45.1), (48, 1000), (20, 27.5), (32, 4.1)]
 # Example, then the published u, directivity and beam efficiency.
 TEMPLATE_FIGURES = {

@@ -25,12 +25,18 @@ def test_synth_prints_json_and_never_imports_qt(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "command", [["synth"], ["export", "--format", "csv", "-o", "out"], ["report", "-o", "out"], ["--self-test"]]
+    "command", [["synth"], ["export", "--format", "csv", "-o", "out"], ["report", "-o", "out"], ["--self-test"], []]
 )
 def test_bad_input_gives_status_2_and_one_line(command, tmp_path):
     (tmp_path / "job.toml").write_text("[array]\ncount = 0\nspacing = 0.5")
     done = run(*command, "job.toml", cwd=tmp_path)
     assert done.returncode == 2 and done.stderr.count("\n") == 1 and "array.count" in done.stderr
+
+
+def test_the_self_test_does_not_wait_for_an_answer_about_a_missing_file(tmp_path):
+    save_design(design(uniform(4, element_pattern=str(tmp_path / "gone.csv"))), tmp_path / "job.toml")
+    done = run("--self-test", tmp_path / "job.toml", timeout=120)
+    assert done.returncode == 2 and "gone.csv: no such file" in done.stderr
 
 
 def test_export_says_which_weights_it_wrote(tmp_path):

@@ -16,7 +16,8 @@ class Metrics:
     """Angles follow the design's convention. A figure that is undefined is None.
 
     `null_levels_db` has the worst level of each row of `target.nulls`. `shape_sidelobe_db` is `peak_sidelobe_db`
-    without the lobes that the shape asks for, such as the twin of a difference beam.
+    without the lobes that the shape asks for, such as the twin of a difference beam. `mask_margin_db` counts the
+    design's own limits, and `default_mask_margin_db` also the mask that `optimal` draws where there is none.
     """
 
     peak_deg: float
@@ -28,10 +29,16 @@ class Metrics:
     taper_efficiency: float
     dynamic_range_db: float | None
     mask_margin_db: float | None
+    default_mask_margin_db: float | None
     mask_worst_deg: float | None
     grating_lobes_deg: tuple[float, ...]
     null_levels_db: tuple[float | None, ...]
     fit_error: float | None
+
+    @property
+    def margin_db(self) -> float | None:
+        """The margin to whatever was aimed at, which is worst at `mask_worst_deg`."""
+        return self.mask_margin_db if self.default_mask_margin_db is None else self.default_mask_margin_db
 
 
 def mask_margin(pattern: Pattern, limits: Limits) -> tuple[float, float] | None:
@@ -88,10 +95,14 @@ def _highest(levels: Reals) -> float | None:
 def measure(pattern: Pattern, problem: Problem) -> Metrics:
     design, limits = problem.design, problem.limits
     beam = lobes.beam_angle(pattern, problem.look)
-    main = lobes.main_lobe(pattern, limits, beam)
-    wanted = lobes.wanted_lobes(pattern, limits, problem.template, main)
+    main = lobes.main_lobe(pattern, problem.own_limits, beam)
+    wanted = lobes.wanted_lobes(
+        pattern, limits, problem.template, lobes.main_lobe(pattern, limits, beam) if limits.floors else main
+    )
     total, inside = _radiated(pattern, 0, 180), _radiated(pattern, main.start, main.stop)
     margin = mask_margin(pattern, limits)
+    has_default = limits != problem.own_limits
+    own = mask_margin(pattern, problem.own_limits) if has_default else margin
     amplitudes = np.abs(pattern.weights[pattern.model.live])
     has_range = amplitudes.min() > 1e-14 * amplitudes.max()
     return Metrics(
@@ -103,7 +114,8 @@ def measure(pattern: Pattern, problem: Problem) -> Metrics:
         beam_efficiency=min(inside / total, 1.0) if total and inside is not None else None,
         taper_efficiency=taper_efficiency(pattern, beam),
         dynamic_range_db=float(to_db(amplitudes.max() / amplitudes.min())) if has_range else None,
-        mask_margin_db=margin[0] if margin else None,
+        mask_margin_db=own[0] if own else None,
+        default_mask_margin_db=margin[0] if margin and has_default else None,
         mask_worst_deg=design.convert(margin[1]) if margin else None,
         grating_lobes_deg=tuple(sorted(map(float, design.convert(lobes.grating_lobes(pattern, wanted, beam))))),
         null_levels_db=null_levels(pattern, problem),

@@ -24,9 +24,10 @@ class Spread:
 
     `low_db` and `high_db` bound the band at the angles `theta` from the axis; `mean_db` is the mean power. Each row of
     `target.nulls` has the median of its worst level, and the level that the design's percentile of arrays stay under.
+    `margins_db` has each array's mask margin, and is empty where the design has no limits.
     """
 
-    mask_yield: float | None
+    mask_yield: float
     null_median_db: tuple[float | None, ...]
     null_percentile_db: tuple[float | None, ...]
     error_floor_db: float
@@ -76,7 +77,7 @@ def error_floor_db(problem: Problem, settings: Tolerance, pattern: Pattern) -> f
 
 
 def yield_warnings(spread: Spread) -> tuple[Notice, ...]:
-    if spread.mask_yield is None or spread.mask_yield >= _LOW_YIELD:
+    if spread.mask_yield >= _LOW_YIELD:
         return ()
     floor = f"; errors fill a null to about {spread.error_floor_db:.0f} dB" * (spread.error_floor_db > -300)
     words = f"With these tolerances {spread.mask_yield:.0%} of arrays meet the limits{floor}."
@@ -89,7 +90,7 @@ def _null_regions(problem: Problem, theta: Reals) -> list[Reals]:
 
 
 def simulate(problem: Problem, settings: Tolerance, pattern: Pattern, progress: Progress) -> Spread:
-    model, limits, trials = problem.model, problem.limits, settings.trials
+    model, limits, trials = problem.model, problem.own_limits, settings.trials
     even = np.linspace(*model.span, max(_MIN_SAMPLES, int(_SAMPLES_PER_WAVELENGTH * model.aperture)))
     theta = np.union1d(even, np.r_[limits.edges(), limits.zeros, pattern.peak_angles[pattern.peak_db > -1]])
     arrays, strong = _RandomArrays(problem, settings, pattern.weights), theta[pattern.level_db(theta) > _PEAK_REGION_DB]
@@ -118,7 +119,7 @@ def simulate(problem: Problem, settings: Tolerance, pattern: Pattern, progress: 
         )
         for share in (50, settings.percentile)
     )
-    mask_yield = float(np.mean((worst <= 1 + 1e-6) & ~is_dead)) if has_limits else None
+    mask_yield = float(np.mean((worst <= 1 + 1e-6) & ~is_dead))
     margins = -to_db(worst[~is_dead]) if has_limits else np.empty(0)
     low, high, mean = to_db(bands)
     return Spread(

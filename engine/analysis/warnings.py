@@ -65,10 +65,10 @@ def _open_mask(problem: Problem, pattern: Pattern, metrics: Metrics) -> Iterator
 
 def _misses(problem: Problem, metrics: Metrics) -> Iterator[str]:
     design = problem.design
-    if metrics.mask_margin_db is not None and metrics.mask_margin_db < -MARGIN_SLACK_DB:
+    if metrics.margin_db is not None and metrics.margin_db < -MARGIN_SLACK_DB:
         what = "mask" if problem.limits.has_mask else "null level"
         ideally = " even by the ideal weights," * bool(design.hardware)
-        yield f"The {what} is missed{ideally} by {-metrics.mask_margin_db:.2f} dB at {metrics.mask_worst_deg:.1f}°."
+        yield f"The {what} is missed{ideally} by {-metrics.margin_db:.2f} dB at {metrics.mask_worst_deg:.1f}°."
     for null, level in zip(design.target.nulls, metrics.null_levels_db, strict=True):
         if null.at_deg is not None and level is not None and level > _POINT_NULL_DB:
             yield f"The point null at {null.at_deg:g}° reaches only {level:.1f} dB."
@@ -100,11 +100,11 @@ def doubt_warnings(doubts: tuple[str, ...]) -> list[Notice]:
     return [Notice("data-assumed", f"Check the imported data. {' '.join(doubts)}")] if doubts else []
 
 
-def warnings_for(problem: Problem, pattern: Pattern, metrics: Metrics, advice: str = "") -> list[Notice]:
+def warnings_for(problem: Problem, pattern: Pattern, metrics: Metrics) -> list[Notice]:
     notices = [*_grating_lobes(problem, metrics), *_superdirective(problem, pattern, metrics)]
     notices += _open_mask(problem, pattern, metrics)
     if misses := list(_misses(problem, metrics)):
-        notices.append(Notice("target-missed", " ".join([*misses[:4], advice or _next_step(problem)]).strip()))
+        notices.append(Notice("target-missed", " ".join([*misses[:4], _next_step(problem)]).strip()))
     if problem.model.span != (0, 180):
         low, high = sorted(map(problem.design.convert, problem.model.span))
         message = f"The element data cover {low:g}° to {high:g}° only; nothing is solved or scored outside them."

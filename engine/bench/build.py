@@ -54,8 +54,8 @@ def _is_better(found: Metrics, rounded: Metrics, ideal: Metrics, problem: Proble
     drift = max(DRIFT_BEAMWIDTHS * (ideal.hpbw_deg or 180), abs(rounded.peak_deg - ideal.peak_deg))
     if is_pencil and abs(found.peak_deg - ideal.peak_deg) > drift:
         return False
-    if found.mask_margin_db is not None and rounded.mask_margin_db is not None:
-        return found.mask_margin_db > rounded.mask_margin_db
+    if found.margin_db is not None and rounded.margin_db is not None:
+        return found.margin_db > rounded.margin_db
     return bool(problem.limits.zeros) or (found.fit_error or 0) <= (rounded.fit_error or 0)
 
 
@@ -90,7 +90,7 @@ def build(
 
 
 def bench_warnings(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metrics) -> Iterator[Notice]:
-    hardware, margin = problem.design.hardware, bench.metrics.mask_margin_db
+    hardware, margin = problem.design.hardware, bench.metrics.margin_db
     assert hardware is not None
     if hardware.quantise == "search" and not _can_search(problem):
         yield Notice("codes-rounded", f"The codes are rounded: the search takes up to {MAX_SEARCH_ELEMENTS} elements, "
@@ -100,7 +100,7 @@ def bench_warnings(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metr
     if needed > reach + 1 and sizes.min() > 1e-12:
         cure = "Use phase-only synthesis." if reach == 0 else "Raise the sidelobe level or the least taper efficiency."
         yield Notice("out-of-range", f"The weights span {needed:.1f} dB and the hardware {reach:.1f} dB. {cure}")
-    if margin is not None and margin < -MARGIN_SLACK_DB <= (metrics.mask_margin_db or 0):
+    if margin is not None and margin < -MARGIN_SLACK_DB <= (metrics.margin_db or 0):
         cure = "Search the codes." if hardware.quantise == "round" else "Ease the levels, or use finer hardware."
         where = f"{-margin:.2f} dB at {bench.metrics.mask_worst_deg:.1f}°"
         yield Notice("as-built-missed", f"As built, the limits are missed by {where}. {cure}")

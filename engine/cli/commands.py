@@ -6,8 +6,9 @@ from argparse import Namespace
 
 from engine.beams import BeamTable, beam_table
 from engine.design.file import load_design
-from engine.formats.contents import Contents, metric_lines, tolerance_lines
+from engine.formats.contents import Contents
 from engine.formats.table import export, summary
+from engine.formats.wording import metric_lines, tolerance_lines
 from engine.readers.inspection import inspect_file
 from engine.result import Result
 from engine.synthesis import synthesize
@@ -20,7 +21,7 @@ def print_warnings(subject: Result | BeamTable) -> None:
         return
     for look, reason in subject.skipped.items():
         print(f"warning (beam-skipped): no beam at {look:g}°: {reason}", file=sys.stderr)
-    if (margin := subject.worst.metrics.mask_margin_db or 0) < 0:
+    if (margin := subject.worst.metrics.margin_db or 0) < 0:
         print(
             f"warning (target-missed): by {-margin:.2f} dB in the beam at {subject.worst.look_deg:g}°", file=sys.stderr
         )

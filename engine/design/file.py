@@ -20,6 +20,16 @@ def with_paths(design: Design, change: Callable[[str], str]) -> Design:
     return design.edited({f"{key}.files": [change(name) for name in source.files] for key, source in sources.items()})
 
 
+def relocated(design: Design, missing: str, found: Path) -> Design:
+    """Point at a data file's new place, and at the same folder for the others that moved with it."""
+
+    def change(name: str) -> str:
+        beside = found.with_name(Path(name).name)
+        return str(found) if name == missing else str(beside) if not Path(name).exists() and beside.exists() else name
+
+    return with_paths(design, change)
+
+
 def read_toml(path: Path) -> dict:
     text = decode(read_bytes(path, limit=MAX_DESIGN_BYTES), str(path))
     try:

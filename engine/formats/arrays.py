@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.formats.contents import Contents, conventions
+from engine.formats.contents import Contents
+from engine.formats.wording import conventions
 
 
 def _arrays(contents: Contents) -> dict[str, Any]:

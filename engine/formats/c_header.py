@@ -6,7 +6,8 @@ import textwrap
 import numpy as np
 
 from engine.errors import InputError
-from engine.formats.contents import Contents, conventions, decimal
+from engine.formats.contents import Contents, decimal
+from engine.formats.wording import conventions
 from engine.numeric import Indices
 
 _ASCII = str.maketrans({"−": "-", "·": " x ", "°": " deg", "θ": "theta"})

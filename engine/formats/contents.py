@@ -1,4 +1,4 @@
-"""What every export says: the table of elements, the metrics and the conventions."""
+"""The numbers that every export draws on: the table of elements, and the metrics."""
 
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -8,25 +8,12 @@ import numpy as np
 
 from engine.analysis.metrics import Metrics
 from engine.beams import Beam, BeamTable, beam_of
-from engine.design.bench import Hardware
 from engine.design.model import Design
-from engine.design.target import Null
 from engine.errors import InputError
 from engine.numeric import SPEED_OF_LIGHT, Complexes, Reals, to_db
 from engine.result import Result
 
 DEFAULT_SOURCE_NAMES = "Port{n}:1"
-METRIC_LABELS = {
-    "peak_deg": ("Beam direction", "°", ".3f"),
-    "hpbw_deg": ("Half-power beamwidth", "°", ".3f"),
-    "shape_sidelobe_db": ("Peak sidelobe", " dB", ".2f"),
-    "mask_margin_db": ("Mask margin", " dB", "+.2f"),
-    "directivity_dbi": ("Directivity", " dBi", ".3f"),
-    "beam_efficiency": ("Beam efficiency", "", ".3%"),
-    "taper_efficiency": ("Taper efficiency", "", ".2%"),
-    "dynamic_range_db": ("Dynamic range", " dB", ".2f"),
-    "fit_error": ("Fit error", "", ".3g"),
-}
 
 
 @dataclass(frozen=True)
@@ -121,70 +108,3 @@ def phases_deg(weights: Complexes) -> Reals:
 def decimal(value: float) -> str:
     """Twelve significant digits with no exponent, which not every simulator reads."""
     return np.format_float_positional(round(value, 24) + 0.0, 12, unique=False, fractional=False, trim="-")
-
-
-def _code_meaning(hardware: Hardware) -> str:
-    phase, gain = "phase codes follow the measured table", "there is no gain control"
-    if hardware.phase_bits:
-        phase = f"phase code p gives {'−' if hardware.invert_phase else '+'}p·{360 / 2**hardware.phase_bits:.10g}°"
-    top = (hardware.attenuator_states or hardware.gain_states or 1) - 1
-    code = f"({top} − a)" if hardware.invert_attenuator else "a"
-    if hardware.attenuator_table:
-        gain = "attenuator codes follow the measured table"
-    elif hardware.gain_states:
-        gain = f"gain code a gives {code}/{top} of the full voltage (an assumed law)"
-    elif hardware.attenuator_states:
-        gain = f"attenuator code a gives −{code}·{hardware.attenuator_step_db:g} dB"
-    return f"{phase}; {gain}" + "; the calibration is already in the codes" * bool(hardware.calibration)
-
-
-def conventions(design: Design) -> dict[str, str]:
-    angles = {
-        "axis": "θ from the array axis, 0° to 180°; 0° is beyond the last element",
-        "broadside": "90° − θ, from broadside, −90° to +90°; positive towards the last element",
-    }
-    lines = {
-        "pattern": "F(θ) = Σ w·g(θ)·exp(+j2π·x·cos θ), x in wavelengths; apply w as given, with no conjugate",
-        "phase": "positive is an advance; the phase falls along the array for a beam towards the last element",
-        "angles": angles[design.angles],
-        "levels": "20·log10 of the field, relative to the pattern's peak",
-    }
-    if hardware := design.hardware:
-        lines["codes"] = _code_meaning(hardware)
-        lines["weights"] = "the excitations are ideal unless marked built, which is what the codes give"
-    return lines
-
-
-def figure(value: float | None, style: str, unit: str = "") -> str:
-    """A number for people to read: a dash where undefined, and no minus sign on a zero."""
-    return "—" if value is None else format(value, style.replace(".", "z.")) + unit
-
-
-def null_name(null: Null) -> str:
-    return f"Null at {null.at_deg:g}°" if null.at_deg is not None else f"Null {null.from_deg:g}° to {null.to_deg:g}°"
-
-
-def metric_lines(design: Design, metrics: Metrics) -> list[tuple[str, str]]:
-    lines = [(label, figure(getattr(metrics, key), style, unit)) for key, (label, unit, style) in METRIC_LABELS.items()]
-    for null, level in zip(design.target.nulls, metrics.null_levels_db, strict=True):
-        lines.append((null_name(null), figure(level, ".2f", " dB")))
-    return lines
-
-
-def tolerance_lines(result: Result) -> list[tuple[str, str]]:
-    spread, settings = result.tolerance, result.design.tolerance
-    if spread is None or settings is None:
-        return []
-    lines = [("Mask yield", figure(spread.mask_yield, ".1%") + f" of {settings.trials} arrays")] * (
-        spread.mask_yield is not None
-    )
-    errors = f"σ {settings.amplitude_db:g} dB, {settings.phase_deg:g}°"
-    errors += f", {settings.position:g} {result.design.array.unit}" * bool(settings.position)
-    lines.insert(0, ("Random errors", errors + f", {settings.failure_rate:.1%} failed" * bool(settings.failure_rate)))
-    lines.append(
-        ("Error floor", figure(spread.error_floor_db, ".1f", " dB") if spread.error_floor_db > -300 else "none")
-    )
-    for number, depths in enumerate(zip(spread.null_median_db, spread.null_percentile_db, strict=True), 1):
-        median, most = (figure(depth, ".1f", " dB") for depth in depths)
-        lines.append((f"Null {number} to expect", f"{median} typical, {most} in {settings.percentile:g} % of arrays"))
-    return lines

@@ -2,7 +2,8 @@
 
 import json
 
-from engine.formats.contents import Contents, conventions
+from engine.formats.contents import Contents
+from engine.formats.wording import conventions
 from engine.result import Result
 
 

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from engine.errors import InputError
-from engine.formats.contents import Contents, conventions
+from engine.formats.contents import Contents
+from engine.formats.wording import conventions
 
 _MAX_ROWS = 1_048_575
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")

@@ -34,6 +34,7 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "values": ("Values", _VALUES),
     "angle_unit": ("Angle unit", _ANGLE_UNITS),
     "phase_unit": ("Phase unit", _ANGLE_UNITS),
+    "length_unit": ("Length unit", {"wavelength": "Wavelengths", "m": "m", "mm": "mm", "in": "in"}),
     "angles": ("Angles from", {"axis": "The array axis", "broadside": "Broadside"}),
 }
 _PATTERN_KEYS = ("values", "angle_unit", "angles")
@@ -57,8 +58,8 @@ class ImportOptions(QWidget):
             self._columns(offers["columns"], offers.get("wanted_columns"))
         for key, (label, options) in _CHOICES.items():
             is_pattern_table = key in _PATTERN_KEYS and "columns" in offers and "wanted_columns" not in offers
-            if key in offers or reading.given(key) or is_pattern_table:
-                self._choice(key, label, {value: options[value] for value in offers.get(key, options)})
+            if offers.get(key) or reading.given(key) or is_pattern_table:
+                self._choice(key, label, {value: options[value] for value in offers.get(key) or options})
         if "columns" in offers and "wanted_columns" not in offers:
             zero = typed.show_number(reading.source.zero_deg) if reading.source.zero_deg else ""
             editor = self._text("zero_deg", "Zero is at (°)", zero, "0", lambda text: text and typed.parse_number(text))

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from engine import Design
-from engine.design.edits import tidy, with_layout, with_places, with_unit
+from engine.design.array_edits import tidy, with_layout, with_places, with_unit
 from engine.readers.element_tables import positions_from
 from engine.readers.table import Table
 from gui.document import Document

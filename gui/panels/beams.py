@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 from engine import BeamTable, Cancelled, Design
 from engine.analysis.pattern import Pattern
 from engine.beams import Beam, solve_beams
-from engine.design.edits import steered
-from engine.formats.contents import figure
+from engine.design.angle_edits import steered
+from engine.formats.wording import figure
 from engine.problem import Problem
 from engine.progress import Progress
 from gui.panels.compare import worst_null
@@ -57,7 +57,7 @@ def _browse(design: Design, beam: Beam, progress: Progress) -> BrowsedBeam:
 def _cells(beam: Beam) -> list[str]:
     metrics = beam.metrics
     levels = figure(metrics.shape_sidelobe_db, ".2f"), figure(worst_null(metrics), ".1f")
-    return [f"{beam.look_deg:g}", figure(metrics.peak_deg, ".2f"), *levels, figure(metrics.mask_margin_db, "+.2f")]
+    return [f"{beam.look_deg:g}", figure(metrics.peak_deg, ".2f"), *levels, figure(metrics.margin_db, "+.2f")]
 
 
 class BeamsPanel(QWidget):

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QKeyEvent
 from engine import Design, Result
 from engine.analysis.metrics import Metrics
 from engine.analysis.warnings import MARGIN_SLACK_DB
-from engine.formats.contents import figure, metric_lines
+from engine.formats.wording import figure, metric_lines
 from gui.panels.result_view import ResultView
 from gui.pins import Pin, Pins, built_label, label_of
 from gui.plots.scene import pin_look
@@ -49,7 +49,7 @@ def _row(label: str, result: Result, metrics: Metrics, shown_in: Design, colour:
         figure(metrics.hpbw_deg, ".3f"),
         figure(metrics.shape_sidelobe_db, ".2f"),
         figure(worst_null(metrics), ".1f"),
-        figure(metrics.mask_margin_db, "+.2f"),
+        figure(metrics.margin_db, "+.2f"),
         figure(metrics.directivity_dbi, ".2f"),
         figure(_percent(metrics.beam_efficiency), ".2f"),
         figure(_percent(metrics.taper_efficiency), ".2f"),
@@ -58,7 +58,7 @@ def _row(label: str, result: Result, metrics: Metrics, shown_in: Design, colour:
     ]
     lines = [label, *(f"{name}: {value}" for name, value in metric_lines(result.design, metrics)[:24])]
     lines += [notice.message for notice in result.warnings]
-    return _Row(cells, colour, "\n".join(lines), (metrics.mask_margin_db or 0) < -MARGIN_SLACK_DB, pin)
+    return _Row(cells, colour, "\n".join(lines), (metrics.margin_db or 0) < -MARGIN_SLACK_DB, pin)
 
 
 def _rows_of(

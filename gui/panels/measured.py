@@ -10,7 +10,7 @@ from engine import Result
 from engine.bench.channel_errors import ChannelErrors, calibration_csv, estimate_errors
 from engine.bench.profiles import with_hardware
 from engine.files import write_atomically
-from engine.formats.contents import figure, null_name
+from engine.formats.wording import figure, null_name
 from engine.numeric import to_db
 from engine.progress import Progress
 from gui.dialogs.messages import Button, ask

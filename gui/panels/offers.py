@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from engine.design.edits import with_count
+from engine.design.array_edits import with_count
 from engine.target.mask_edits import with_main_lobe, with_mask
 from gui.session import Session
 from gui.widgets.layout import button, stack

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from engine import Design, InputError
-from engine.design.edits import tidy
+from engine.design.array_edits import tidy
 from gui.session import Session
 from gui.widgets.fields import Choice, Switch, Typed, frequency
 from gui.widgets.form import Form

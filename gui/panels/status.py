@@ -24,7 +24,7 @@ def _margin_words(margin_db: float, what: str) -> tuple[str, str]:
 def verdict(result: Result) -> tuple[str, str]:
     """A line on the result, and its tone."""
     what = "mask" if result.problem.limits.has_mask else "null level"
-    margin = result.real_metrics.mask_margin_db
+    margin = result.real_metrics.margin_db
     words, tone = ("✓ Solved", "good") if margin is None else _margin_words(margin, what)
     tone = "muted" if result.bench and result.is_draft else tone
     time = f"{result.seconds * 1000:.0f} ms" if result.seconds < 1 else f"{result.seconds:.1f} s"
@@ -60,7 +60,7 @@ class StatusPanel(QWidget):
         self._later.timeout.connect(self._refresh)
         session.changed.connect(self._follow_session)
         session.document.drag_finished.connect(self._refresh)
-        session.document.changed.connect(self._end_flash)
+        session.document.edited.connect(self._end_flash)
         session.worker.progressed.connect(self._show_progress)
         session.worker.idle.connect(self._hide_progress)
         self._hide_progress()

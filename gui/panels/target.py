@@ -8,7 +8,8 @@ import numpy as np
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from engine import Design, InputError
-from engine.design.edits import steered, with_shape
+from engine.design.angle_edits import steered
+from engine.design.edits import with_shape
 from engine.design.target import CURVE_SHAPES, DIFFERENCE_SHAPES, Null
 from engine.readers.table import Table
 from engine.target.template import LEVELLED_SHAPES

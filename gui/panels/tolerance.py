@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
 from engine.chart import Chart, Series
-from engine.formats.contents import tolerance_lines
+from engine.formats.wording import tolerance_lines
 from gui.panels.result_view import ResultView
 from gui.plots.chart import ChartPlot
 from gui.session import Session

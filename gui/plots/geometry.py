@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from engine import Design
-from engine.design.edits import with_places
+from engine.design.array_edits import with_places
 from gui.document import Document
 from gui.theme import Theme
 from gui.widgets.form import length_unit

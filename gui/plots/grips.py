@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine import Design
-from engine.design.edits import steered
+from engine.design.angle_edits import steered
 from engine.design.target import MaskSegment, limit_ends
 
 NULLS, MASK = "target.nulls", "target.mask"

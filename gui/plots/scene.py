@@ -103,7 +103,7 @@ def scene_of(result: Result | None, pins: list[Pin], colours: Colours, floor_db:
     pattern, metrics = result.real_pattern, result.real_metrics
     scene.band = _band(result.tolerance) if result.tolerance else None
     scene.traces += _own_traces(result, colours, show_target)
-    if metrics.mask_worst_deg is not None and (metrics.mask_margin_db or 0) < -MARGIN_SLACK_DB:
+    if metrics.mask_worst_deg is not None and (metrics.margin_db or 0) < -MARGIN_SLACK_DB:
         theta = result.design.convert(metrics.mask_worst_deg)
         scene.worst = theta, float(pattern.level_db(np.array([theta]))[0])
         scene.violations = _violations(pattern, limits)

@@ -9,7 +9,8 @@ from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 
 from engine import Design, Result, __version__
 from engine.files import write_atomically
-from engine.formats.contents import Contents, conventions, metric_lines, tolerance_lines
+from engine.formats.contents import Contents
+from engine.formats.wording import conventions, metric_lines, tolerance_lines
 from gui.document import Document
 from gui.panels.excitations import column_styles
 from gui.pins import label_of

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from engine import Design, InputError
-from engine.design.edits import with_changes
+from engine.design.array_edits import with_changes
 from gui.document import Document
 from gui.widgets.fields import Field, Switch, Typed, editor_for
 from gui.widgets.labels import ErrorLabel, Label, plain, tooltip

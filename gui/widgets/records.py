@@ -10,7 +10,7 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from engine import Design
-from engine.design.edits import with_changes
+from engine.design.array_edits import with_changes
 from engine.readers.table import Table, parse_table
 from gui.document import Document, Edit
 from gui.widgets import typed

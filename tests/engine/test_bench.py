@@ -53,8 +53,8 @@ def test_the_search_is_never_worse_and_keeps_the_beam(hardware, target, method, 
         solve(uniform(count), target, method, hardware=hardware | {"quantise": how}) for how in ("round", "search")
     )
     before, after = rounded.bench.metrics, searched.bench.metrics
-    if before.mask_margin_db is not None:
-        assert after.mask_margin_db >= before.mask_margin_db
+    if before.margin_db is not None:
+        assert after.margin_db >= before.margin_db
     else:
         assert after.fit_error <= before.fit_error
     if target.get("shape") != "flat-top":

@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 
 import engine
 from engine import Design, InputError, load_design, save_design
+from engine.design.angle_edits import steered, with_convention
 from engine.design.array import Array
+from engine.design.array_edits import with_layout, with_unit
 from engine.design.bench import Band, Hardware, Measurement, Sweep, Tolerance
-from engine.design.edits import steered, with_convention, with_layout, with_unit
 from engine.design.file import read_toml, with_paths
 from engine.design.method import Method, MethodName
 from engine.design.source import Direction, Polarisation, Source
@@ -54,6 +55,7 @@ sources = section(
         "angle_unit": units,
         "phase_unit": units,
         "zero_deg": angle,
+        "length_unit": st.just("mm"),
         "angles": pick(["axis", "broadside"]),
         "where": rows(st.tuples(columns, words)),
         "decimal": pick(["point", "comma"]),

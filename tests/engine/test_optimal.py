@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import InputError, SolverError, synthesize
-from engine.design.edits import with_count
+from engine.design.array_edits import with_count
 from engine.progress import silent
 from engine.solvers import cone, spectral
 from engine.synthesis import study
@@ -145,3 +145,8 @@ def test_a_solver_that_does_not_converge_says_so(monkeypatch):
 def test_what_cannot_be_solved_is_refused_with_its_cause(array, target, keys, cause):
     with pytest.raises(InputError, match=cause):
         solve(array, target, {"name": "optimal", **keys})
+
+
+def test_a_default_mask_has_its_own_figure():
+    metrics = solve(uniform(20), {"shape": "chebyshev"}, "optimal").metrics
+    assert metrics.mask_margin_db is None and 0 < metrics.default_mask_margin_db < 0.5

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq, minimize_scalar
 
 from engine.array.factor import ArrayFactor
-from engine.design.edits import as_excitations, with_convention
+from engine.design.angle_edits import with_convention
+from engine.design.edits import as_excitations
 from engine.synthesis import synthesize
 from tests.support import ceiling, codes_of, design, field, floor, irregular, levels, sector, solve, uniform
 

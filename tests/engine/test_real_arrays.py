@@ -6,7 +6,8 @@ import pytest
 
 from engine import InputError, export, load_design, save_design, synthesize
 from engine.bench.channel_errors import estimate_errors
-from engine.design.edits import as_excitations, relocated
+from engine.design.edits import as_excitations
+from engine.design.file import relocated
 from engine.design.source import Source
 from engine.errors import MissingFileError
 from engine.imports import prepare_import
@@ -220,3 +221,13 @@ def test_a_design_opens_without_its_data_and_travels_with_it(tmp_path):
     with zipfile.ZipFile(tmp_path / "job.zip") as archive:
         archive.extractall(tmp_path / "colleague")
     assert synthesize(load_design(tmp_path / "colleague" / "job" / "job.toml")).metrics == metrics
+
+
+def test_positions_and_a_target_curve_are_imported_from_tables(tmp_path):
+    positions = Source(
+        files=(save(tmp_path / "p.csv", "Serial;Offset\n7;0\n9;14,5\n4;30\n"),), value_columns=(2,), length_unit="mm"
+    )
+    job = prepare_import(design(uniform(8, frequency_hz=1e10)), positions, "array.positions", silent).design
+    assert (job.array.positions, job.array.unit) == ((0, 14.5, 30), "mm")
+    curve = Source(files=(save(tmp_path / "c.csv", "angle_deg,level_db\n-90,-30\n20,10\n90,-20\n"),))
+    assert prepare_import(job, curve, "target.points", silent).design.target.points == ((0, -30), (70, 0), (180, -40))

@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from engine.design.edits import with_convention
+from engine.design.angle_edits import with_convention
 from gui.dialogs.export import ExportDialog
 from tests.support import design, levels, pencil, sector, uniform
 

@@ -106,6 +106,7 @@ def test_pins_and_all_methods_share_the_table_and_the_plots(user):
 
 def test_the_optimal_tab_offers_what_would_meet_the_mask(start):
     user = start(design(uniform(10), pencil(90, 8, -35), "optimal"))
+    user.idle()
     assert "Misses the mask" in user.window.status.verdict.text()
     user.click(button(user.window.method_panel, f"Use {user.result().details['elements_needed']} elements"))
     user.result()
@@ -114,7 +115,7 @@ def test_the_optimal_tab_offers_what_would_meet_the_mask(start):
 
 def test_the_default_mask_can_be_adopted(user):
     user.click(user.window.method_panel.tabs.buttons["optimal"])
-    margin = user.result().metrics.mask_margin_db
+    margin = user.result().metrics.default_mask_margin_db
     user.click(button(user.window.method_panel, "Edit this mask"))
     assert len(user.design.target.mask) == 2 and user.result().metrics.mask_margin_db == pytest.approx(margin, abs=0.03)
 

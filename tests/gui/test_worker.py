@@ -7,16 +7,16 @@ from tests.support import design, uniform
 
 def block_large_designs(monkeypatch):
     """Make any design of over 100 elements report progress for ever."""
-    real, threads = session.synthesize, []
+    real, threads = session.solve, []
 
-    def synthesize(job, progress, draft):
+    def solve(job, progress, draft):
         threads.append(threading.current_thread())
         while job.array.size > 100:
             progress(0.5, "Working")
             threading.Event().wait(0.002)
-        return real(job, progress=progress, draft=draft)
+        return real(job, progress, draft)
 
-    monkeypatch.setattr(session, "synthesize", synthesize)
+    monkeypatch.setattr(session, "solve", solve)
     return threads
 
 
@@ -44,7 +44,7 @@ def test_closing_in_the_middle_of_a_solve_stops_the_worker(start):
 
 def test_an_unexpected_error_in_the_worker_is_logged_and_shown(user, monkeypatch, caplog):
     with monkeypatch.context() as patch:
-        patch.setattr(session, "synthesize", lambda *_, **__: 1 / 0)
+        patch.setattr(session, "solve", lambda *_, **__: 1 / 0)
         user.type("array.count", "12")
         user.wait(lambda: "ZeroDivisionError" in user.window.status.notices.text())
     user.press("F5")

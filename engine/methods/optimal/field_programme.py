@@ -9,13 +9,14 @@ import numpy as np
 
 from engine.array.model import ArrayModel
 from engine.errors import SolverError
-from engine.methods.fitting import all_weights, live_rows
+from engine.methods.fitting import all_weights
+from engine.methods.optimal.anchors import Anchor, anchored_space
 from engine.methods.optimal.specification import PEAK_SLACK, PEAK_TOLERANCE, Answer, Specification
 from engine.numeric import Complexes, Reals, cosd, to_db
 from engine.progress import Progress
 from engine.solvers.cone import Infeasible, Optimum, Verdict, minimise
 from engine.solvers.cone_set import Cones
-from engine.solvers.subspace import Subspace, solve_equations
+from engine.solvers.subspace import Subspace
 from engine.target.limits import Line
 from engine.target.sampling import FineGrid, Samples, coarse, open_gaps
 
@@ -35,15 +36,6 @@ class Finding:
     moves: bool
 
 
-@dataclass(frozen=True)
-class Anchor:
-    """The field is `value` at θ and, if `is_peak`, its magnitude is stationary there."""
-
-    theta: float
-    value: complex = 1.0
-    is_peak: bool = True
-
-
 def floor_cones(rows: Reals, offset: Reals, floor: Reals, t: float) -> Cones:
     """rows·y + offset ≥ floor/t, by the tangent at this t, which relaxes it; written as the interval up to 2."""
     slope, level = floor / (2 * t * t), floor / t
@@ -52,27 +44,6 @@ def floor_cones(rows: Reals, offset: Reals, floor: Reals, t: float) -> Cones:
 
 def _norm_cone(rows: Complexes, offset: Complexes, slope: float, level: float) -> Cones:
     return Cones(rows, offset, np.full(len(rows), slope), np.full(len(rows), level))
-
-
-def _real_rows(rows: Complexes) -> Reals:
-    """Re(rows·w), acting on w's real and imaginary parts."""
-    return np.hstack([rows.real, -rows.imag])
-
-
-def _anchored_space(spec: Specification, anchors: Sequence[Anchor]) -> Subspace | None:
-    problem, (low, high) = spec.problem, spec.problem.model.span
-    step = 0.002 / (problem.model.aperture + 1)
-    peaks = [anchor for anchor in anchors if anchor.is_peak and low + step < anchor.theta < high - step]
-    theta = [anchor.theta for anchor in anchors] + list(problem.limits.zeros)
-    rows = live_rows(problem, np.array(theta + [anchor.theta + side for side in (step, -step) for anchor in peaks]))
-    fixed, (after, before) = rows[: len(theta)], rows[len(theta) :].reshape(2, len(peaks), rows.shape[1])
-    slopes = _real_rows((after - before) * np.conj([anchor.value for anchor in peaks])[:, None])
-    size, lengths = np.abs(fixed).max(), np.linalg.norm(slopes, axis=1)
-    slopes = slopes[lengths > 1e-12 * size] / lengths[lengths > 1e-12 * size, None] * size
-    values = np.zeros(len(theta), complex)
-    values[: len(anchors)] = [anchor.value for anchor in anchors]
-    equations = np.vstack([_real_rows(fixed), _real_rows(-1j * fixed), slopes])
-    return solve_equations(equations, np.concatenate([values.real, values.imag, np.zeros(len(slopes))]))
 
 
 class FieldProgramme:
@@ -92,7 +63,7 @@ class FieldProgramme:
         self._spec, self._anchors, self._phases = spec, anchors, phases
         model, count = spec.problem.model, int(spec.problem.model.live.sum())
         space = (
-            _anchored_space(spec, anchors)
+            anchored_space(spec, anchors)
             if anchors or spec.problem.limits.zeros
             else Subspace(np.zeros(2 * count), None)
         )

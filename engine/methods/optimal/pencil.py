@@ -9,7 +9,8 @@ from engine.analysis.lobes import lobe_at
 from engine.analysis.pattern import Pattern
 from engine.design.target import DIFFERENCE_SHAPES
 from engine.errors import InputError
-from engine.methods.optimal.field_programme import Anchor, FieldProgramme, tightened
+from engine.methods.optimal.anchors import Anchor
+from engine.methods.optimal.field_programme import FieldProgramme, tightened
 from engine.methods.optimal.specification import FINE_TOLERANCE, Answer, Specification
 from engine.numeric import Complexes, acosd, blocks, cosd, quadrature
 from engine.progress import Progress, portion

@@ -13,7 +13,8 @@ import numpy as np
 from engine.analysis.pattern import Pattern
 from engine.errors import InputError, SolverError
 from engine.methods.fitting import all_weights, live_rows
-from engine.methods.optimal.field_programme import Anchor, FieldProgramme
+from engine.methods.optimal.anchors import Anchor
+from engine.methods.optimal.field_programme import FieldProgramme
 from engine.methods.optimal.power_programme import PowerProgramme, applies_to
 from engine.methods.optimal.specification import Answer, Specification
 from engine.numeric import Complexes, acosd, cosd, from_db

@@ -30,7 +30,7 @@ def _point(problem: Problem, weights: Complexes) -> tuple[float, float, bool] | 
     metrics = measure(Pattern(problem.model, weights), scored)
     if metrics.hpbw_deg is None or metrics.shape_sidelobe_db is None:
         return None
-    return metrics.hpbw_deg, metrics.shape_sidelobe_db, (metrics.mask_margin_db or 0) > -MARGIN_SLACK_DB - 0.01
+    return metrics.hpbw_deg, metrics.shape_sidelobe_db, (metrics.margin_db or 0) > -MARGIN_SLACK_DB - 0.01
 
 
 def _frontier(problem: Problem, progress: Progress) -> Series:

@@ -1,0 +1,94 @@
+"""Edits of the geometry that keep the rest of the design valid."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.design.model import Design
+from engine.errors import InputError
+from engine.numeric import METRES, SPEED_OF_LIGHT, Reals
+
+NO_GEOMETRY: dict[str, Any] = dict.fromkeys(("array.count", "array.spacing", "array.segments", "array.positions"))
+
+
+def tidy(value: float) -> float:
+    """Drop the rounding noise of a conversion, which would otherwise show in fields and files."""
+    return float(f"{value:.12g}")
+
+
+def with_unit(design: Design, unit: str) -> Design:
+    """The same array with its lengths written in another unit."""
+    array = design.array
+    if unit == array.unit:
+        return design
+    if array.frequency_hz is None:
+        raise InputError(f"lengths in {unit} need a frequency; enter it first", "array.frequency_hz")
+    metres = METRES | {"wavelength": SPEED_OF_LIGHT / array.frequency_hz}
+    scale = metres[array.unit] / metres[unit]
+    changes: dict[str, Any] = {
+        "array.unit": unit,
+        "array.spacing": array.spacing and tidy(array.spacing * scale),
+        "array.positions": array.positions and [tidy(place * scale) for place in array.positions],
+        "array.segments": array.segments
+        and [{"gaps": row.gaps, "spacing": tidy(row.spacing * scale)} for row in array.segments],
+    }
+    if design.tolerance:
+        changes["tolerance.position"] = tidy(design.tolerance.position * scale)
+    return design.edited(changes)
+
+
+def with_layout(design: Design, layout: str) -> Design:
+    """The array as `positions`, `segments` or a uniform `spacing`; the last keeps only the count and the aperture."""
+    if layout == design.array.layout:
+        return design
+    places = design.array.places()
+    gaps = [tidy(gap) for gap in np.diff(places)] or [0.5 / design.array.wavelengths_per_unit]
+    changes: dict[str, Any]
+    if layout == "positions":
+        changes = {"array.positions": [tidy(place) for place in places]}
+    elif layout == "segments":
+        segments: list[dict[str, Any]] = []
+        for gap in gaps:
+            if segments and abs(gap - segments[-1]["spacing"]) < 1e-8 * gap:
+                segments[-1]["gaps"] += 1
+            else:
+                segments.append({"gaps": 1, "spacing": gap})
+        changes = {"array.segments": segments}
+    else:
+        changes = {"array.count": len(places), "array.spacing": tidy(float(np.mean(gaps)))}
+    return design.edited(NO_GEOMETRY | changes)
+
+
+def with_changes(design: Design, changes: dict[str, Any]) -> Design:
+    """`design.edited`, with the lists that have an entry for each element fitted to a new element count."""
+    geometry = {key: value for key, value in changes.items() if key in NO_GEOMETRY}
+    if not geometry:
+        return design.edited(changes)
+    bare = Design(array=design.array.model_copy(update={"failed": ()}))
+    size, method = bare.edited({k: v for k, v in changes.items() if k.startswith("array.")}).array.size, design.method
+    fitted: dict[str, Any] = {}
+    if size != design.array.size:
+        fitted["array.failed"] = [element for element in design.array.failed if element <= size]
+        if method.name == "manual":
+            fitted["method.excitations"] = (method.excitations + ((1.0, 0.0),) * size)[:size]
+        if method.amplitudes:
+            fitted["method.amplitudes"] = (method.amplitudes + method.amplitudes[-1:] * size)[:size]
+        if design.hardware:
+            kept = [channel for channel in design.hardware.channels if channel <= size]
+            fitted["hardware.channels"] = kept and kept + list(range(len(kept) + 1, size + 1))
+    return design.edited(fitted | changes)
+
+
+def with_places(design: Design, places: Reals, unit: str | None) -> Design:
+    """New positions, in the design's unit unless one is given."""
+    converted = with_unit(design, unit or design.array.unit)
+    return with_changes(converted, NO_GEOMETRY | {"array.positions": places.tolist()})
+
+
+def with_count(design: Design, count: int) -> Design:
+    """The array carried on to more elements at its mean spacing."""
+    if design.array.layout == "spacing":
+        return with_changes(design, {"array.count": count})
+    places = design.array.places()
+    gap = np.ptp(places) / (len(places) - 1) if len(places) > 1 else 0.5 / design.array.wavelengths_per_unit
+    return with_places(design, np.r_[places, places[-1] + gap * np.arange(1, count - len(places) + 1)].round(12), None)
