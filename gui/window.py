@@ -68,6 +68,7 @@ class MainWindow(QMainWindow):
         self.menus = Menus(self)
         self._connect()
         self._restore_layout()
+        self.patterns.cartesian.setFocus()
         self._show_title()
 
     def _make_panels(self) -> None:

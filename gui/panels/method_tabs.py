@@ -77,9 +77,11 @@ TABS = {
         "Use it for very deep nulls and low sidelobes near broadside, at the price of a wider beam.",
         [
             Typed(
-                key="method.l", label="l", tip="Weighs the low parts of the target more: deeper nulls, lower sidelobes."
+                key="method.l",
+                label="Exponent l",
+                tip="Weighs the low parts of the target more: deeper nulls, lower sidelobes.",
             ),
-            Typed(key="method.m", label="m", tip="Raises the target to a power: slightly lower sidelobes."),
+            Typed(key="method.m", label="Exponent m", tip="Raises the target to a power: slightly lower sidelobes."),
             _PHASE_REFERENCE,
             _REGULARISATION,
         ],
@@ -92,7 +94,7 @@ TABS = {
             ),
             Typed(
                 key="method.l",
-                label="l",
+                label="Exponent l",
                 disabled=lambda design: "Only the published form has l." * design.method.refine,
             ),
             _REGULARISATION,

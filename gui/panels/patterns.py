@@ -71,6 +71,7 @@ class PatternsPanel(QSplitter):
             plot.mark_stale(False)
             plot.display(scene)
         self._watch_staleness()
+        self._read_out()
 
     def _watch_staleness(self) -> None:
         if self._session.is_stale and not self._fade.isActive():
@@ -83,12 +84,16 @@ class PatternsPanel(QSplitter):
             plot.mark_stale(self._session.is_stale)
 
     def _point(self, spot: Spot | None) -> None:
-        design, result = self._session.document.design, self._session.result
+        design = self._session.document.design
         angle = spot.snapped(float(np.clip(spot.angle, *design.angle_range))) if spot else None
         for plot in self.plots:
             plot.cursor_angle = angle
             if not self._session.document.is_dragging:
                 plot.viewport().update()
+        self._read_out()
+
+    def _read_out(self) -> None:
+        design, result, angle = self._session.document.design, self._session.result, self.cartesian.cursor_angle
         if angle is None or result is None:
             self.read_out.emit("")
             return

@@ -148,8 +148,8 @@ _NULLS = Records(
 _MASK = Records(
     "target.mask",
     "Mask",
-    [Column("From (°)"), Column("To (°)")]
-    + [Column(title, typed.parse_limit, typed.show_limit) for title in ("Max (dB)", "Min (dB)")],
+    [Column("From°"), Column("To°")]
+    + [Column(title, typed.parse_limit, typed.show_limit, True) for title in ("Max (dB)", "Min (dB)")],
     **keyed("from_deg", "to_deg", "max_db", "min_db"),
     adders={"Add ceiling": _new_ceiling, "Add floor": _new_floor},
     tip="Type a slope as “-30 to -40”. Leave a limit blank to do without it.",

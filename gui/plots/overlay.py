@@ -142,7 +142,7 @@ def _draw_handles(canvas: Canvas, design: Design, floor: float, colours: Colours
 def draw_marks(canvas: Canvas, design: Design, scene: Scene, colours: Colours, active: Grip | None) -> None:
     """What lies over the curves."""
     for theta, level, limit in scene.violations:
-        canvas.area(design.convert(theta), limit, level, tint(colours.error, 170))
+        canvas.area(design.convert(theta), limit, level, tint(colours.error, 115))
     if scene.worst is not None:
         canvas.handles(design.convert(scene.worst[0]), scene.worst[1], colours.error, colours.error, 2.5)
     for key, angle in beam_angles(design).items():

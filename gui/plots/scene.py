@@ -82,7 +82,7 @@ def _own_traces(result: Result, colours: Colours, show_target: bool) -> list[Tra
             0, Trace(label, result.tolerance.theta, result.tolerance.high_db, colours.built, Qt.PenStyle.DashLine)
         )
     if result.measured:
-        traces.append(Trace("Measured", result.measured.theta, result.measured.level_db, colours.text))
+        traces.append(Trace("Measured", result.measured.theta, result.measured.level_db, colours.good))
     return traces
 
 

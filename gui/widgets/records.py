@@ -25,6 +25,7 @@ class Column:
     title: str
     parse: Callable[[str], Any] = typed.parse_number
     show: Callable[[Any], str] = typed.show_number
+    is_wide: bool = False
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,8 @@ class RecordTable(QWidget):
             return "" if value is None else records.columns[column].show(value)
 
         self.view.cells.fill([column.title.format(unit=unit) for column in records.columns], len(entries), cell)
+        if any(column.is_wide for column in records.columns):
+            self.view.share_width([5 if column.is_wide else 3 for column in records.columns])
 
     def _apply(self, verb: str, edit: Edit, typed_text: str = "") -> None:
         error = self._document.apply(f"{verb} {self._records.name.lower()}", edit)

@@ -91,20 +91,24 @@ class TableView(QTableView):
         digit = metrics.horizontalAdvance("0")
         widths = [max(metrics.size(0, text).width(), 6 * digit) + 9 for text in self.cells.headers]
         widths[0] = max(widths[0], first_column_digits * digit)
-        if widths != self._least_widths:
-            self._least_widths = widths
-            self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
-        self._share_width()
+        self.share_width(widths)
         return sum(widths)
 
-    def _share_width(self) -> None:
+    def share_width(self, least_widths: list[int]) -> None:
+        """Divide the width in these proportions."""
+        if least_widths != self._least_widths:
+            self._least_widths = least_widths
+            self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        self._fill_width()
+
+    def _fill_width(self) -> None:
         scale = max(self.viewport().width() / max(sum(self._least_widths), 1), 1)
         for column, width in enumerate(self._least_widths):
             self.setColumnWidth(column, int(width * scale))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._share_width()
+        self._fill_width()
 
     def selected_rows(self) -> list[int]:
         spans = self.selectionModel().selection().toList()

@@ -69,4 +69,4 @@ def parse_limit(text: str) -> float | tuple[float, ...]:
 
 
 def show_limit(value: float | tuple[float, ...]) -> str:
-    return " to ".join(map(show_number, value if isinstance(value, tuple) else (value,)))
+    return "→".join(map(show_number, value if isinstance(value, tuple) else (value,)))

@@ -95,8 +95,10 @@ def test_an_element_is_dragged_and_switched_off(start):
     assert user.result().weights[5] == 0
 
 
-def test_the_cursor_reads_the_pattern(user):
+def test_the_cursor_reads_the_present_pattern(user):
     QTest.mouseMove(user.cartesian.viewport(), user.cartesian.pixel_of(93, -50))
+    user.type("target.look_deg", "88")
+    user.result()
     angle, level, _ = user.window.status.read_out.text().split()
     expected = levels(np.arange(24) / 2, user.result().weights, [float(angle[:-1])])[0]
     assert (float(angle[:-1]), float(level)) == (pytest.approx(93, abs=0.5), pytest.approx(expected, abs=0.01))
