@@ -20,6 +20,7 @@ UNUSED_MODULES = [
 UNUSED_FILES = re.compile(
     r"translations|egldeviceintegrations|libqeglfs|libqvnc|libqlinuxfb|libqminimal|libqvkkhr|[/\\]generic[/\\]|libqgtk3|"
     r"virtualkeyboard|Qt6(Network|Qml|Quick|Pdf|EglF|Virtual)|qpdf|imageformats[/\\](?!.*(svg|ico))|opengl32sw|"
+    r"peegee|-server\.so|libivi-shell|libqt-shell|libfullscreen-shell|"
     r"^lib(gtk|gdk|pango|cairo|atk|atspi|epoxy|gio-|gmodule|harfbuzz|graphite|pixman|thai|datrie|fribidi|mount|blkid|selinux|jpeg|"
     r"gbm|drm|Xcomposite|Xdamage|Xinerama|krb5|k5crypto|gssapi|keyutils|com_err|readline|tinfo|fontconfig|freetype|stdc\+\+)"
 )
@@ -35,6 +36,7 @@ analysis = Analysis(
         (str(ROOT / "docs"), "resources/manual"),
     ],
     excludes=UNUSED_MODULES,
+    optimize=2,  # NumPy's and SciPy's docstrings are megabytes that nobody can read here.
 )
 binaries, datas = ([entry for entry in part if not UNUSED_FILES.search(entry[0])] for part in (analysis.binaries, analysis.datas))
 archive = PYZ(analysis.pure)
