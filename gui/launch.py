@@ -15,7 +15,7 @@ from gui.crashes import CrashReporter
 from gui.self_test import run_self_test
 from gui.window import MainWindow
 
-_SWITCH_SECONDS = 0.0005
+_SWITCH_SECONDS = 0.0002
 
 
 def prepare_application() -> QApplication:
