@@ -7,7 +7,7 @@ from engine.design.angle_edits import steered
 from engine.design.model import Design
 from engine.errors import InputError, SolverError
 from engine.numeric import Complexes, Indices
-from engine.progress import Progress, portion, silent
+from engine.progress import Progress, nth_portion, silent
 from engine.result import Result
 from engine.synthesis import solve, without_studies
 
@@ -61,7 +61,7 @@ def solve_beams(design: Design, solved: dict[float, Beam | str], progress: Progr
         raise InputError("typed excitations cannot be steered; choose a method", "method.name")
     looks = design.sweep.looks()
     for index, look in list(enumerate(looks))[len(solved) :]:
-        share = portion(progress, index / len(looks), (index + 1) / len(looks), f"Beam {index + 1} of {len(looks)}")
+        share = nth_portion(progress, index, len(looks), f"Beam {index + 1} of {len(looks)}")
         share(0, "")
         try:
             solved[look] = beam_of(solve(steered(without_studies(design), look), share, draft=False))

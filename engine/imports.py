@@ -11,7 +11,7 @@ from engine.array.build import build_model
 from engine.bench.profiles import GAIN_KEYS, PHASE_KEYS, with_hardware
 from engine.chart import Chart, Series
 from engine.design.array_edits import NO_GEOMETRY, tidy, with_changes, with_places, with_unit
-from engine.design.edits import as_excitations
+from engine.design.edits import with_excitations
 from engine.design.model import Design
 from engine.design.source import Source
 from engine.errors import InputError
@@ -137,7 +137,7 @@ def _coupling(design: Design, reading: Reading, progress: Progress) -> Outcome:
 def _table(reading: Reading, headers: tuple[str, ...], progress: Progress) -> Table:
     reading.offers["wanted_columns"] = headers
     whole = table_of(reading.source.model_copy(update={"value_columns": ()}), (), progress)
-    reading.offers["columns"] = [whole.title(column).strip("'") for column in range(len(whole.headers))]
+    reading.offers["columns"] = whole.titles()
     for words in whole.assumptions:
         reading.note(words)
     return table_of(reading.source, headers, progress) if reading.source.value_columns else whole
@@ -170,7 +170,7 @@ def _excitations(design: Design, reading: Reading, progress: Progress) -> Outcom
         weights = element_tables.excitations_from(_table(reading, headers, progress), size)
     else:
         weights = LAYOUT_READERS[reading.kind](path, lines_of(path), reading).weights
-    design = design.edited({"method.name": "manual", "method.excitations": as_excitations(weights)})
+    design = with_excitations(design, weights)
     return design, _list_chart(f"{size} excitations", "Element", range(1, size + 1), weights, False)
 
 

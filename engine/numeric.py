@@ -14,6 +14,7 @@ Indices = NDArray[Any]
 
 SPEED_OF_LIGHT = 299_792_458.0
 METRES = {"m": 1.0, "mm": 1e-3, "in": 0.0254}
+HERTZ = {"ghz": 1e9, "mhz": 1e6, "khz": 1e3, "hz": 1.0}
 FLOOR_DB = -400.0
 _PANEL_NODES = 32
 _BLOCK_ENTRIES = 4_000_000

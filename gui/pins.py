@@ -9,7 +9,7 @@ from engine import Cancelled, Design, InputError, Result, SolverError
 from engine.bench.build import Bench
 from engine.design.angle_edits import with_convention
 from engine.methods.table import METHODS
-from engine.progress import Progress, portion
+from engine.progress import Progress, nth_portion
 from engine.synthesis import solve, without_studies
 from gui.session import Session, describe
 from gui.worker import Job, Kind
@@ -55,7 +55,7 @@ def _run_all(design: Design, progress: Progress) -> list[tuple[str, Result | Non
     names = [name for name in METHODS if name not in ("manual", design.method.name)]
     outcomes: list[tuple[str, Result | None, str]] = []
     for index, name in enumerate(names):
-        share = portion(progress, index / len(names), (index + 1) / len(names), f"Running {METHODS[name].label}")
+        share = nth_portion(progress, index, len(names), f"Running {METHODS[name].label}")
         share(0, "")
         try:
             result = solve(without_studies(design).edited({"method.name": name}), share, draft=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.analysis.lobes import beam_angle
-from engine.analysis.metrics import mask_margin, null_levels
+from engine.analysis.metrics import mask_margin, null_levels, worst_null
 from engine.analysis.pattern import Pattern
 from engine.analysis.warnings import MARGIN_SLACK_DB, Notice
 from engine.design.bench import Band
@@ -42,7 +42,7 @@ def band_response(problem: Problem, weights: Complexes, steering: str, progress:
         pattern = Pattern(problem.at_frequency(frequency, steering), weights)
         expected = centre if steering == "delay" else float(acosd(cosd(centre) * design.array.frequency_hz / frequency))
         squints.append(design.convert(beam_angle(pattern, expected)) - design.convert(centre))
-        nulls.append(max((level for level in null_levels(pattern, problem) if level is not None), default=None))
+        nulls.append(worst_null(null_levels(pattern, problem)))
         margins.append(found[0] if (found := mask_margin(pattern, problem.limits)) else None)
         starts = np.arange(_MAP_COLUMNS) * len(pattern.grid) // _MAP_COLUMNS
         rows.append(np.maximum.reduceat(pattern.grid_db, starts))

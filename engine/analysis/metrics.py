@@ -48,6 +48,10 @@ def mask_margin(pattern: Pattern, limits: Limits) -> tuple[float, float] | None:
     return min(margins, default=None)
 
 
+def worst_null(levels_db: tuple[float | None, ...]) -> float | None:
+    return max((level for level in levels_db if level is not None), default=None)
+
+
 def null_levels(pattern: Pattern, problem: Problem) -> tuple[float | None, ...]:
     design, span = problem.design, pattern.model.span
     levels: list[float | None] = []

@@ -6,7 +6,7 @@ from engine.bench.lattice import nearest_choices
 from engine.bench.scoring import GAIN_LOSS_DB, Scorer
 from engine.bench.states import Choice, States
 from engine.numeric import Complexes, from_db
-from engine.progress import Progress, portion
+from engine.progress import Progress, nth_portion, portion
 
 _WIDTH = 1024
 _RUNS = 80
@@ -104,13 +104,7 @@ def search_codes(
     ranked = sorted({round(np.log(score), 4): choice for score, choice in ranked}.items(), key=lambda item: item[0])
     starts = [choice for _, choice in ranked[: max(int(_POLISHED * effort), 1)]] + [rounded]
     polished = [
-        _polished(
-            states,
-            scorer,
-            start,
-            _POLISH_STEPS,
-            portion(progress, *(0.7 + 0.3 * np.array([index, index + 1]) / len(starts))),
-        )
+        _polished(states, scorer, start, _POLISH_STEPS, nth_portion(portion(progress, 0.7, 1), index, len(starts)))
         for index, start in enumerate(starts)
     ]
     return [choice for _, choice in sorted(polished, key=lambda item: item[0])]

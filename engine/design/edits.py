@@ -33,3 +33,7 @@ def with_shape(design: Design, shape: str) -> Design:
 def as_excitations(weights: Complexes) -> list[tuple[float, float]]:
     """Complex weights as the rows of `method.excitations`."""
     return [(tidy(abs(weight)), tidy(float(np.degrees(np.angle(weight))))) for weight in weights]
+
+
+def with_excitations(design: Design, weights: Complexes) -> Design:
+    return design.edited({"method.name": "manual", "method.excitations": as_excitations(weights)})

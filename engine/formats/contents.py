@@ -93,12 +93,17 @@ class Contents:
                 figures[f"{prefix}null_{index + 1}_db"] = [metrics.null_levels_db[index] for metrics in rows]
         return figures
 
-    def metres(self) -> tuple[Reals, float]:
-        """The positions in metres, and the frequency."""
+    def layout(self) -> tuple[list[list[str]], str]:
+        """For CST and FEKO: rows of number, x, y, z in metres, magnitude, phase and three rotations; and the hertz."""
         array = self.design.array
         if array.frequency_hz is None:
             raise InputError("this format gives positions in metres, which needs the frequency", "array.frequency_hz")
-        return array.wavelengths() * SPEED_OF_LIGHT / array.frequency_hz, array.frequency_hz
+        places, weights = array.wavelengths() * SPEED_OF_LIGHT / array.frequency_hz, self.weights
+        rows = [
+            list(map(decimal, (number, x, 0, 0, abs(weight), phase, 0, 0, 0)))
+            for number, (x, weight, phase) in enumerate(zip(places, weights, phases_deg(weights), strict=True), 1)
+        ]
+        return rows, decimal(array.frequency_hz)
 
 
 def phases_deg(weights: Complexes) -> Reals:

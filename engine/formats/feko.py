@@ -2,7 +2,7 @@
 
 from xml.etree import ElementTree
 
-from engine.formats.contents import Contents, decimal, phases_deg
+from engine.formats.contents import Contents
 
 _ROOT = {
     "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance",
@@ -16,11 +16,10 @@ _ATTRIBUTES = ("Name", "X", "Y", "Z", "Magnitude", "Phase", "PhiRotation", "Thet
 
 
 def write(contents: Contents) -> bytes:
-    (places, frequency), weights = contents.metres(), contents.weights
-    root = ElementTree.Element("ArrayDistributionMatrix", _ROOT | {"DesignFrequency": decimal(frequency)})
+    rows, frequency = contents.layout()
+    root = ElementTree.Element("ArrayDistributionMatrix", _ROOT | {"DesignFrequency": frequency})
     elements = ElementTree.SubElement(root, "Elements")
-    for number, (x, weight, phase) in enumerate(zip(places, weights, phases_deg(weights), strict=True), 1):
-        values = map(decimal, (number, x, 0, 0, abs(weight), phase, 0, 0, 0))
+    for values in rows:
         ElementTree.SubElement(elements, "Element", dict(zip(_ATTRIBUTES, values, strict=True)))
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"

@@ -12,7 +12,7 @@ from engine.methods.base import Solution
 from engine.methods.fitting import fit
 from engine.numeric import Complexes, quadrature
 from engine.problem import Problem
-from engine.progress import Progress, portion
+from engine.progress import Progress, nth_portion
 
 _SEARCH_RANGE = (4.0, 0.25)
 _SEARCH_WORK = 4e9
@@ -44,7 +44,7 @@ def _trials(problem: Problem, progress: Progress) -> Iterator[tuple[int, float, 
         factors = np.array([3.0, 2.0, 1.5, 1.0])
     counts = sorted({sample_count(problem, factor) for factor in factors})
     for index, samples in enumerate(counts):
-        share = portion(progress, index / len(counts), (index + 1) / len(counts), "Searching the correction factor")
+        share = nth_portion(progress, index, len(counts), "Searching the correction factor")
         share(0, "")
         weights = _weights(problem, samples, share)
         residual = np.abs(problem.model.field(weights)(theta) - wanted)

@@ -10,7 +10,7 @@ from engine.methods.base import Solution, pattern_chart, pattern_series, target_
 from engine.methods.fitting import fit, floored_target
 from engine.numeric import Complexes, cosd
 from engine.problem import Problem
-from engine.progress import Progress, portion
+from engine.progress import Progress, nth_portion
 
 _FAMILY = range(6)
 
@@ -50,7 +50,7 @@ def study(problem: Problem, progress: Progress) -> tuple[Chart, ...]:
     members = [(f"l = {l}", l, method.m) for l in _FAMILY] + [(f"m = {m}", method.l, m) for m in _FAMILY]
     series = []
     for index, (label, l, m) in enumerate(members):
-        share = portion(progress, index / len(members), (index + 1) / len(members), "The l and m families")
+        share = nth_portion(progress, index, len(members), "The l and m families")
         share(0, "")
         series.append(pattern_series(label, problem, steerable_weights(problem, l, m, share)))
     return (

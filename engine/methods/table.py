@@ -12,7 +12,7 @@ from engine.methods.base import Solution
 from engine.methods.optimal import advice, tradeoff
 from engine.methods.optimal import solve as optimal
 from engine.problem import Problem
-from engine.progress import Progress, portion
+from engine.progress import Progress, nth_portion, portion
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def _study_optimal(problem: Problem, progress: Progress) -> tuple[Chart, ...]:
     """The trade chart places every other method, so it is put together here, where they are all known."""
     names, weights = [name for name in METHODS if name != "manual"], {}
     for index, name in enumerate(names):
-        share = portion(progress, 0.5 * index / len(names), 0.5 * (index + 1) / len(names), "Placing the methods")
+        share = nth_portion(portion(progress, 0, 0.5), index, len(names), "Placing the methods")
         share(0, "")
         with suppress(InputError, SolverError):
             rival = Problem.of(problem.design.edited({"method.name": name}))

@@ -9,7 +9,7 @@ import numpy as np
 from engine.errors import InputError
 from engine.files import decode, read_bytes
 from engine.numeric import Reals
-from engine.progress import Progress, portion
+from engine.progress import Progress, nth_portion
 from engine.readers.lines import Lines
 from engine.readers.reading import Cut, Reading
 from engine.readers.sphere import DIRECTIONS, FarField, cut_of, line_direction
@@ -107,7 +107,7 @@ def read_index(path: Path, lines: Lines, reading: Reading, progress: Progress) -
         chosen.sort(key=lambda entry: float(DIRECTIONS[axis] @ entry.position))
     cuts = []
     for index, entry in enumerate(chosen):
-        share = portion(progress, index / len(chosen), (index + 1) / len(chosen))
+        share = nth_portion(progress, index, len(chosen))
         text = decode(read_bytes(entry.path), entry.path.name, [])
         field = _far_field(Lines.of(entry.path.name, text), reading, share)
         cuts.append(cut_of(replace(field, name=entry.name, position=entry.position), reading))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from engine.errors import InputError
 from engine.files import decode, read_bytes
-from engine.progress import Progress, portion
+from engine.progress import Progress, nth_portion
 from engine.readers import cst, feko, hfss, layouts, nec, planet
 from engine.readers.lines import Lines
 from engine.readers.pattern_table import cuts_from_table
@@ -55,7 +55,7 @@ def read_patterns(reading: Reading, progress: Progress) -> Reading:
     """Fill in the cuts of all the source's files, in order. After an error, `reading` still holds the offers."""
     source = reading.source
     for index, path in enumerate(map(Path, source.files)):
-        share = portion(progress, index / len(source.files), (index + 1) / len(source.files))
+        share = nth_portion(progress, index, len(source.files))
         reading.kind = kind = kind_of(path)
         if kind == "table":
             reading.cuts += cuts_from_table(read_table(path, source.decimal, source.sheet, share), reading)

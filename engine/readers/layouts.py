@@ -9,14 +9,13 @@ from xml.etree import ElementTree
 import numpy as np
 
 from engine.errors import InputError
-from engine.numeric import METRES, Complexes, Reals
+from engine.numeric import HERTZ, METRES, Complexes, Reals
 from engine.progress import silent
 from engine.readers.cells import text_rows
 from engine.readers.lines import Lines
 from engine.readers.reading import Reading
 
 _LENGTHS = {"meters": 1.0, "metres": 1.0, "millimeters": METRES["mm"], "centimeters": 0.01, "inches": METRES["in"]}
-_HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _SOURCE_COLUMNS = ("source", "magnitude", "phase")
 _MAGNITUDES = {"w": (1.0, 0.5), "mw": (1e-3, 0.5), "v": (1.0, 1.0), "mv": (1e-3, 1.0)}
 
@@ -41,7 +40,7 @@ def read_feko_layout(path: Path, lines: Lines, reading: Reading) -> Layout:
     elements = [node for node in root.iter() if node.tag.rpartition("}")[2] == "Element"]
     try:
         scale = _LENGTHS[root.get("CoordinateUnit", "meters").lower()]
-        frequency = float(root.get("DesignFrequency", 0)) * _HERTZ[root.get("FrequencyUnit", "hz").lower()]
+        frequency = float(root.get("DesignFrequency", 0)) * HERTZ[root.get("FrequencyUnit", "hz").lower()]
         values = np.array(
             [[float(node.attrib[key]) for key in ("X", "Y", "Z", "Magnitude", "Phase")] for node in elements]
         )

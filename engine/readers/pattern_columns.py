@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from engine.errors import InputError
-from engine.numeric import Complexes, Indices, Reals, from_db
+from engine.numeric import HERTZ, Complexes, Indices, Reals, from_db
 from engine.readers.numbers import decimal_mark, to_number
 from engine.readers.reading import Reading
 from engine.readers.table import Table, words
@@ -18,7 +18,6 @@ _FREQUENCY = "freq frequency frequenz messfrequenz hz khz mhz ghz"
 _DB = {"db", "dbi", "dbm", "dbd", "dbv"}
 _RADIANS = {"rad", "radian", "radians"}
 _DEGREES = {"deg", "degree", "degrees", "°", "grad"}
-_HERTZ = {"ghz": 1e9, "mhz": 1e6, "khz": 1e3, "hz": 1.0}
 PAIRED = ("db-phase", "linear-phase", "real-imag")
 
 
@@ -154,7 +153,7 @@ def _label(text: str) -> str:
 
 def _at_frequency(table: Table, used: list[int], reading: Reading) -> tuple[list[int], Indices]:
     for column in (column for column in _columns(table, _FREQUENCY) if column not in used):
-        if scale := next((scale for unit, scale in _HERTZ.items() if unit in _units(table, column)), None):
+        if scale := next((scale for unit, scale in HERTZ.items() if unit in _units(table, column)), None):
             hertz = table.numbers(column, allow_blank=True) * scale
             frequencies = np.unique(hertz[hertz > 0]).tolist()
             if frequencies:

@@ -27,7 +27,7 @@ def _from_axis(angles: Reals, reading: Reading) -> Reals:
 def cuts_from_table(table: Table, reading: Reading) -> list[Cut]:
     for words in table.assumptions:
         reading.note(words)
-    reading.offers["columns"] = [table.title(column).strip("'") for column in range(len(table.headers))]
+    reading.offers["columns"] = table.titles()
     reading.facts |= {"columns": table.headers, "rows": len(table.rows)}
     column = angle_column(table, reading)
     angles = table.numbers(column, allow_blank=True)

@@ -45,6 +45,10 @@ class Table:
     def title(self, column: int) -> str:
         return repr(self.headers[column]) if self.headers[column] else f"column {column + 1}"
 
+    def titles(self) -> list[str]:
+        """Every column's title, unquoted, for the user to choose from."""
+        return [self.title(column).strip("'") for column in range(len(self.headers))]
+
     def fault(self, row: int, reason: str) -> InputError:
         return InputError(f"{self.name}, row {self.lines[row]}: {reason}")
 

@@ -58,7 +58,6 @@ class Optimum:
     y: Reals
     value: float
     bound: float
-    iterations: int
 
 
 Oracle = Callable[[Reals, float, float], Verdict]
@@ -127,7 +126,7 @@ def _iterate(point: WorkingSet, oracle: Oracle, tolerance: float, enough: float,
         if verdict.breach < tolerance / 2 and (best is None or verdict.value < best[1]):
             best = y, verdict.value
         if best and (best[1] - bound < tolerance * best[1] or best[1] < enough):
-            return Optimum(*best, min(bound, best[1]), iteration)
+            return Optimum(*best, min(bound, best[1]))
         excess, check_at = max(verdict.value / t - 1, verdict.breach), max(gap * _CHECK_SHRINK, tolerance)
         wants_cuts = unmet < _RESIDUAL_BEFORE_CUTS and excess > tolerance / 4
         if wants_cuts and (cuts := verdict.cuts()):

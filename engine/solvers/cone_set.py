@@ -9,8 +9,8 @@ from scipy.linalg import lapack
 from engine.numeric import Complexes, Reals
 from engine.solvers.cone_algebra import Layout, Scaling, Vector
 
-# SciPy's triangular inverse keeps the interpreter lock, which is too long to hold beyond this size.
 _FIRST_ROOM = 1.2
+# SciPy's triangular inverse keeps the interpreter lock, which is too long to hold beyond this size.
 _SMALL = 400
 _WELL_CONDITIONED = 1e-4
 

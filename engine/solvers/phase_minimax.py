@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.numeric import Complexes, Reals
-from engine.progress import Progress, portion
+from engine.progress import Progress, nth_portion
 
 _POWERS = (2, 6, 20, 80, 400)
 _STEPS = 60
@@ -113,5 +113,5 @@ def _onto_zeros(zeros: Complexes, phases: Reals) -> Reals:
 def minimise_phases(problem: PhaseProblem, phases: Reals, progress: Progress) -> Reals:
     for stage, power in enumerate(_POWERS):
         objective = _Objective(problem, power, 100.0 * 5**stage)
-        phases = _descend(objective, phases, portion(progress, stage / len(_POWERS), (stage + 1) / len(_POWERS)))
+        phases = _descend(objective, phases, nth_portion(progress, stage, len(_POWERS)))
     return _onto_zeros(problem.zeros, phases)

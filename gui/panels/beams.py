@@ -8,13 +8,13 @@ from PySide6.QtGui import QColor, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from engine import BeamTable, Cancelled, Design
+from engine.analysis.metrics import worst_null
 from engine.analysis.pattern import Pattern
 from engine.beams import Beam, solve_beams
 from engine.design.angle_edits import steered
 from engine.formats.wording import figure
 from engine.problem import Problem
 from engine.progress import Progress
-from gui.panels.compare import worst_null
 from gui.session import Session, describe
 from gui.theme import Theme
 from gui.widgets.fields import Typed
@@ -56,7 +56,7 @@ def _browse(design: Design, beam: Beam, progress: Progress) -> BrowsedBeam:
 
 def _cells(beam: Beam) -> list[str]:
     metrics = beam.metrics
-    levels = figure(metrics.shape_sidelobe_db, ".2f"), figure(worst_null(metrics), ".1f")
+    levels = figure(metrics.shape_sidelobe_db, ".2f"), figure(worst_null(metrics.null_levels_db), ".1f")
     return [f"{beam.look_deg:g}", figure(metrics.peak_deg, ".2f"), *levels, figure(metrics.margin_db, "+.2f")]
 
 

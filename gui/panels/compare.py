@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QKeyEvent
 
 from engine import Design, Result
-from engine.analysis.metrics import Metrics
+from engine.analysis.metrics import Metrics, worst_null
 from engine.analysis.warnings import MARGIN_SLACK_DB
 from engine.formats.wording import figure, metric_lines
 from gui.panels.result_view import ResultView
@@ -34,10 +34,6 @@ class _Row:
     pin: Pin | None = None
 
 
-def worst_null(metrics: Metrics) -> float | None:
-    return max((level for level in metrics.null_levels_db if level is not None), default=None)
-
-
 def _percent(share: float | None) -> float | None:
     return None if share is None else 100 * share
 
@@ -48,7 +44,7 @@ def _row(label: str, result: Result, metrics: Metrics, shown_in: Design, colour:
         figure(shown_in.convert(result.design.convert(metrics.peak_deg)), ".2f"),
         figure(metrics.hpbw_deg, ".3f"),
         figure(metrics.shape_sidelobe_db, ".2f"),
-        figure(worst_null(metrics), ".1f"),
+        figure(worst_null(metrics.null_levels_db), ".1f"),
         figure(metrics.margin_db, "+.2f"),
         figure(metrics.directivity_dbi, ".2f"),
         figure(_percent(metrics.beam_efficiency), ".2f"),

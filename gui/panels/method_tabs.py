@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine import Design
-from engine.design.edits import as_excitations
+from engine.design.edits import with_excitations
 from engine.design.target import CURVE_SHAPES
 from engine.readers.element_tables import excitations_from
 from engine.readers.table import Table
@@ -22,7 +22,7 @@ class MethodTab:
 
 def paste_excitations(design: Design, table: Table) -> Design:
     weights = excitations_from(table, design.array.size)
-    return design.edited({"method.name": "manual", "method.excitations": as_excitations(weights)})
+    return with_excitations(design, weights)
 
 
 def _margin_only(design: Design) -> str:

@@ -202,7 +202,7 @@ class FieldProgramme:
             return Answer(self._origin, np.nan, np.nan)
         found = self._minimise(norm, radius, first_t, progress)
         bound = -float(to_db(found.bound)) if norm is not None or found.value >= spec.enough else np.inf
-        return Answer(self.weights(found.y), -float(to_db(found.value)), bound, found.iterations)
+        return Answer(self.weights(found.y), -float(to_db(found.value)), bound)
 
 
 def tightened(lines: Sequence[Line], by_db: float) -> list[Line]:

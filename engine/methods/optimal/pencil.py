@@ -13,7 +13,7 @@ from engine.methods.optimal.anchors import Anchor
 from engine.methods.optimal.field_programme import FieldProgramme, tightened
 from engine.methods.optimal.specification import FINE_TOLERANCE, Answer, Specification
 from engine.numeric import Complexes, acosd, blocks, cosd, quadrature
-from engine.progress import Progress, portion
+from engine.progress import Progress, nth_portion, portion
 from engine.target.limits import Line
 
 # What the solver may exceed a ceiling by, with a little to spare.
@@ -48,7 +48,7 @@ def _difference(
     offset = float(np.abs(cosd(problem.template.beams) - cosd(problem.look)).max())
     for attempt in range(_LOBE_ROUNDS):
         anchors = _difference_anchors(spec, offset)
-        share = portion(progress, attempt / _LOBE_ROUNDS, (attempt + 1) / _LOBE_ROUNDS)
+        share = nth_portion(progress, attempt, _LOBE_ROUNDS)
         answer = FieldProgramme(spec, anchors, moving, fixed).solve(share, norm)
         pattern = Pattern(problem.model, answer.weights)
         if pattern.top_power < 1 + spec.tolerance:

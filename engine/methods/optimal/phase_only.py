@@ -6,7 +6,7 @@ from engine.design.target import DIFFERENCE_SHAPES
 from engine.errors import InputError
 from engine.methods.optimal.specification import Answer, Specification
 from engine.numeric import Complexes, Reals, cosd
-from engine.progress import Progress, portion
+from engine.progress import Progress, nth_portion
 from engine.solvers.phase_minimax import PhaseProblem, minimise_phases
 from engine.target.limits import flat
 from engine.target.sampling import coarse, open_gaps
@@ -84,7 +84,7 @@ def solve_phase_only(spec: Specification, progress: Progress) -> Answer:
     problem = _phase_problem(spec, amplitudes)
     starts, answers = _starts(spec, int(np.clip(_START_WORK / len(amplitudes), 1, 5))), []
     for index, start in enumerate(starts):
-        phases = minimise_phases(problem, start, portion(progress, index / len(starts), (index + 1) / len(starts)))
+        phases = minimise_phases(problem, start, nth_portion(progress, index, len(starts)))
         weights = amplitudes * np.exp(1j * phases)
         weights *= np.exp(-1j * np.angle(problem.reference @ np.exp(1j * phases)))
         answers.append(Answer(weights, spec.margin_db(weights), None))

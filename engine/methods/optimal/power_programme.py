@@ -155,7 +155,7 @@ class PowerProgramme:
         found = minimise([], self._first_cones(first_t), self._judge, 2 * spec.tolerance, 0, portion(progress, 0, 0.8))
         roots = np.r_[inner_roots(self._autocorrelation(found.y)), self._null_roots]
         value, bound = -10 * np.log10([found.value, max(found.bound, 1e-30)])
-        return Answer(flattest_polynomial(roots, portion(progress, 0.8, 1)), value, bound, found.iterations)
+        return Answer(flattest_polynomial(roots, portion(progress, 0.8, 1)), value, bound)
 
 
 def _psi_of(at: Samples) -> Reals:

@@ -18,7 +18,7 @@ from engine.methods.optimal.field_programme import FieldProgramme
 from engine.methods.optimal.power_programme import PowerProgramme, applies_to
 from engine.methods.optimal.specification import Answer, Specification
 from engine.numeric import Complexes, acosd, cosd, from_db
-from engine.progress import Progress, portion
+from engine.progress import Progress, nth_portion, portion
 
 PROVEN_DB = 0.05
 _PINS = 3
@@ -57,7 +57,7 @@ def _global(spec: Specification, progress: Progress) -> Answer:
     for index, pin in enumerate(_pins(spec, relaxed.weights)):
         if bound - best.value_db < PROVEN_DB / 2:
             break
-        share = portion(progress, 0.4 + 0.6 * index / _PINS, 0.4 + 0.6 * (index + 1) / _PINS)
+        share = nth_portion(portion(progress, 0.4, 1), index, _PINS)
         with suppress(SolverError, InputError):
             best = _better(best, _measured(spec, PowerProgramme(spec, pin).solve(share, 10 ** (-bound / 10))))
     return replace(best, bound_db=bound)
@@ -100,7 +100,7 @@ def _improved(spec: Specification, start: Answer, rounds: int, is_pinned: bool, 
         programme = FieldProgramme(spec, anchors, spec.ceilings, phases=answer.weights)
         first_t = float(from_db(-answer.value_db)) if np.isfinite(answer.value_db) else 1.0
         try:
-            found = programme.solve(portion(progress, index / rounds, (index + 1) / rounds), first_t=first_t)
+            found = programme.solve(nth_portion(progress, index, rounds), first_t=first_t)
         except (SolverError, InputError):
             if index == 0:
                 raise
@@ -114,7 +114,7 @@ def _improved(spec: Specification, start: Answer, rounds: int, is_pinned: bool, 
 def _local(spec: Specification, starts: list[Complexes], progress: Progress) -> Answer:
     trials, failure = [], None
     for index, weights in enumerate(starts):
-        share = portion(progress, 0.5 * index / len(starts), 0.5 * (index + 1) / len(starts))
+        share = nth_portion(portion(progress, 0, 0.5), index, len(starts))
         try:
             trials.append(_improved(spec, Answer(weights, -np.inf, None), _TRIAL_ROUNDS, False, share))
         except (SolverError, InputError) as error:

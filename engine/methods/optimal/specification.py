@@ -34,7 +34,6 @@ class Answer:
     weights: Complexes
     value_db: float
     bound_db: float | None
-    iterations: int = 0
 
 
 @dataclass(frozen=True, eq=False)

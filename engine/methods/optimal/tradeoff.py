@@ -14,7 +14,7 @@ from engine.methods.optimal.pencil import solve_beam
 from engine.methods.optimal.specification import Specification
 from engine.numeric import Complexes, acosd, cosd
 from engine.problem import Problem
-from engine.progress import Progress, portion
+from engine.progress import Progress, nth_portion
 from engine.target.limits import Limits, clipped, flat
 
 # Half-widths of the main lobe, in units of λ/L in cos θ: from about −13 dB to −65 dB.
@@ -39,7 +39,7 @@ def _frontier(problem: Problem, progress: Progress) -> Series:
     problem = replace(problem, limits=replace(problem.limits, mask=(), floors=()))
     points = []
     for index, half_width in enumerate(_HALF_WIDTHS):
-        share = portion(progress, index / len(_HALF_WIDTHS), (index + 1) / len(_HALF_WIDTHS), "Tracing the trade")
+        share = nth_portion(progress, index, len(_HALF_WIDTHS), "Tracing the trade")
         low, high = acosd(cosd(problem.look) + np.array([1, -1]) * half_width / max(problem.model.aperture, 0.5))
         sides = clipped([flat(0, low, -30), flat(high, 180, -30)], problem.model.span)
         with suppress(InputError, SolverError):
