@@ -43,6 +43,8 @@ class Result:
     active_reflection: Complexes | None = None
     band: BandResponse | None = None
     measured: Comparison | None = None
+    # The result before codes and analyses, from which a draft is finished. Internal.
+    ideal: "Result | None" = field(default=None, repr=False)
 
     @property
     def real_pattern(self) -> Pattern:

@@ -81,14 +81,26 @@ def _with_analyses(result: Result, progress: Progress, draft: bool) -> Result:
     return result
 
 
+def _completed(ideal: Result, progress: Progress, draft: bool, solved: float) -> Result:
+    """`solved` is the share of the progress that the ideal result has taken."""
+    started = time.perf_counter()
+    with threads_for(ideal.design.array.size):
+        result = _with_codes(ideal, portion(progress, solved, 0.8), draft)
+        result = _with_analyses(result, portion(progress, 0.8, 1), draft)
+    return replace(result, ideal=ideal, seconds=ideal.seconds + time.perf_counter() - started)
+
+
 def solve(design: Design, progress: Progress, draft: bool) -> Result:
     """Everything but the advice, which the window asks for afterwards so that it holds nothing up."""
     started, solved = time.perf_counter(), 0.3 if design.hardware and not draft else 0.8
     with threads_for(design.array.size):
-        result = _ideal(design, portion(progress, 0, solved))
-        result = _with_codes(result, portion(progress, solved, 0.8), draft)
-        result = _with_analyses(result, portion(progress, 0.8, 1), draft)
-    return replace(result, seconds=time.perf_counter() - started)
+        ideal = _ideal(design, portion(progress, 0, solved))
+    return _completed(replace(ideal, seconds=time.perf_counter() - started), progress, draft, solved)
+
+
+def finished(draft: Result, progress: Progress) -> Result:
+    """What `solve` gives without `draft`, but with no second solve of the ideal weights."""
+    return _completed(draft.ideal or draft, progress, False, 0)
 
 
 def needs_advice(result: Result) -> bool:

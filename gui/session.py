@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from engine import Cancelled, Design, InputError, Result, SolverError
 from engine.progress import Progress
-from engine.synthesis import needs_advice, solve, with_advice
+from engine.synthesis import finished, needs_advice, solve, with_advice
 from gui.document import Document
 from gui.widgets.labels import plain
 from gui.worker import Job, Kind, Worker
@@ -23,8 +23,8 @@ def describe(error: Exception) -> str:
     return f"Unexpected error ({type(error).__name__}: {error}). It is in the log; your design is safe."
 
 
-def _solve(design: Design, draft: bool, progress: Progress) -> Result:
-    result = solve(design, progress, draft)
+def _with_traces(work: Callable[[Progress], Result], progress: Progress) -> Result:
+    result = work(progress)
     # These are cached, so the window's thread only has to draw them.
     _ = result.pattern.trace, result.real_pattern.trace
     return result
@@ -68,7 +68,7 @@ class Session(QObject):
     def solve(self) -> None:
         self.error = self._awaiting = None
         self.worker.drop(Kind.REFINE, Kind.VIEW, Kind.COMPARE, Kind.SWEEP, Kind.ADVISE, Kind.STUDY)
-        self._submit(Kind.SOLVE, draft=True)
+        self._submit(Kind.SOLVE, partial(solve, self.document.design, draft=True))
         self.changed.emit()
 
     def _forget(self) -> None:
@@ -77,9 +77,9 @@ class Session(QObject):
         self.result = None
         self.result_arrived.emit()
 
-    def _submit(self, kind: Kind, draft: bool) -> None:
+    def _submit(self, kind: Kind, work: Callable[[Progress], Result]) -> None:
         design = self.document.design
-        self.worker.submit(Job(kind, partial(_solve, design, draft), self._arrive, partial(self._fail, design)))
+        self.worker.submit(Job(kind, partial(_with_traces, work), self._arrive, partial(self._fail, design)))
 
     def _arrive(self, result: Result) -> None:
         self.result = result
@@ -106,5 +106,5 @@ class Session(QObject):
                 self.worker.submit(Job(Kind.ADVISE, partial(with_advice, result), self._take_advice, lambda _: None))
             if action:
                 action(result)
-        else:
-            self._submit(Kind.REFINE, draft=False)
+        elif self.result:
+            self._submit(Kind.REFINE, partial(finished, self.result))

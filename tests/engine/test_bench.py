@@ -4,8 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import resources
-from engine import InputError, beam_table, synthesize
+from engine import InputError, beam_table, synthesis, synthesize
 from engine.bench.profiles import save_profile, with_profile
+from engine.progress import silent
 from tests.support import SIX_BITS, ceiling, codes_of, design, field, floor, pencil, sector, solve, uniform, worst
 
 NULLED = pencil(100, 12, -26, nulls=[sector(50, 56, -55)])
@@ -150,3 +151,11 @@ def test_a_beam_table_moves_the_mask_and_holds_the_null():
 def test_a_beam_table_needs_its_sweep():
     with pytest.raises(InputError, match="sweep"):
         beam_table(design(uniform(8)))
+
+
+def test_a_finished_draft_is_the_whole_result_and_keeps_its_ideal_pattern():
+    job = design(uniform(12), NULLED, "optimal", hardware=SIX_BITS, tolerance={"phase_deg": 2})
+    draft = synthesis.solve(job, silent, draft=True)
+    result = synthesis.finished(draft, silent)
+    assert result.pattern is draft.pattern and not result.is_draft
+    assert result.to_dict() == synthesis.solve(job, silent, draft=False).to_dict()
