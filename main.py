@@ -43,7 +43,6 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
     else:
         parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE")
     if command == "export":
-        from engine.formats.contents import DEFAULT_SOURCE_NAMES
         from engine.formats.table import FORMATS
 
         parser.add_argument("--format", required=True, choices=FORMATS)
@@ -51,8 +50,8 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
         parser.add_argument(
             "--as-built", action="store_true", help="simulator formats: the weights that the codes give"
         )
-        parser.add_argument("--source-names", default=DEFAULT_SOURCE_NAMES, help="HFSS: the pattern (%(default)s)")
-        parser.add_argument("--segment", type=int, default=1, help="NEC: the driven segment of each wire (%(default)s)")
+        parser.add_argument("--source-names", help="HFSS: a pattern such as Port{n}:1, in place of the imported names")
+        parser.add_argument("--segment", type=int, help="NEC: the driven segment of each wire, if not the imported one")
     return parser
 
 

@@ -1,10 +1,11 @@
 """Beam tables: one design solved over a range of look angles, with its nulls held in place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from engine.analysis.metrics import Metrics
 from engine.design.angle_edits import steered
 from engine.design.model import Design
+from engine.design.ports import Port
 from engine.errors import InputError, SolverError
 from engine.numeric import Complexes, Indices
 from engine.progress import Progress, nth_portion, silent
@@ -23,6 +24,8 @@ class Beam:
     attenuator_codes: Indices | None = None
     phase_codes: Indices | None = None
     channels: Indices | None = None
+    # What a simulator calls the elements. Internal.
+    ports: tuple[Port, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +48,11 @@ class BeamTable:
 
 
 def beam_of(result: Result) -> Beam:
-    look, bench = result.design.look_deg, result.bench
+    look, bench, ports = result.design.look_deg, result.bench, result.problem.model.ports
     if bench is None:
-        return Beam(look, result.weights, result.metrics)
-    return Beam(
-        look, result.weights, bench.metrics, bench.weights, bench.attenuator_codes, bench.phase_codes, bench.channels
-    )
+        return Beam(look, result.weights, result.metrics, ports=ports)
+    codes = bench.attenuator_codes, bench.phase_codes, bench.channels
+    return Beam(look, result.weights, bench.metrics, bench.weights, *codes, ports)
 
 
 def solve_beams(design: Design, solved: dict[float, Beam | str], progress: Progress) -> BeamTable:

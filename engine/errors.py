@@ -1,5 +1,8 @@
 """The ways a job can end without a result."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """A design or a file is wrong. `key` is the design key at fault, such as `array.spacing`, where there is one."""
@@ -24,3 +27,14 @@ class SolverError(RuntimeError):
 
 class Cancelled(Exception):
     """Raised by a progress callback to stop the work that called it."""
+
+
+@contextmanager
+def naming(key: str) -> Iterator[None]:
+    """Name the design's key in an error about its file."""
+    try:
+        yield
+    except MissingFileError:
+        raise
+    except InputError as error:
+        raise InputError(str(error), key) from None

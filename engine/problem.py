@@ -70,14 +70,25 @@ class Problem:
         ratio = frequency_hz / (self.design.array.frequency_hz or frequency_hz)
         return self.model.at_frequency(ratio, self.look if steering == "delay" else None)
 
-    def held_band(self) -> list[ArrayModel]:
-        """The array at the other frequencies where the limits must hold: a tenth of a lobe apart, or closer."""
+    def held_band(self, like: Complexes | None = None) -> list[ArrayModel]:
+        """The array at the other frequencies where the limits must hold: a tenth of a lobe apart, or closer.
+
+        `like` is an excitation near the one sought, by which a change of gain across the band is taken out.
+        """
         band, centre = self.design.band, self.design.array.frequency_hz
         if band is None or centre is None or not band.hold:
             return []
         lobes = (band.high_hz - band.low_hz) / centre * self.model.aperture * (2 if band.steering == "delay" else 1)
-        frequencies = np.linspace(band.low_hz, band.high_hz, int(np.clip(3 + 10 * lobes, 3, _MOST_FREQUENCIES)))
-        return [self.at_frequency(frequency, band.steering) for frequency in frequencies]
+        count = _MOST_FREQUENCIES // 2 + 1 if self.model.changes_with_frequency else 3
+        frequencies = np.linspace(band.low_hz, band.high_hz, int(np.clip(3 + 10 * lobes, count, _MOST_FREQUENCIES)))
+        views = [self.at_frequency(frequency, band.steering) for frequency in frequencies]
+        if not self.model.changes_with_frequency:
+            return views
+        # Limits are relative to each frequency's own peak, so each is scaled to have the design's.
+        weights = self.template.classical_weights() * self.model.live if like is None else like
+        grid = np.linspace(*self.model.span, 1801 + 32 * int(self.model.aperture))
+        peak, *peaks = (np.abs(view.field(weights)(grid)).max() for view in (self.model, *views))
+        return [view.scaled(peak / max(own, 1e-100)) for view, own in zip(views, peaks, strict=True)]
 
     def sector_ceiling(self, theta: Reals) -> Reals:
         return from_db(lowest_db(self.limits.sectors, theta))

@@ -14,6 +14,7 @@ from engine.analysis.warnings import Notice
 from engine.bench.build import Bench
 from engine.bench.measured import Comparison
 from engine.design.model import Design
+from engine.design.ports import are_plain
 from engine.numeric import Complexes, Reals
 from engine.problem import Problem
 
@@ -56,6 +57,11 @@ class Result:
         """As built where there is hardware, else ideal. Internal."""
         return self.bench.metrics if self.bench else self.metrics
 
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """How the data files were read. Internal."""
+        return self.problem.model.assumptions + (self.bench.states.assumptions if self.bench else ())
+
     def level_db(self, angles_deg: ArrayLike) -> Reals:
         """The ideal pattern relative to its peak, at angles in the design's convention; NaN outside the data."""
         theta = self.design.convert(np.asarray(angles_deg, float))
@@ -90,6 +96,8 @@ class Result:
             document["active_reflection"] = [
                 None if np.isnan(pair[0]) else pair for pair in _pairs(self.active_reflection)
             ]
-        if assumptions := self.problem.model.assumptions:
-            document["assumptions"] = assumptions
+        if not are_plain(ports := self.problem.model.ports):
+            document["ports"] = [port.model_dump(exclude_defaults=True) for port in ports]
+        if self.assumptions:
+            document["assumptions"] = self.assumptions
         return document

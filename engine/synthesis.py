@@ -11,7 +11,7 @@ from engine.analysis.pattern import Pattern
 from engine.analysis.reflection import active_reflection, reflection_warnings
 from engine.analysis.tolerance import simulate, yield_warnings
 from engine.analysis.warnings import MARGIN_SLACK_DB, doubt_warnings, warnings_for
-from engine.bench.build import bench_warnings, build, wants_search
+from engine.bench.build import bench_doubts, bench_warnings, build, wants_search
 from engine.bench.measured import compare
 from engine.chart import Chart
 from engine.design.model import Design
@@ -52,6 +52,7 @@ def _with_codes(result: Result, progress: Progress, draft: bool) -> Result:
         return result
     search = wants_search(problem)
     bench = build(problem, hardware, result.pattern, result.metrics, search and not draft, progress)
+    result = replace(result, warnings=(*result.warnings, *doubt_warnings(bench_doubts(problem, bench))))
     if search and draft:
         # Rounded codes that are about to be replaced are not worth a warning.
         return replace(result, bench=bench, is_draft=True)
@@ -65,7 +66,9 @@ def _with_analyses(result: Result, progress: Progress, draft: bool) -> Result:
     if problem.model.scattering is not None:
         reflection = active_reflection(problem.model.scattering, pattern.weights)
         result = replace(
-            result, active_reflection=reflection, warnings=result.warnings + reflection_warnings(reflection)
+            result,
+            active_reflection=reflection,
+            warnings=result.warnings + reflection_warnings(reflection, problem.model.ports),
         )
     if design.measurement:
         measured = compare(problem, design.measurement, pattern, result.real_metrics, progress)

@@ -103,6 +103,7 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         for refused in (self.document.drag_refused, self.pins.refused, *(plot.refused for plot in self.patterns.plots)):
             refused.connect(self.status.flash)
+        self.session.result_arrived.connect(self._show_ports)
         self.recovery.failed.connect(self.status.flash)
         self.beams.browsed.connect(self.patterns.show_beam)
         self.beams.export_requested.connect(self.transfers.export)
@@ -114,6 +115,9 @@ class MainWindow(QMainWindow):
         self.document.renamed.connect(self._show_title)
         self.document.undo_stack.cleanChanged.connect(self._show_title)
 
+    def _show_ports(self) -> None:
+        self.drawing.show_ports(self.session.result.problem.model.ports if self.session.result else ())
+
     def _reveal(self, key: str, is_on: bool = True) -> None:
         """Bring forward the view of a part of the design that has just been added."""
         views = {
@@ -122,6 +126,8 @@ class MainWindow(QMainWindow):
             "measurement.cut": self.measured,
             "array.coupling": self.excitations,
         }
+        if key.startswith("hardware."):
+            self.side.setCurrentIndex(1)
         if is_on and key in views:
             self.views.setCurrentWidget(views[key])
 

@@ -7,6 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from engine import Design, synthesize
+from engine.design.source import Source
+from engine.imports import prepare_import
+from engine.progress import silent
 
 ROOT = Path(__file__).parent.parent
 SIX_BITS = {"phase_bits": 6, "attenuator_step_db": 0.5, "attenuator_states": 64}
@@ -47,6 +50,22 @@ def design(array, target=None, method="taper", **sections):
 
 def solve(*arguments, **sections):
     return synthesize(design(*arguments, **sections))
+
+
+def save(path, text):
+    path.write_text(text, encoding="utf-8")
+    return str(path)
+
+
+def importing(job, *paths, use=None, **choices):
+    """What the import dialog would show."""
+    return prepare_import(job, Source(files=tuple(map(str, paths)), **choices), use, silent)
+
+
+def imported(job, *paths, **options):
+    prepared = importing(job, *paths, **options)
+    assert not prepared.error
+    return prepared.design
 
 
 def field(positions, weights, degrees):

@@ -12,6 +12,8 @@ from engine.target.template import Template
 
 _EQUAL_PEAKS_DB = 1e-3
 _RIPPLE_DB = 1e-9
+# A lobe must rise this many standard deviations of the data's noise above the dip that parts it from its neighbour.
+CLEARANCE = 4.0
 _SHAPED_EDGE_DB = 3.0
 _HALF_POWER_DB = 10 * np.log10(0.5)
 _GRATING_LIKENESS = 0.7
@@ -45,20 +47,27 @@ def _nearest_index(pattern: Pattern, theta: float) -> int:
     )
 
 
+def _clearance_db(pattern: Pattern) -> float:
+    return CLEARANCE * pattern.model.element.noise_db if pattern.model.element else 0.0
+
+
 def _first_minimum(pattern: Pattern, index: int, direction: int) -> float:
     """Walk downhill from a grid point to the first minimum, or to the end of the angles."""
-    rises = np.flatnonzero(np.diff(pattern.grid_db[index::direction]) > _RIPPLE_DB)
+    levels = pattern.grid_db[index::direction]
+    rises = np.flatnonzero(levels - np.minimum.accumulate(levels) > _RIPPLE_DB + _clearance_db(pattern))
     if not len(rises):
         return float(pattern.grid[0 if direction < 0 else -1])
-    return float(pattern.dips[np.argmin(np.abs(pattern.dips - pattern.grid[index + direction * rises[0]]))])
+    lowest = pattern.grid[index + direction * np.argmin(levels[: rises[0]])]
+    return float(pattern.dips[np.argmin(np.abs(pattern.dips - lowest))])
 
 
 def lobe_at(pattern: Pattern, theta: float) -> Lobe:
     """The lobe that holds an angle, between its first minima."""
-    index, levels = _nearest_index(pattern, theta), pattern.grid_db
+    index = _nearest_index(pattern, theta)
     for direction in (1, -1):
-        falls = np.flatnonzero(np.diff(levels[index::direction]) <= 0)
-        index += direction * int(falls[0] if len(falls) else len(levels[index::direction]) - 1)
+        levels = pattern.grid_db[index::direction]
+        falls = np.flatnonzero(np.maximum.accumulate(levels) - levels > _clearance_db(pattern))
+        index += direction * int(np.argmax(levels[: falls[0] if len(falls) else None]))
     return Lobe(_first_minimum(pattern, index, -1), _first_minimum(pattern, index, 1))
 
 

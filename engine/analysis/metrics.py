@@ -1,6 +1,6 @@
 """The figures of merit of a pattern."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,7 @@ class Metrics:
     grating_lobes_deg: tuple[float, ...]
     null_levels_db: tuple[float | None, ...]
     fit_error: float | None
+    realised_gain_dbi: float | None = None
 
     @property
     def margin_db(self) -> float | None:
@@ -65,18 +66,31 @@ def null_levels(pattern: Pattern, problem: Problem) -> tuple[float | None, ...]:
     return tuple(levels)
 
 
-def _radiated(pattern: Pattern, start: float, stop: float) -> float | None:
-    """The power between two cones about the axis, as a share of an isotropic radiator of unit field."""
-    model = pattern.model
-    # Element patterns add their own variation, and fractional powers need short panels at the axis.
-    theta, weights = quadrature(start, stop, model.aperture + (100 if model.element else 0))
-    power = pattern.power(theta)
-    if model.element:
-        if model.element.ring_power is None:
-            return None
-        cut = np.abs(model.element.gain(theta)) ** 2
-        power = np.divide(power * model.element.ring_power(theta), cut, out=np.zeros_like(power), where=cut > 0)
-    return float(weights @ (power * np.sin(np.radians(theta)))) / 2
+def _radiated(pattern: Pattern, main: lobes.Lobe) -> tuple[float | None, float | None]:
+    """The power in all directions and in the main lobe's cones, as shares of an isotropic radiator of unit field."""
+    model, element = pattern.model, pattern.model.element
+    if element and element.power_matrix:
+        return max(float(np.vdot(pattern.weights, element.power_matrix() @ pattern.weights).real), 0), None
+    if element and element.ring_power is None:
+        return None, None
+    factor = replace(model, element=None).field(pattern.weights) if element else pattern.field
+
+    def between(start: float, stop: float) -> float:
+        # Element patterns add their own variation, and fractional powers need short panels at the axis.
+        theta, weights = quadrature(start, stop, model.aperture + (100 if element else 0))
+        power = np.abs(factor(theta)) ** 2 * (element.ring_power(theta) if element and element.ring_power else 1)
+        return max(float(weights @ (power * np.sin(np.radians(theta)))) / 2, 0)
+
+    return between(0, 180), between(main.start, main.stop)
+
+
+def _realised_gain_dbi(pattern: Pattern, total: float | None) -> float | None:
+    """Against the power incident on the ports. One pattern for all ignores coupling, but cannot beat directivity."""
+    element = pattern.model.element
+    if element is None or element.isotropic_power is None or pattern.model.coupling is not None:
+        return None
+    incident = float(np.sum(element.isotropic_power * np.abs(pattern.weights) ** 2))
+    return float(10 * np.log10(pattern.top_power / max(incident, total or 0)))
 
 
 def taper_efficiency(pattern: Pattern, beam: float) -> float:
@@ -103,7 +117,7 @@ def measure(pattern: Pattern, problem: Problem) -> Metrics:
     wanted = lobes.wanted_lobes(
         pattern, limits, problem.template, lobes.main_lobe(pattern, limits, beam) if limits.floors else main
     )
-    total, inside = _radiated(pattern, 0, 180), _radiated(pattern, main.start, main.stop)
+    total, inside = _radiated(pattern, main)
     margin = mask_margin(pattern, limits)
     has_default = limits != problem.own_limits
     own = mask_margin(pattern, problem.own_limits) if has_default else margin
@@ -124,4 +138,5 @@ def measure(pattern: Pattern, problem: Problem) -> Metrics:
         grating_lobes_deg=tuple(sorted(map(float, design.convert(lobes.grating_lobes(pattern, wanted, beam))))),
         null_levels_db=null_levels(pattern, problem),
         fit_error=fit_error(pattern, problem) if problem.follows_shape else None,
+        realised_gain_dbi=_realised_gain_dbi(pattern, total),
     )

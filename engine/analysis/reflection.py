@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.analysis.warnings import Notice
+from engine.design.ports import Port
 from engine.numeric import Complexes, to_db
 
 _HIGH_DB = -6.0
@@ -15,7 +16,7 @@ def active_reflection(scattering: Complexes, weights: Complexes) -> Complexes:
     return np.where(is_driven, scattering @ weights / np.where(is_driven, weights, 1), np.nan)
 
 
-def reflection_warnings(reflection: Complexes) -> tuple[Notice, ...]:
+def reflection_warnings(reflection: Complexes, ports: tuple[Port, ...]) -> tuple[Notice, ...]:
     levels = to_db(np.nan_to_num(reflection))
     if levels.max() <= _HIGH_DB:
         return ()
@@ -23,6 +24,6 @@ def reflection_warnings(reflection: Complexes) -> tuple[Notice, ...]:
         Notice(
             "active-reflection",
             f"Active reflection is over {_HIGH_DB:g} dB at {np.sum(levels > _HIGH_DB)} of {len(levels)} ports, and "
-            f"{levels.max():.1f} dB at port {np.argmax(levels) + 1}. Steer less, or ease the taper.",
+            f"{levels.max():.1f} dB at {ports[np.argmax(levels)].label}. Steer less, or ease the taper.",
         ),
     )

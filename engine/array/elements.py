@@ -15,6 +15,8 @@ class Element:
 
     `ring_power` is |g|² averaged around the array axis, which directivity needs and a single cut cannot give.
     `removed_phase` is a phase, in radians, common to all elements and left out of `gain`.
+    For embedded patterns, wᴴ·power_matrix()·w is |F|² averaged over the sphere. `isotropic_power` is, for each element,
+    the |g|² of an isotropic radiator with the same incident power. `noise_db` is that of measured data.
     """
 
     gain: Callable[[Reals], Complexes]
@@ -22,6 +24,9 @@ class Element:
     span: tuple[float, float] = (0.0, 180.0)
     is_embedded: bool = False
     removed_phase: Callable[[Reals], Reals] = np.zeros_like
+    power_matrix: Callable[[], Complexes] | None = None
+    isotropic_power: Reals | None = None
+    noise_db: float = 0.0
 
 
 def _sind(degrees: Reals) -> Reals:

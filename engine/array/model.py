@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.array.elements import Element
 from engine.array.factor import ArrayFactor, phases
+from engine.design.ports import Port
 from engine.numeric import Complexes, Indices, Reals, blocks, cosd
 
 Field = Callable[[Reals], Complexes]
@@ -18,7 +19,9 @@ class ArrayModel:
     """F(θ) = Σ wₙ·gₙ(θ)·exp(+j2π·xₙ·cos θ), with xₙ in wavelengths from the array's centre.
 
     `coupling` turns applied weights into radiating ones. `live` is False for elements that are switched off.
-    `delays` are the phases that true time delay adds away from the design frequency.
+    `delays` are the phases that true time delay adds away from the design frequency. `element_at` and `coupling_at`
+    give those two at a ratio of the design frequency, where files hold several. `ports`, `axis` and `idle_sources`
+    say what a simulator calls the elements, along which of its axes they lie, and which of its sources are not used.
     """
 
     positions: Reals
@@ -29,6 +32,11 @@ class ArrayModel:
     delays: Complexes | None = None
     assumptions: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    element_at: Callable[[float], Element] | None = None
+    coupling_at: Callable[[float], Complexes] | None = None
+    ports: tuple[Port, ...] = ()
+    axis: str = "x"
+    idle_sources: tuple[str, ...] = ()
 
     @classmethod
     def ideal(cls, positions: Reals) -> "ArrayModel":
@@ -50,6 +58,16 @@ class ArrayModel:
     @property
     def is_embedded(self) -> bool:
         return self.element is not None and self.element.is_embedded
+
+    @property
+    def changes_with_frequency(self) -> bool:
+        """Whether more than the positions do."""
+        return bool(self.element_at or self.coupling_at)
+
+    @property
+    def band_notes(self) -> list[str]:
+        """The assumptions about how the data change across the band."""
+        return [words for words in self.assumptions if words.startswith("Across the band")]
 
     @cached_property
     def spacing(self) -> float | None:
@@ -92,9 +110,21 @@ class ArrayModel:
         return lambda theta: factor(cosd(theta)) * element.gain(theta)
 
     def at_frequency(self, ratio: float, delayed_to: float | None = None) -> "ArrayModel":
-        """The array at `ratio` times the design frequency, with element patterns and coupling held as they are.
+        """The array at `ratio` times the design frequency.
 
         With `delayed_to`, the steering to that angle is by true time delay rather than by phase.
         """
         delays = None if delayed_to is None else phases(-(ratio - 1) * cosd([delayed_to]), self.positions)[0]
-        return replace(self, positions=self.positions * ratio, delays=delays)
+        return replace(
+            self,
+            positions=self.positions * ratio,
+            delays=delays,
+            element=self.element_at(ratio) if self.element_at else self.element,
+            coupling=self.coupling_at(ratio) if self.coupling_at else self.coupling,
+        )
+
+    def scaled(self, factor: float) -> "ArrayModel":
+        """The same array with its field multiplied."""
+        return replace(
+            self, delays=np.full(self.size, factor, complex) if self.delays is None else self.delays * factor
+        )

@@ -63,7 +63,7 @@ def build(
     problem: Problem, hardware: Hardware, ideal: Pattern, metrics: Metrics, search: bool, progress: Progress
 ) -> Bench:
     model = problem.model
-    states = states_of(hardware, model.size)
+    states = states_of(problem.design, progress)
     wanted = ideal.weights / states.calibration
     scale = states.strongest / np.abs(wanted).max()
     factors = states.calibration * model.live / scale
@@ -87,6 +87,14 @@ def build(
     codes = states.gain_codes[np.where(model.live, choice[0], 0)], states.phase_codes[choice[1]]
     quantise = "search" if search else "round"
     return Bench(*codes, states.channels, weights, built, quantise, rounded_metrics, Pattern(model, weights), states)
+
+
+def bench_doubts(problem: Problem, bench: Bench) -> tuple[str, ...]:
+    hardware, numbers = problem.design.hardware, [port.number or 0 for port in problem.model.ports]
+    if hardware is None or hardware.channels or hardware.reverse_order or numbers == sorted(numbers):
+        return bench.states.doubts
+    words = "The ports are not numbered along the array, and the channels are; give each element's channel to be sure."
+    return *bench.states.doubts, words
 
 
 def bench_warnings(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metrics) -> Iterator[Notice]:

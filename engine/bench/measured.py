@@ -7,18 +7,19 @@ import numpy as np
 from engine.analysis import lobes
 from engine.analysis.metrics import Metrics
 from engine.analysis.pattern import Pattern
+from engine.bench.measured_lobes import MeasuredLobes
 from engine.design.bench import Measurement
-from engine.errors import InputError
+from engine.errors import InputError, naming
 from engine.numeric import Reals, to_db
 from engine.problem import Problem
 from engine.progress import Progress
 from engine.readers.cache import patterns_of
 from engine.readers.reading import Cut
 
-_TOP_DB = -3.0
 _LEAST_LIKENESS = 0.8
 _SEARCH_DEG = 20.0
 _ALIGNMENT_SAMPLES = 2000
+_FITTED_LOBES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,26 +36,11 @@ class Comparison:
     sidelobe_db: float | None
     null_levels_db: tuple[float | None, ...]
     assumptions: tuple[str, ...]
+    noise_db: float
     theta: Reals = field(repr=False)
     level_db: Reals = field(repr=False)
     cut: Cut = field(repr=False)
     doubts: tuple[str, ...] = field(repr=False)
-
-
-def _top(theta: Reals, levels: Reals, near: float) -> tuple[float, float]:
-    """The angle and level of the beam, by a parabola through its top, which steadies a noisy or coarse cut."""
-    candidates = np.flatnonzero(levels > levels.max() - 1)
-    peak = int(candidates[np.argmin(np.abs(theta[candidates] - near))])
-    low = np.flatnonzero(levels < levels.max() + _TOP_DB)
-    first, last = low[low < peak].max(initial=-1) + 1, low[low > peak].min(initial=len(levels)) - 1
-    peak = first + int(np.argmax(levels[first : last + 1]))
-    near_top = first + np.flatnonzero(levels[first : last + 1] > levels[peak] - 1)
-    part = slice(max(min(near_top[0], peak - 1), 0), max(near_top[-1], peak + 1) + 1)
-    if len(theta[part]) >= 3:
-        bend, slope, level = np.polyfit(theta[part] - theta[peak], levels[part], 2)
-        if bend < 0 and theta[part][0] <= (vertex := theta[peak] - slope / (2 * bend)) <= theta[part][-1]:
-            return float(vertex), float(level - slope**2 / (4 * bend))
-    return float(theta[peak]), float(levels[peak])
 
 
 def _best_shift(cut: Cut, pattern: Pattern) -> float | None:
@@ -75,34 +61,50 @@ def _highest(levels: Reals) -> float | None:
     return float(levels.max()) if len(levels) else None
 
 
+def _sidelobe(
+    problem: Problem, pattern: Pattern, beam: float, found: MeasuredLobes, shift: float, main: int
+) -> float | None:
+    """The highest of the cut's own lobes, without those that the shape asks for."""
+    wanted = lobes.wanted_lobes(
+        pattern, problem.limits, problem.template, lobes.main_lobe(pattern, problem.limits, beam)
+    )
+    is_shaped, places = bool(problem.limits.floors or problem.template.curve), found.theta[found.peaks] + shift
+    left = set(range(len(places))) - {main}
+    for lobe in wanted if is_shaped or len(wanted) > 1 else ():
+        inside = np.flatnonzero(lobe.holds(places))
+        left -= set(inside if is_shaped else inside[np.argsort(found.heights[inside])[-1:]])
+    highest = sorted(left, key=lambda index: found.heights[index])[-_FITTED_LOBES:]
+    return max((found.top(index)[1] for index in highest), default=None)
+
+
 def compare(
     problem: Problem, settings: Measurement, pattern: Pattern, metrics: Metrics, progress: Progress
 ) -> Comparison:
     design = problem.design
-    reading = patterns_of(settings.cut, design.array.frequency_hz, design.angles, progress)
-    if len(reading.cuts) != 1:
-        raise InputError(f"one cut is needed, and {len(reading.cuts)} were read; choose its columns", "measurement.cut")
+    with naming("measurement.cut"):
+        reading = patterns_of(design, settings.cut, "array", progress)
+        if len(reading.cuts) != 1:
+            raise InputError(f"one cut is needed, and {len(reading.cuts)} were read; choose its columns")
     cut, sign = reading.cuts[0], -1 if design.angles == "broadside" else 1
     given = sign * (settings.angle_offset_deg or 0.0)
     shift = _best_shift(cut, pattern) if settings.angle_offset_deg is None else given
     doubts = (*reading.frequency_doubts(design.array.frequency_hz), *reading.doubts)
     if shift is None:
         shift, doubts = 0.0, (*doubts, f"No shift within {_SEARCH_DEG:g}° makes the cut resemble the prediction.")
-    beam, levels = design.convert(metrics.peak_deg), to_db(cut.values)
-    peak, top_db = _top(cut.theta, levels, beam - shift)
+    beam, found = design.convert(metrics.peak_deg), MeasuredLobes.of(cut, problem.model.aperture, settings.cut.noise_db)
+    main = found.beam(near=beam - shift)
+    peak, top_db = found.top(main)
     offset_db = -top_db if settings.level_offset_db is None else settings.level_offset_db
-    theta, levels = cut.theta + shift, levels + offset_db
+    theta, levels = cut.theta + shift, to_db(cut.values) + offset_db
     theta, levels = theta[(theta >= 0) & (theta <= 180)], levels[(theta >= 0) & (theta <= 180)]
     if len(theta) < 2:
         raise InputError("this moves the whole cut out of view", "measurement.angle_offset_deg")
-    wanted = lobes.wanted_lobes(
-        pattern, problem.limits, problem.template, lobes.main_lobe(pattern, problem.limits, beam)
-    )
     nulls = []
     for null in design.target.nulls:
         start, stop = sorted(map(design.convert, null.span))
         ends = [np.interp(end, theta, levels) for end in (start, stop) if theta[0] <= end <= theta[-1]]
         nulls.append(_highest(np.r_[levels[(theta >= start) & (theta <= stop)], ends]))
-    sidelobe = _highest(levels[~np.any([lobe.holds(theta) for lobe in wanted], axis=0)])
+    sidelobe = _sidelobe(problem, pattern, beam, found, shift, main)
+    sidelobe = None if sidelobe is None else sidelobe + offset_db
     figures = (sign * shift + 0.0, offset_db, design.convert(peak + given), sidelobe, tuple(nulls))
-    return Comparison(*figures, tuple(reading.assumptions), theta, levels, cut, doubts)
+    return Comparison(*figures, tuple(reading.assumptions), found.noise_db, theta, levels, cut, doubts)

@@ -43,7 +43,7 @@ class Scorer:
         peak = problem.design.convert(metrics.peak_deg)
         wanted = lobes.wanted_lobes(ideal, limits, problem.template, lobes.main_lobe(ideal, limits, peak))
         beam, flanks, self._drift = self._beam_angles(problem, ideal, peak, metrics.hpbw_deg)
-        groups = [*self._limit_rows(problem), self._guard_rows(problem, ideal, rounded, wanted)]
+        groups = [*self._limit_rows(problem, ideal.weights), self._guard_rows(problem, ideal, rounded, wanted)]
         groups += [model.manifold(beam), model.manifold(flanks)]
         ends = np.cumsum([0, *map(len, groups)]).tolist()
         self.parts = Parts(*map(slice, ends, ends[1:]))
@@ -68,14 +68,14 @@ class Scorer:
         )
         return beam, flanks, float(abs(moved[0] - moved[1]) / 8.686) + 1e-6
 
-    def _limit_rows(self, problem: Problem) -> tuple[Complexes, Complexes]:
+    def _limit_rows(self, problem: Problem, weights: Complexes) -> tuple[Complexes, Complexes]:
         model, limits = problem.model, problem.limits
         zeros = model.manifold(np.array(limits.zeros))
         if self.is_fit:
             # A point null counts for ten times as much as the whole pattern.
             rows = model.manifold(problem.fit_grid)
             return np.vstack([rows, zeros * np.sqrt(10 * len(rows))]), rows[:0]
-        band = problem.held_band()
+        band = problem.held_band(weights)
         views = [model, *band[:: max(len(band) // 4, 1)], *band[-1:]]
         ceilings, floors = (coarse(lines, _DENSER * model.aperture + 4) for lines in (limits.ceilings, limits.floors))
         null_level = ceilings.limit.min(initial=float(from_db(_POINT_NULL_DB)))

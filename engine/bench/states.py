@@ -1,16 +1,22 @@
 """The values that the hardware can give each element."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from engine.design.bench import Hardware
+from engine.design.model import Design
+from engine.errors import naming
 from engine.numeric import Complexes, Indices, Reals, from_db
-from engine.readers.element_tables import CALIBRATION_HEADERS, calibration_from
-from engine.readers.state_tables import ATTENUATOR_HEADERS, PHASE_HEADERS, states_from
-from engine.readers.table import table_of
+from engine.progress import Progress
+from engine.readers.cache import remembered
+from engine.readers.hardware import read_calibration, read_states
+from engine.readers.reading import Reading
 
+Value = TypeVar("Value")
 Choice = tuple[Indices, Indices]
 
 
@@ -25,6 +31,8 @@ class States:
     channels: Indices
     calibration: Complexes
     is_linear: bool
+    assumptions: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
     @cached_property
     def _gain_steps(self) -> Reals:
@@ -70,9 +78,7 @@ class States:
         return np.concatenate([gain, gain]), np.concatenate(self._phases_round(wanted, gain))
 
 
-def _gain_states(hardware: Hardware) -> tuple[Indices, Complexes]:
-    if hardware.attenuator_table:
-        return states_from(table_of(hardware.attenuator_table, ATTENUATOR_HEADERS), is_phase_shifter=False)
+def _ideal_gains(hardware: Hardware) -> tuple[Indices, Complexes]:
     codes = np.arange(hardware.gain_states or hardware.attenuator_states or 1)
     # The floor keeps the geometric mean of two very deep states from vanishing.
     gains = (
@@ -81,22 +87,33 @@ def _gain_states(hardware: Hardware) -> tuple[Indices, Complexes]:
     return codes[::-1] if hardware.invert_attenuator else codes, gains.astype(complex)
 
 
-def _phase_states(hardware: Hardware) -> tuple[Indices, Complexes]:
-    if hardware.phase_table:
-        codes, phases = states_from(table_of(hardware.phase_table, PHASE_HEADERS), is_phase_shifter=True)
-    else:
-        codes = np.arange(2 ** (hardware.phase_bits or 0))
-        phases = np.exp(2j * np.pi * codes / len(codes))
-    return codes, phases.conj() if hardware.invert_phase else phases
+def _ideal_phases(hardware: Hardware) -> tuple[Indices, Complexes]:
+    codes = np.arange(2 ** (hardware.phase_bits or 0))
+    return codes, np.exp(2j * np.pi * codes / len(codes))
 
 
-def states_of(hardware: Hardware, count: int) -> States:
-    (gain_codes, gains), (phase_codes, phases) = _gain_states(hardware), _phase_states(hardware)
+def states_of(design: Design, progress: Progress) -> States:
+    hardware, count, hertz, readings = design.hardware, design.array.size, design.array.frequency_hz, []
+    assert hardware is not None
+
+    def measured(key: str, read: Callable[[Reading], Value]) -> Value | None:
+        if (source := getattr(hardware, key)) is None:
+            return None
+        fresh = Reading(source, hertz)
+        with naming(f"hardware.{key}"):
+            value, reading = remembered(source, (key, hertz, count), lambda: (read(fresh), fresh))
+        readings.append(reading)
+        return value
+
+    gain_codes, gains = measured("attenuator_table", lambda r: read_states(r, False, progress)) or _ideal_gains(
+        hardware
+    )
+    phase_codes, phases = measured("phase_table", lambda r: read_states(r, True, progress)) or _ideal_phases(hardware)
+    phases = phases.conj() if hardware.invert_phase else phases
     by_size, by_angle = np.argsort(np.abs(gains), kind="stable"), np.argsort(np.angle(phases), kind="stable")
     channels = np.array(hardware.channels or range(1, count + 1))[:: -1 if hardware.reverse_order else 1]
-    calibration = np.ones(count)
-    if hardware.calibration:
-        calibration = calibration_from(table_of(hardware.calibration, CALIBRATION_HEADERS), count)
+    calibration = measured("calibration", lambda reading: read_calibration(reading, count, progress))
+    calibration = np.ones(count) if calibration is None else calibration
     return States(
         gain_codes[by_size],
         gains[by_size],
@@ -105,4 +122,6 @@ def states_of(hardware: Hardware, count: int) -> States:
         channels,
         calibration[channels - 1].astype(complex),
         hardware.gain_states is not None,
+        tuple(words for reading in readings if reading.kind == "touchstone" for words in reading.assumptions),
+        tuple(words for reading in readings for words in (*reading.frequency_doubts(hertz), *reading.doubts)),
     )

@@ -29,10 +29,10 @@ def print_warnings(subject: Result | BeamTable) -> None:
 
 def _print_result(result: Result) -> None:
     columns = Contents(result).columns()
-    widths = [max(len(name), 12) + 1 for name in columns]
+    widths = [max(len(name), 12, *map(len, values if name == "source" else ())) + 1 for name, values in columns.items()]
     print("".join(f"{name:>{width}}" for name, width in zip(columns, widths, strict=True)))
     for row in zip(*columns.values(), strict=True):
-        print("".join(f"{value:>{width}.6g}" for value, width in zip(row, widths, strict=True)))
+        print("".join(f"{_brief(value):>{width}}" for value, width in zip(row, widths, strict=True)))
     ideal = metric_lines(result.design, result.metrics)
     built = metric_lines(result.design, result.bench.metrics) if result.bench else [("", "")] * len(ideal)
     print(f"\n{'':<26}{'Ideal':<16}As built" if result.bench else "")
@@ -75,6 +75,9 @@ def run_inspect(options: Namespace) -> None:
         return
     for key, value in report.items():
         if key == "assumptions":
-            print("assumptions:", *value, sep="\n  ")
-        elif not (isinstance(value, list) and value and isinstance(value[0], list)):
+            print("assumptions:", *("check: " * (words in report["doubts"]) + words for words in value), sep="\n  ")
+        elif key == "roles":
+            lines = [f"{number}: {each['role']} ({each['reason']})" for number, each in enumerate(value[:12], 1)]
+            print("roles:", *lines, *["…"] * (len(value) > 12), sep="\n  ")
+        elif key != "doubts" and not (isinstance(value, list) and value and isinstance(value[0], list)):
             print(f"{key}: {_brief(value)}")

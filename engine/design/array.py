@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from engine.design.base import Frequency, Number, Positive, Section, Whole
-from engine.design.source import Source
+from engine.design.ports import Port, check_ports
+from engine.design.source import Direction, Source
 from engine.errors import InputError
 from engine.numeric import METRES, SPEED_OF_LIGHT, Reals
 
@@ -37,6 +38,8 @@ class Array(Section):
     embedded_patterns: Source | None = None
     coupling: Source | None = None
     coupling_model: Literal["current", "voltage"] = "current"
+    ports: Annotated[tuple[Port, ...], Field(max_length=MAX_ELEMENTS)] = ()
+    axis: Direction | None = None
 
     @property
     def layout(self) -> str:
@@ -77,6 +80,8 @@ class Array(Section):
             raise InputError("every element is switched off", "failed")
         if self.element_pattern and self.embedded_patterns:
             raise InputError("give element_pattern or embedded_patterns, not both", "element_pattern")
+        if self.ports:
+            check_ports(self.ports, self.size)
         return self
 
     def _check_layout(self) -> None:

@@ -1,10 +1,13 @@
 """Edits of the geometry that keep the rest of the design valid."""
 
+import itertools
 from typing import Any
 
 import numpy as np
 
+from engine.design.array import Array
 from engine.design.model import Design
+from engine.design.ports import Port, numbered
 from engine.errors import InputError
 from engine.numeric import METRES, SPEED_OF_LIGHT, Reals
 
@@ -59,16 +62,30 @@ def with_layout(design: Design, layout: str) -> Design:
     return design.edited(NO_GEOMETRY | changes)
 
 
+def _carried_ports(old: Array, new: Array) -> list[Port]:
+    """An element that stays in its place keeps its port, and a new one takes the next number."""
+    if not old.ports:
+        return []
+    at_place = dict(zip(map(tidy, old.wavelengths().round(9)), numbered(old.ports, old.size), strict=True))
+    ports = [at_place.get(tidy(place)) for place in new.wavelengths().round(9)]
+    if len(ports) - ports.count(None) < min(old.size, new.size):
+        return []
+    fresh = itertools.count(max(port.number or 0 for port in at_place.values()) + 1)
+    return [port or Port(number=next(fresh)) for port in ports]
+
+
 def with_changes(design: Design, changes: dict[str, Any]) -> Design:
     """`design.edited`, with the lists that have an entry for each element fitted to a new element count."""
     geometry = {key: value for key, value in changes.items() if key in NO_GEOMETRY}
     if not geometry:
         return design.edited(changes)
-    bare = Design(array=design.array.model_copy(update={"failed": ()}))
-    size, method = bare.edited({k: v for k, v in changes.items() if k.startswith("array.")}).array.size, design.method
+    bare = Design(array=design.array.model_copy(update={"failed": (), "ports": ()}))
+    array = bare.edited({key: value for key, value in changes.items() if key.startswith("array.")}).array
+    size, method = array.size, design.method
     fitted: dict[str, Any] = {}
     if size != design.array.size:
         fitted["array.failed"] = [element for element in design.array.failed if element <= size]
+        fitted["array.ports"] = _carried_ports(design.array, array)
         if method.name == "manual":
             fitted["method.excitations"] = (method.excitations + ((1.0, 0.0),) * size)[:size]
         if method.amplitudes:

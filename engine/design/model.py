@@ -51,7 +51,7 @@ class Design(Section):
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of the design file, without those that have their default."""
-        data = {"format": FORMAT} | self.model_dump(mode="json", exclude_defaults=True)
+        data: dict[str, Any] = {"format": FORMAT} | self.model_dump(mode="json", exclude_defaults=True)
         data["method"] = {"name": self.method.name} | data.get("method", {})
         return data
 

@@ -8,6 +8,9 @@ from engine.design.base import Convention, Frequency, Number, Section, Whole
 
 Direction = Literal["x", "y", "z", "-x", "-y", "-z"]
 Polarisation = Literal["in-plane", "normal", "rhcp", "lhcp"]
+Role = Literal[
+    "angle", "second-axis", "frequency", "field", "power", "db", "phase", "real", "imaginary", "label", "unknown"
+]  # fmt: skip
 Column = Annotated[Whole, Field(ge=1)]
 FileName = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]+$")]
 
@@ -34,6 +37,19 @@ class Source(Section):
     where: tuple[tuple[Column, str], ...] = ()
     decimal: Literal["point", "comma"] | None = None
     sheet: str | None = None
+    roles: tuple[tuple[Column, Role], ...] = ()
+    top_row: Literal["data", "frequency", "angle", "second-axis"] | None = None
+    frequency_unit: Literal["hz", "khz", "mhz", "ghz"] | None = None
+    curve: str | None = None
+    repeat: Annotated[Whole, Field(ge=0)] | None = None
+    request: str | None = None
+    frame: Literal["model", "file"] | None = None
+    order: Annotated[tuple[Column, ...], Field(max_length=2048)] = ()
+    noise_db: Annotated[Number, Field(ge=0, le=3)] | None = None
+    reference_ohms: Annotated[Number, Field(ge=1e-3, le=1e6)] | Literal["file"] | None = None
+    parameter: Literal["S21", "S12"] | None = None
+    thru: Annotated[Whole, Field(ge=0)] | None = None
+    codes: Literal["names", "order"] | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -27,6 +27,8 @@ def write_npz(contents: Contents) -> bytes:
 def write_mat(contents: Contents) -> bytes:
     from scipy.io import savemat
 
-    stream = io.BytesIO()
-    savemat(stream, _arrays(contents), oned_as="column")
+    stream, arrays = io.BytesIO(), _arrays(contents)
+    # MATLAB keeps names of different lengths in a cell array.
+    arrays |= {"source": arrays["source"].astype(object)} if "source" in arrays else {}
+    savemat(stream, arrays, oned_as="column")
     return stream.getvalue()

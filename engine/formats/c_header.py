@@ -5,6 +5,7 @@ import textwrap
 
 import numpy as np
 
+from engine.design.ports import are_plain
 from engine.errors import InputError
 from engine.formats.contents import Contents, decimal
 from engine.formats.wording import conventions
@@ -17,7 +18,7 @@ def _comment(text: str) -> list[str]:
     """Only characters that cannot end a comment, splice a line or form a trigraph."""
     return [
         f" * {line}"
-        for line in textwrap.wrap(re.sub(r"[^\w .,:;()+=/-]", " ", text.translate(_ASCII), flags=re.ASCII), 100)
+        for line in textwrap.wrap(re.sub(r"[^\w .,:;()\[\]+=/-]", " ", text.translate(_ASCII), flags=re.ASCII), 100)
     ]
 
 
@@ -36,6 +37,10 @@ def write(contents: Contents) -> bytes:
         raise InputError("a C header holds codes, which need this section", "hardware")
     order, meaning = np.argsort(beams[0].channels), conventions(design)
     lines = ["/*", *_comment(f"Written by Lobesmith. {design.title}"), " * Index 0 is channel 1."]
+    if not are_plain(contents.ports):
+        lines += [
+            line for at, n in enumerate(order, 1) for line in _comment(f"Channel {at}: {contents.ports[n].label}.")
+        ]
     lines += [*_comment(f"Codes: {meaning['codes']}."), *_comment(f"Angles: {meaning['angles']}."), " */"]
     lines += ["#ifndef LOBESMITH_CODES_H", "#define LOBESMITH_CODES_H", "", "#include <stdint.h>", ""]
     lines.append(f"#define LOBESMITH_CHANNELS {design.array.size}")

@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 
 from engine.analysis.metrics import Metrics
+from engine.array.model import ArrayModel
 from engine.beams import Beam, BeamTable, beam_of
 from engine.design.model import Design
+from engine.design.ports import Port, are_plain
 from engine.errors import InputError
 from engine.numeric import SPEED_OF_LIGHT, Complexes, Reals, to_db
+from engine.readers.sphere import DIRECTIONS
 from engine.result import Result
 
 DEFAULT_SOURCE_NAMES = "Port{n}:1"
@@ -18,12 +21,15 @@ DEFAULT_SOURCE_NAMES = "Port{n}:1"
 
 @dataclass(frozen=True)
 class Contents:
-    """One result or a beam table, and the options of the simulator formats, which hold a single set of weights."""
+    """One result or a beam table, and the options of the simulator formats, which hold a single set of weights.
+
+    Without `source_names` and `segment`, each element has those that it was imported with.
+    """
 
     subject: Result | BeamTable
     as_built: bool = False
-    source_names: str = DEFAULT_SOURCE_NAMES
-    segment: int = 1
+    source_names: str | None = None
+    segment: int | None = None
 
     @property
     def design(self) -> Design:
@@ -47,6 +53,34 @@ class Contents:
             raise InputError("as-built weights need this section", "hardware")
         return beam.built_weights
 
+    @property
+    def ports(self) -> tuple[Port, ...]:
+        return self.beams[0].ports
+
+    @property
+    def model(self) -> ArrayModel:
+        assert isinstance(self.subject, Result)
+        return self.subject.problem.model
+
+    @property
+    def port_order(self) -> list[int]:
+        """The elements, from 0, in the order in which the simulator numbers them."""
+        return sorted(range(len(self.ports)), key=lambda element: self.ports[element].number or 0)
+
+    @cached_property
+    def _port_columns(self) -> dict[str, Any]:
+        ports = self.ports
+        if are_plain(ports):
+            return {}
+        columns: dict[str, Any] = {"port": np.array([port.number for port in ports])}
+        if any(port.name for port in ports):
+            columns["source"] = np.array([port.name for port in ports])
+        if any(port.tag is not None for port in ports):
+            columns["tag"] = np.array([port.number if port.tag is None else port.tag for port in ports])
+        if any(port.segment for port in ports):
+            columns["segment"] = np.array([port.segment or 1 for port in ports])
+        return columns
+
     def _beam_columns(self, beam: Beam) -> dict[str, Any]:
         array, weights = self.design.array, beam.weights
         columns = {
@@ -59,13 +93,14 @@ class Contents:
             "imag": weights.imag + 0.0,
         }
         if beam.built_weights is None:
-            return columns
+            return columns | self._port_columns
         return columns | {
             "channel": beam.channels,
             "attenuator_code": beam.attenuator_codes,
             "phase_code": beam.phase_codes,
             "built_amplitude_db": to_db(beam.built_weights),
             "built_phase_deg": phases_deg(beam.built_weights),
+            **self._port_columns,
         }
 
     def columns(self) -> dict[str, Any]:
@@ -83,6 +118,8 @@ class Contents:
     def figures(self) -> dict[str, list[float | None]]:
         """The single-number metrics, a value for each beam. Names that begin with `built_` are as built."""
         names = [field.name for field in fields(Metrics) if field.name not in ("grating_lobes_deg", "null_levels_db")]
+        if self.beams[0].metrics.realised_gain_dbi is None:
+            names.remove("realised_gain_dbi")
         sets = {"built_" * bool(self.design.hardware): [beam.metrics for beam in self.beams]}
         if isinstance(self.subject, Result):
             sets = {"": [self.subject.metrics]} | sets
@@ -94,15 +131,13 @@ class Contents:
         return figures
 
     def layout(self) -> tuple[list[list[str]], str]:
-        """For CST and FEKO: rows of number, x, y, z in metres, magnitude, phase and three rotations; and the hertz."""
+        """For CST and FEKO: rows of port, x, y, z in metres, magnitude, phase and three rotations; and the hertz."""
         array = self.design.array
         if array.frequency_hz is None:
             raise InputError("this format gives positions in metres, which needs the frequency", "array.frequency_hz")
-        places, weights = array.wavelengths() * SPEED_OF_LIGHT / array.frequency_hz, self.weights
-        rows = [
-            list(map(decimal, (number, x, 0, 0, abs(weight), phase, 0, 0, 0)))
-            for number, (x, weight, phase) in enumerate(zip(places, weights, phases_deg(weights), strict=True), 1)
-        ]
+        points = np.outer(array.wavelengths() * SPEED_OF_LIGHT / array.frequency_hz, DIRECTIONS[self.model.axis])
+        values = np.column_stack([points, np.abs(self.weights), phases_deg(self.weights), np.zeros((len(points), 3))])
+        rows = [[str(self.ports[element].number), *map(decimal, values[element])] for element in self.port_order]
         return rows, decimal(array.frequency_hz)
 
 

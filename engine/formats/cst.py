@@ -1,4 +1,4 @@
-"""CST's array definition file: tab-separated, with the array along x."""
+"""CST's array definition file: tab-separated, in the order of the ports."""
 
 from datetime import date
 

@@ -1,13 +1,21 @@
 """One header row and one row an element, with every digit."""
 
+import csv
+import io
 from typing import Any
 
 from engine.formats.contents import Contents
 
 
+def _cell(value: object) -> object:
+    """A name that a spreadsheet would run as a formula is marked as text."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+
+
 def delimited(columns: dict[str, Any], separator: str = ",") -> str:
-    rows = zip(*(values.tolist() for values in columns.values()), strict=True)
-    return "".join(separator.join(map(str, row)) + "\n" for row in [tuple(columns), *rows])
+    stream, rows = io.StringIO(), zip(*(map(_cell, values.tolist()) for values in columns.values()), strict=True)
+    csv.writer(stream, delimiter=separator, lineterminator="\n").writerows([tuple(columns), *rows])
+    return stream.getvalue()
 
 
 def write(contents: Contents) -> bytes:

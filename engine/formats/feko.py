@@ -1,4 +1,4 @@
-"""The array layout XML that FEKO imports, with the array along x."""
+"""The array layout XML that FEKO imports."""
 
 from xml.etree import ElementTree
 
@@ -19,7 +19,8 @@ def write(contents: Contents) -> bytes:
     rows, frequency = contents.layout()
     root = ElementTree.Element("ArrayDistributionMatrix", _ROOT | {"DesignFrequency": frequency})
     elements = ElementTree.SubElement(root, "Elements")
-    for values in rows:
-        ElementTree.SubElement(elements, "Element", dict(zip(_ATTRIBUTES, values, strict=True)))
+    for element, (number, *values) in zip(contents.port_order, rows, strict=True):
+        name = contents.ports[element].name or number
+        ElementTree.SubElement(elements, "Element", dict(zip(_ATTRIBUTES, [name, *values], strict=True)))
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"

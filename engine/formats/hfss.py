@@ -1,4 +1,4 @@
-"""The CSV of HFSS's Edit Sources dialog. A modal design takes power, a terminal design volts."""
+"""The CSV of HFSS's Edit Sources dialog. A modal design takes power, a terminal design incident volts."""
 
 import csv
 import io
@@ -7,26 +7,32 @@ import re
 import numpy as np
 
 from engine.errors import InputError
-from engine.formats.contents import Contents, decimal, phases_deg
+from engine.formats.contents import DEFAULT_SOURCE_NAMES, Contents, decimal, phases_deg
 from engine.numeric import Reals
 
 
-def source_names(pattern: str, count: int) -> list[str]:
-    """`{n}` is the element's number from 1, and `{n0}` from 0."""
+def _names(contents: Contents) -> list[str]:
+    """In a pattern, `{n}` is the port's number, and `{n0}` one less."""
+    pattern = DEFAULT_SOURCE_NAMES if contents.source_names is None else contents.source_names
     if "{n}" not in pattern and "{n0}" not in pattern:
         raise InputError(f"the source name {pattern!r} needs {{n}}, as in Port{{n}}:1, or every name is the same")
-    if not re.match(r"[\w{]", pattern) or not pattern.isprintable():
-        raise InputError(f"the source name {pattern!r} must be one line that begins with a letter or a digit")
-    return [pattern.replace("{n}", str(index + 1)).replace("{n0}", str(index)) for index in range(count)]
+    return [
+        (contents.source_names is None and port.name)
+        or pattern.replace("{n}", str(port.number)).replace("{n0}", str((port.number or 0) - 1))
+        for port in contents.ports
+    ]
 
 
 def _write(contents: Contents, magnitudes: Reals, unit: str) -> bytes:
+    names, phases = _names(contents), phases_deg(contents.weights)
+    rows = [(names[n], decimal(magnitudes[n]) + unit, decimal(phases[n]) + "deg") for n in contents.port_order]
+    # HFSS leaves a source that the file does not name as it was, which may be on.
+    rows += [(name, f"0{unit}", "0deg") for name in contents.model.idle_sources if contents.source_names is None]
+    for name, *_ in rows:
+        if not re.match(r"\w", name) or not name.isprintable():
+            raise InputError(f"the source name {name!r} must be one line that begins with a letter or a digit")
     stream = io.StringIO()
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(["Source", "Magnitude", "Phase"])
-    names = source_names(contents.source_names, len(magnitudes))
-    for name, magnitude, phase in zip(names, magnitudes, phases_deg(contents.weights), strict=True):
-        writer.writerow([name, decimal(magnitude) + unit, decimal(phase) + "deg"])
+    csv.writer(stream, lineterminator="\n").writerows([("Source", "Magnitude", "Phase"), *rows])
     return stream.getvalue().encode()
 
 

@@ -1,4 +1,6 @@
-"""NEC-2 excitation cards: a voltage source on one segment of each element's wire, with tags from 1."""
+"""NEC-2 excitation cards: a voltage source on each element's own tag and segment."""
+
+from collections import Counter
 
 from engine.errors import InputError
 from engine.formats.contents import Contents
@@ -8,8 +10,17 @@ _OFF_VOLTS = 1e-15
 
 
 def write(contents: Contents) -> bytes:
-    if contents.segment < 1:
+    if contents.segment is not None and contents.segment < 1:
         raise InputError(f"segments count from 1, so {contents.segment} is none of them")
-    volts = [weight if abs(weight) > _OFF_VOLTS else complex(_OFF_VOLTS) for weight in contents.weights]
-    cards = (f"EX 0 {tag} {contents.segment} 0 {v.real:z.10E} {v.imag:z.10E}\n" for tag, v in enumerate(volts, 1))
+    cards, tags = [], Counter(port.tag for port in contents.ports)
+    for element in contents.port_order:
+        port, weight = contents.ports[element], contents.weights[element]
+        volts, tag = (
+            weight if abs(weight) > _OFF_VOLTS else complex(_OFF_VOLTS),
+            port.number if port.tag is None else port.tag,
+        )
+        # Without a tag of its own, or on a wire that it shares, an element is known by its segment alone.
+        is_by_segment = tag == 0 or tags[tag] > 1
+        segment = (port.segment if is_by_segment else contents.segment) or port.segment or 1
+        cards.append(f"EX 0 {tag} {segment} 0 {volts.real:z.10E} {volts.imag:z.10E}\n")
     return "".join(cards).encode()

@@ -9,7 +9,7 @@ from engine.beams import BeamTable
 from engine.errors import InputError
 from engine.files import write_atomically
 from engine.formats import arrays, c_header, cst, csv_file, feko, hfss, json_file, nec, xlsx
-from engine.formats.contents import DEFAULT_SOURCE_NAMES, Contents
+from engine.formats.contents import Contents
 from engine.result import Result
 
 
@@ -31,7 +31,7 @@ FORMATS = {
     "mat": Format("MATLAB", ".mat", arrays.write_mat, is_text=False),
     "npz": Format("NumPy", ".npz", arrays.write_npz, is_text=False),
     "hfss-modal": Format("HFSS sources, modal (watts)", ".csv", hfss.write_modal, True),
-    "hfss-terminal": Format("HFSS sources, terminal (volts)", ".csv", hfss.write_terminal, True),
+    "hfss-terminal": Format("HFSS sources, terminal (incident volts)", ".csv", hfss.write_terminal, True),
     "cst": Format("CST array definition", ".tsv", cst.write, True),
     "feko": Format("FEKO array layout", ".xml", feko.write, True),
     "nec": Format("NEC-2 EX cards", ".nec", nec.write, True),
@@ -53,10 +53,14 @@ def summary(contents: Contents, name: str) -> str:
     if name == "c-header":
         return "the hardware codes"
     if contents.design.hardware is None:
-        return "the ideal weights"
-    if not FORMATS[name].is_for_simulator:
-        return "the ideal weights, the codes, and the as-built weights (the built_ columns)"
-    return "the as-built weights" if contents.as_built else "the ideal weights, not the as-built ones"
+        weights = "the ideal weights"
+    elif not FORMATS[name].is_for_simulator:
+        weights = "the ideal weights, the codes, and the as-built weights (the built_ columns)"
+    else:
+        weights = "the as-built weights" if contents.as_built else "the ideal weights, not the as-built ones"
+    return weights + ", as incident voltage: choose that, not total voltage, in Edit Sources" * (
+        name == "hfss-terminal"
+    )
 
 
 def export(
@@ -65,12 +69,13 @@ def export(
     path: str | os.PathLike[str],
     *,
     as_built: bool = False,
-    source_names: str = DEFAULT_SOURCE_NAMES,
-    segment: int = 1,
+    source_names: str | None = None,
+    segment: int | None = None,
 ) -> None:
     """Write a result or a beam table, atomically.
 
     The simulator formats hold the ideal weights unless `as_built`; the others hold both. `source_names` is the
-    pattern of HFSS's source names, and `segment` the driven segment of each NEC wire.
+    pattern of HFSS's source names, and `segment` the driven segment of each NEC wire. Left out, they are those
+    that the elements were imported with, or else `Port{n}:1` and 1.
     """
     write_atomically(Path(path), render(Contents(subject, as_built, source_names, segment), format))

@@ -12,6 +12,7 @@ METRIC_LABELS = {
     "shape_sidelobe_db": ("Peak sidelobe", " dB", ".2f"),
     "margin_db": ("Mask margin", " dB", "+.2f"),
     "directivity_dbi": ("Directivity", " dBi", ".3f"),
+    "realised_gain_dbi": ("Realised gain", " dBi", ".2f"),
     "beam_efficiency": ("Beam efficiency", "", ".3%"),
     "taper_efficiency": ("Taper efficiency", "", ".2%"),
     "dynamic_range_db": ("Dynamic range", " dB", ".2f"),
@@ -61,7 +62,11 @@ def null_name(null: Null) -> str:
 
 
 def metric_lines(design: Design, metrics: Metrics) -> list[tuple[str, str]]:
-    lines = [(label, figure(getattr(metrics, key), style, unit)) for key, (label, unit, style) in METRIC_LABELS.items()]
+    lines = [
+        (label, figure(getattr(metrics, key), style, unit))
+        for key, (label, unit, style) in METRIC_LABELS.items()
+        if key != "realised_gain_dbi" or metrics.realised_gain_dbi is not None
+    ]
     for null, level in zip(design.target.nulls, metrics.null_levels_db, strict=True):
         lines.append((null_name(null), figure(level, ".2f", " dB")))
     return lines

@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from engine.design.base import Convention
+from engine.design.model import Design
 from engine.design.source import Source
 from engine.progress import Progress
 from engine.readers.kinds import read_patterns
-from engine.readers.reading import Reading
+from engine.readers.reading import FREQUENCY_MATCH, Purpose, Reading
 
-_MOST_ENTRIES = 12
+_MOST_ENTRIES = 16
 _entries: OrderedDict[Hashable, Any] = OrderedDict()
 _lock = threading.Lock()
 Value = TypeVar("Value")
@@ -48,17 +48,39 @@ def remembered(source: Source, key: Hashable, make: Callable[[], Value]) -> Valu
     return value
 
 
-def _key(source: Source, design_hz: float | None, convention: Convention) -> Hashable:
-    return "patterns", None if source.frequency_hz else design_hz, None if source.angles else convention
+def _key(reading: Reading) -> Hashable:
+    source = reading.source
+    hertz, convention = (
+        None if source.frequency_hz else reading.design_hz,
+        None if source.angles else reading.convention,
+    )
+    return "patterns", hertz, convention, reading.purpose, reading.band_hz
 
 
-def patterns_of(source: Source, design_hz: float | None, convention: Convention, progress: Progress) -> Reading:
+def _lean(reading: Reading) -> Reading:
+    """Without the table's cells, which only the import dialog shows."""
+    return replace(reading, offers={key: value for key, value in reading.offers.items() if key != "table"})
+
+
+def reading_for(design: Design, source: Source, purpose: Purpose) -> Reading:
+    band = None
+    if design.band and design.array.frequency_hz and purpose != "array":
+        # A file that is used at a frequency of its own stands for the design as a scale model does.
+        scale = (source.frequency_hz or design.array.frequency_hz) / design.array.frequency_hz
+        scale = scale if abs(scale - 1) > FREQUENCY_MATCH else 1
+        band = design.band.low_hz * scale, design.band.high_hz * scale
+    return Reading(source, design.array.frequency_hz, design.angles, purpose=purpose, band_hz=band)
+
+
+def patterns_of(design: Design, source: Source, purpose: Purpose, progress: Progress) -> Reading:
     """Shared between callers, so not to be changed."""
-    reading = Reading(source, design_hz, convention)
-    return remembered(source, _key(source, design_hz, convention), lambda: read_patterns(reading, progress))
+    reading = reading_for(design, source, purpose)
+    return remembered(source, _key(reading), lambda: _lean(read_patterns(reading, progress)))
 
 
-def remember_reading(source: Source, design_hz: float | None, convention: Convention, reading: Reading) -> None:
+def remember_reading(design: Design, source: Source, reading: Reading) -> None:
     """Keep what an import has just read, as confirmed by the user, so that solving need not read it again."""
-    confirmed = replace(reading, source=source, assumptions=list(reading.assumptions), doubts=[])
-    remembered(source, _key(source, design_hz, convention), lambda: confirmed)
+    wanted = reading_for(design, source, reading.purpose)
+    if wanted.band_hz == reading.band_hz:
+        confirmed = replace(reading, source=source, assumptions=list(reading.assumptions), doubts=[])
+        remembered(source, _key(wanted), lambda: _lean(confirmed))

@@ -1,37 +1,80 @@
-"""Text or a workbook, split into rows of cells."""
+"""Text, split into rows of cells."""
 
 import csv
-import io
 import re
-import zipfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from engine.errors import InputError
-from engine.files import MAX_FILE_BYTES
-from engine.progress import Progress
+from engine.progress import Progress, silent
 from engine.readers.numbers import looks_numeric
 
 Row = tuple[int, list[str]]
 COMMENT_MARKS = ("#", "!", "%", "//")
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-SPACED = "Columns are separated by spaces."
 _SAMPLE_LINES = 60
+_SAMPLE_CELLS = 20
+_SAMPLE_CHARACTERS = 2000
 # A quoted name, or a word together with the bracketed unit that follows it.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[\[(][^\])]*[\])])?)')
+UNIT_CELL = re.compile(r"[\[(].*[\])]|deg|degrees|°|rad|db[mi]?|[mc]?m|in|[kmg]?hz|-?", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#n/a|#[a-z/0]+[!?]|#{3,}", re.IGNORECASE)
+
+
+def is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith(COMMENT_MARKS) and not _SPREADSHEET_ERROR.fullmatch(cells[0])
+
+
+def numeric_columns(cells: list[str]) -> tuple[int, ...]:
+    return () if is_comment(cells) else tuple(column for column, cell in enumerate(cells) if looks_numeric(cell))
+
+
+def _rejoined(cells: list[str]) -> list[str]:
+    """Names that were split at their spaces, such as `Gain dB` and `Theta / deg`, with their units again."""
+    names = cells[:1]
+    for cell in cells[1:]:
+        is_joined = UNIT_CELL.fullmatch(cell) or cell.startswith("/") or names[-1].endswith("/")
+        names[-1:] = [f"{names[-1]} {cell}"] if is_joined else [names[-1], cell]
+    return names
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The rows that are not empty, each with its line number. A workbook has no `separator` and no `lines`."""
+
+    name: str
+    rows: list[Row]
+    assumptions: list[str]
+    separator: str = ""
+    lines: Sequence[str] = ()
+
+    def titles(self, row: Row, width: int) -> list[str]:
+        """A row as the names of `width` columns, where it can be: without a comment mark, and with its spaces."""
+        number, cells = row
+        line = self.lines[number - 1].strip() if self.separator else ""
+        if is_comment(cells):
+            line = line.lstrip("#!%/ ")
+            cells = _split(line, self.separator) if self.separator else [cells[0].lstrip("#!%/ "), *cells[1:]]
+            cells = cells[1:] if len(cells) > width and not cells[0] else cells
+        if self.separator != " " or len(cells) <= width:
+            return cells
+        ways = ([" ".join(cells)], re.split(r"\s{2,}|\t", line), _rejoined(cells))
+        return next((names for names in ways if len(names) == width), ways[-1])
 
 
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
-        cells = [quoted or word for quoted, word in _WORD.findall(line)]
+        is_bare = not any(mark in line for mark in '"[(')
+        cells = line.split() if is_bare else [quoted or word for quoted, word in _WORD.findall(line)]
     elif '"' in line:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split(separator)
-    return _trimmed([cell.strip() for cell in cells])
+    return trimmed(list(map(str.strip, cells)))
 
 
-def _trimmed(cells: list[str]) -> list[str]:
+def trimmed(cells: list[str]) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -39,7 +82,7 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 def _fitness(lines: list[str], separator: str) -> float:
     """How well a separator gives rows of numbers."""
-    rows = [row for line in lines if any(map(looks_numeric, row := _split(line, separator)))]
+    rows = [row for line in lines if any(map(looks_numeric, row := _split(line, separator)[:_SAMPLE_CELLS]))]
     if not rows or (separator != " " and not any(separator in line for line in lines[len(lines) // 2 :])):
         return 0.0
     cells = [cell for row in rows for cell in row if cell]
@@ -52,9 +95,10 @@ def _fitness(lines: list[str], separator: str) -> float:
 def _separator(lines: list[str], name: str, decimal: str | None) -> str:
     filled = [line for line in lines if line.strip() and not line.lstrip().startswith(COMMENT_MARKS)]
     sample = filled[:_SAMPLE_LINES] + filled[_SAMPLE_LINES :: len(filled) // _SAMPLE_LINES + 1]
+    sample = [line[:_SAMPLE_CHARACTERS] for line in sample]
     best = max(_SEPARATORS, key=lambda separator: _fitness(sample, separator))
     body = [line for line in sample if any(map(looks_numeric, _split(line, best)))]
-    if best != "," or not all(re.fullmatch(r"\s*[+-]?\d+(,\d+)?\s*", line) for line in body):
+    if best != "," or not body or not all(re.fullmatch(r"\s*[+-]?\d+(,\d+)?\s*", line) for line in body):
         return best
     if decimal:
         return " " if decimal == "comma" else ","
@@ -64,46 +108,18 @@ def _separator(lines: list[str], name: str, decimal: str | None) -> str:
     return "," if "," in above[-1] else " "
 
 
-def text_rows(text: str, name: str, decimal: str | None, assumptions: list[str], progress: Progress) -> Iterator[Row]:
-    lines = text.split("\n")
-    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
+def text_cells(text: str, name: str, decimal: str | None, assumptions: list[str], progress: Progress = silent) -> Cells:
+    lines, rows = text.split("\n"), []
+    if declared := re.fullmatch(r'"?sep=([^"\w\n])"?\s*', lines[0], re.IGNORECASE):
         lines[0] = ""
     try:
         separator = declared[1] if declared else _separator(lines, name, decimal)
-        assumptions.append(f"Columns are separated by {_SEPARATORS.get(separator, separator)}.")
         for number, line in enumerate(lines, 1):
-            if number % 5000 == 0:
+            if number % 5000 == 0 or len(line) > _SAMPLE_CHARACTERS:
                 progress(number / len(lines), f"Reading {name}")
             if cells := _split(line, separator):
-                yield number, cells
+                rows.append((number, cells))
     except csv.Error as error:
         raise InputError(f"{name}: not a table: {error}") from None
-
-
-def workbook_rows(data: bytes, name: str, sheet: str | None, assumptions: list[str]) -> list[Row]:
-    """The values that were saved with the workbook; formulas are never evaluated."""
-    import warnings
-
-    import openpyxl
-
-    try:
-        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_FILE_BYTES:
-            raise InputError(f"{name}: unpacks to more than the limit of {MAX_FILE_BYTES / 1e6:.0f} MB")
-        with warnings.catch_warnings():
-            # openpyxl warns of styles and extensions that it drops; only values matter here.
-            warnings.simplefilter("ignore")
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            if sheet is not None and sheet not in book.sheetnames:
-                raise InputError(f"{name}: there is no sheet {sheet!r}; it has {', '.join(book.sheetnames)}")
-            for page in [book[sheet]] if sheet else book.worksheets:
-                page.reset_dimensions()
-                texts = (["" if cell is None else str(cell).strip() for cell in row] for row in page.values)
-                rows = [(number, cells) for number, row in enumerate(texts, 1) if (cells := _trimmed(row))]
-                if any(looks_numeric(cell) for _, cells in rows for cell in cells):
-                    assumptions.append(f"Sheet {page.title!r} was read.")
-                    return rows
-    except InputError:
-        raise
-    except Exception as error:  # A damaged workbook fails with any of a dozen zip and XML errors.
-        raise InputError(f"{name}: not a readable .xlsx workbook ({type(error).__name__})") from None
-    return []
+    words = f"Columns are separated by {_SEPARATORS.get(separator, separator)}."
+    return Cells(name, rows, [*assumptions, words], separator, lines)

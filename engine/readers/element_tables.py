@@ -1,29 +1,20 @@
-"""Tables with a row for each element or channel: positions, excitations and calibration."""
-
-from dataclasses import dataclass
+"""Tables with a row for each element or channel: excitations and calibration, and the ports that rows name."""
 
 import numpy as np
+from pydantic import ValidationError
 
 from engine.design.array import MAX_ELEMENTS
+from engine.design.ports import Port
 from engine.errors import InputError
 from engine.numeric import Complexes, Indices, Reals, from_db, phasor
-from engine.readers.table import Table, words
+from engine.readers.headings import words
+from engine.readers.table import Table
 
 CALIBRATION_HEADERS = ("channel", "gain_db", "phase_deg")
 _INDEX = "channel element ch chan index n no nr port kanal"
 PHASE = "phase ph ang arg"
 GAIN = "gain amplitude magnitude mag amp level weight db"
 _LOSS = "loss attenuation atten"
-_LENGTH_UNITS = {"mm": "mm", "m": "m", "metres": "m", "meters": "m", "in": "in", "inch": "in", "inches": "in"}
-_LENGTH_UNITS |= dict.fromkeys(("wavelength", "wavelengths", "lambda", "λ", "wl"), "wavelength")
-
-
-@dataclass(frozen=True)
-class Positions:
-    """`unit` is None where the header names none."""
-
-    places: Reals
-    unit: str | None
 
 
 def whole_numbers(table: Table, column: int, what: str) -> Indices:
@@ -38,7 +29,7 @@ def whole_numbers(table: Table, column: int, what: str) -> Indices:
     return values.astype(int)
 
 
-def _element_order(table: Table, column: int | None, count: int | None, what: str) -> Indices:
+def element_order(table: Table, column: int | None, count: int | None, what: str) -> Indices:
     """The rows in the order of their numbers, which must run from 1 to the count."""
     if len(table.rows) > MAX_ELEMENTS:
         raise table.fault(MAX_ELEMENTS, f"more than the limit of {MAX_ELEMENTS} {what}s")
@@ -55,6 +46,8 @@ def _element_order(table: Table, column: int | None, count: int | None, what: st
 
 def phases_deg(table: Table, column: int) -> Reals:
     values = table.numbers(column)
+    if np.abs(values).max() > 1e9:
+        raise table.fault(int(np.argmax(np.abs(values))), "the phase is too large")
     return np.degrees(values) if words(table.headers[column]) & {"rad", "radians", "radian"} else values
 
 
@@ -73,10 +66,45 @@ def gain_and_phase_columns(table: Table, index: int | None) -> tuple[int | None,
     return table.find(f"{GAIN} {_LOSS}", [index, phase]), phase
 
 
-def _index_column(table: Table) -> int | None:
+def index_column(table: Table) -> int | None:
     """A column headed by nothing but a word such as `channel`; the element's number goes before the channel's."""
     found = [c for c in table.matching(_INDEX) if words(table.headers[c]) <= {*_INDEX.split(), "number", "id"}]
+    found = [column for column in found if table.is_numeric(column) or "port" not in words(table.headers[column])]
     return min(found, key=lambda column: "element" not in words(table.headers[column]), default=None)
+
+
+def _exact_column(table: Table, *names: str) -> int | None:
+    wanted = [{*name.split()} for name in names]
+    return next((column for column, header in enumerate(table.headers) if words(header) - {"number"} in wanted), None)
+
+
+def ports_from(table: Table) -> list[Port]:
+    """What the columns `port`, `source` or `name`, `tag` and `segment` call each row; nothing without them."""
+    keys: dict[str, list] = {}
+    for key, names in (
+        ("number", ["port"]),
+        ("name", ["source", "name", "source name"]),
+        ("tag", ["tag"]),
+        ("segment", ["segment"]),
+    ):
+        if (column := _exact_column(table, *names)) is None:
+            continue
+        if key == "name" or not table.is_numeric(column):
+            keys["name"] = [text.removeprefix("'") for text in table.texts(column)]
+        else:
+            values = table.numbers(column)
+            keys[key] = [int(value) if value.is_integer() else value for value in values.tolist()]
+    try:
+        return [Port(**dict(zip(keys, row, strict=True))) for row in zip(*keys.values(), strict=True)]
+    except ValidationError:
+        raise InputError(
+            f"{table.name}: ports, tags and segments are whole numbers, and names one short line"
+        ) from None
+
+
+def row_ports(table: Table) -> list[Port]:
+    """The ports of a table whose rows are known by them alone, and not by an element's number."""
+    return [] if _exact_column(table, "element") is not None else ports_from(table)
 
 
 def calibration_from(table: Table, count: int | None) -> Complexes:
@@ -86,21 +114,20 @@ def calibration_from(table: Table, count: int | None) -> Complexes:
     phase: int | None
     if table.has_header:
         channel = table.find("channel ch chan kanal", table.matching(f"{GAIN} {PHASE}"))
-        index = _index_column(table) if channel is None else channel
+        index = index_column(table) if channel is None else channel
         gain, phase = gain_and_phase_columns(table, index)
     else:
         index, gain, phase = (0, 1, 2) if len(table.headers) == 3 else (None, None, None)
     if gain is None or phase is None:
         raise InputError(f"{table.name}: a calibration table needs the columns channel, gain_db and phase_deg")
-    return phasor(gains_db(table, gain), phases_deg(table, phase))[_element_order(table, index, count, "channel")]
+    return phasor(gains_db(table, gain), phases_deg(table, phase))[element_order(table, index, count, "channel")]
 
 
-def excitations_from(table: Table, count: int | None) -> Complexes:
-    """From real and imaginary parts, or amplitude (linear or dB) and phase; without a header, amplitude and degrees."""
-    index = _index_column(table)
+def weights_from(table: Table) -> Complexes:
+    """By row: real and imaginary parts, or amplitude (linear or dB) and phase; if bare, amplitude and degrees."""
     real, imaginary = table.find("real re"), table.find("imag im imaginary")
     if real is not None and imaginary is not None:
-        return (table.numbers(real) + 1j * table.numbers(imaginary))[_element_order(table, index, count, "element")]
+        return table.numbers(real) + 1j * table.numbers(imaginary)
     if table.has_header:
         phase = table.find(PHASE, table.matching("code"))
         sizes = [column for column in table.matching(GAIN) if column != phase]
@@ -115,24 +142,9 @@ def excitations_from(table: Table, count: int | None) -> Complexes:
         amplitude = from_db(np.minimum(amplitude, 240))
     elif amplitude.min() < 0:
         raise table.fault(int(np.argmin(amplitude)), "an amplitude is negative; if it is in dB, head it amplitude_db")
-    weights = amplitude * np.exp(1j * np.radians(0 if phase is None else phases_deg(table, phase)))
-    return weights[_element_order(table, index, count, "element")]
+    return amplitude * np.exp(1j * np.radians(0 if phase is None else phases_deg(table, phase)))
 
 
-def positions_from(table: Table) -> Positions:
-    index = _index_column(table)
-    column = table.find("position positions pos x location")
-    others = [c for c in range(len(table.headers)) if c != index and table.is_numeric(c)]
-    if column is None and len(others) != 1:
-        raise InputError(f"{table.name}: head the column of positions with the word position")
-    column = others[0] if column is None else column
-    header = words(table.headers[column])
-    if header & {"cm", "um", "µm", "mil", "mils", "ft"}:
-        raise InputError(f"{table.name}: give {table.title(column)} in wavelengths, m, mm or in")
-    # "Position in mm" names two units, so the inch is the last resort.
-    units = sorted((_LENGTH_UNITS[word] for word in header if word in _LENGTH_UNITS), key=lambda unit: unit == "in")
-    order = _element_order(table, index, None, "element")
-    places = table.numbers(column)[order]
-    if np.any(np.diff(places) <= 0):
-        raise table.fault(int(order[np.argmax(np.diff(places) <= 0) + 1]), "positions must increase")
-    return Positions(places, units[0] if units else None)
+def excitations_from(table: Table, count: int | None) -> Complexes:
+    """In the order of the elements' numbers."""
+    return weights_from(table)[element_order(table, index_column(table), count, "element")]

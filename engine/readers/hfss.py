@@ -6,13 +6,27 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.design.ports import Port
 from engine.errors import InputError
 from engine.files import decode, read_bytes
 from engine.numeric import Reals
 from engine.progress import Progress, nth_portion
-from engine.readers.lines import Lines
+from engine.readers.lines import Lines, lines_of
+from engine.readers.positions import require_axis
 from engine.readers.reading import Cut, Reading
-from engine.readers.sphere import DIRECTIONS, FarField, cut_of, line_direction
+from engine.readers.sphere import ISOTROPIC_PER_WATT, FarField, cut_of
+
+# A file that radiates less than this share of a watt was more likely made with one volt than with one watt.
+_LEAST_WATTS, _MOST_WATTS = 0.05, 1.1
+
+
+def _lines(path: Path) -> Lines:
+    """Commas or semicolons may separate the numbers. Between spaces or semicolons, a comma is a decimal mark."""
+    text = decode(read_bytes(path), path.name, []).replace(";", " ")
+    first = text.lstrip()[:200].partition("\n")[0].split()
+    if "," in text and (len(first) != 3 or any(word.strip(",") != word for word in first) or "." in text):
+        text = text.replace(",", " ")
+    return Lines.of(path.name, text)
 
 
 def _keyword(lines: Lines, index: int, word: str) -> float | None:
@@ -20,37 +34,53 @@ def _keyword(lines: Lines, index: int, word: str) -> float | None:
     return lines.number(index, words[1]) if len(words) == 2 and words[0].lower() == word else None
 
 
-def _far_field(lines: Lines, reading: Reading, progress: Progress) -> FarField:
+def _far_fields(path: Path, reading: Reading, progress: Progress) -> list[FarField]:
     """Two ranges, optional frequency lines, then rows in which φ runs fastest."""
+    lines = _lines(path)
     ranges = [lines.row(index, 3) for index in (0, 1)]
     counts = [lines.count(index, row[2]) for index, row in enumerate(ranges)]
     rows, declared = counts[0] * counts[1], _keyword(lines, 2, "frequencies")
-    starts, frequencies = [2], []
+    starts, last = {0.0: 2}, 2
     if declared is not None:
         lines.require(3, lines.count(2, declared) * (rows + 1))
-        starts = [4 + block * (rows + 1) for block in range(int(declared))]
-        for start in starts:
-            if not (frequency := _keyword(lines, start - 1, "frequency")) or frequency < 0:
-                raise lines.fault(start - 1, f"a Frequency line is expected here, after {rows:,} rows")
-            frequencies.append(frequency)
-    values = lines.block(starts[reading.frequency_index(frequencies, lines.name)], rows, 4, progress).view(complex)
-    if starts[-1] + rows < len(lines):
-        raise lines.fault(starts[-1] + rows, f"there are more rows than the {rows:,} that the header promises")
-    theta, phi = np.meshgrid(
-        *(np.linspace(row[0], row[1], n) for row, n in zip(ranges, counts, strict=True)), indexing="ij"
-    )
+        starts = {}
+        for last in range(4, 4 + int(declared) * (rows + 1), rows + 1):
+            if (frequency := _keyword(lines, last - 1, "frequency")) is None:
+                raise lines.fault(last - 1, f"a Frequency line is expected here, after {rows:,} rows")
+            starts[lines.frequency(last - 1, frequency)] = last
+    wanted = reading.frequencies_to_read(list(starts))
+    blocks = {hertz: lines.block(starts[hertz], rows, 4, progress).view(complex) for hertz in wanted}
+    if last + rows < len(lines):
+        raise lines.fault(last + rows, f"there are more rows than the {rows:,} that the header promises")
+    steps = (np.linspace(row[0], row[1], count) for row, count in zip(ranges, counts, strict=True))
+    theta, phi = (grid.ravel() for grid in np.meshgrid(*steps, indexing="ij"))
     reading.facts |= {"theta_deg": ranges[0], "phi_deg": ranges[1]}
     reading.choose("phase_origin", "element", "Each file's phase is referred to its own element.")
-    return FarField(lines.name, theta.ravel(), phi.ravel(), values[:, 0], values[:, 1])
+    return [
+        FarField(lines.name, theta, phi, values[:, 0], values[:, 1], hertz or None) for hertz, values in blocks.items()
+    ]
 
 
-def read_ffd(path: Path, lines: Lines, reading: Reading, progress: Progress) -> list[Cut]:
-    return [cut_of(_far_field(lines, reading, progress), reading)]
+def _with_scale(cut: Cut, reading: Reading) -> Cut:
+    """The file does not say how hard it was driven, but its radiated power shows whether HFSS's usual watt fits."""
+    if cut.sphere is None or not _LEAST_WATTS < cut.sphere.mean_power / ISOTROPIC_PER_WATT < _MOST_WATTS:
+        return cut
+    reading.note("For realised gain, each far field is taken to be that of 1 W incident, as HFSS exports them.")
+    return replace(cut, isotropic_power=ISOTROPIC_PER_WATT)
+
+
+def _cuts(fields: list[FarField], reading: Reading) -> list[Cut]:
+    return [_with_scale(cut_of(far, reading, is_nearest=index == 0), reading) for index, far in enumerate(fields)]
+
+
+def read_ffd(path: Path, reading: Reading, progress: Progress) -> list[Cut]:
+    return _cuts(_far_fields(path, reading, progress), reading)
 
 
 @dataclass(frozen=True)
 class Entry:
     name: str
+    number: int
     path: Path
     position: Reals
 
@@ -64,7 +94,10 @@ def index_entries(path: Path, lines: Lines) -> dict[str, Entry]:
         name, stem = words[0].strip(), words[1].removesuffix(".ffd")
         if Path(stem.replace("\\", "/")).name != stem:
             raise lines.fault(index, "the .ffd files must lie beside the index")
-        entry = Entry(name, path.with_name(stem + ".ffd"), np.array([lines.number(index, word) for word in words[2:]]))
+        if len(name) > 200 or not name.isprintable():
+            raise lines.fault(index, "a source's name is one line of at most 200 characters")
+        position = np.array([lines.number(index, word) for word in words[2:]])
+        entry = Entry(name, len(entries) + 1, path.with_name(stem + ".ffd"), position)
         if entries.setdefault(name, entry).path != entry.path:
             raise lines.fault(index, f"source {name} is listed twice, with different files")
     if not entries:
@@ -94,21 +127,20 @@ def _chosen(entries: dict[str, Entry], reading: Reading, name: str) -> list[Entr
     return [entries[source] for source in names]
 
 
-def read_index(path: Path, lines: Lines, reading: Reading, progress: Progress) -> list[Cut]:
-    chosen = _chosen(index_entries(path, lines), reading, lines.name)
+def read_index(path: Path, reading: Reading, progress: Progress) -> list[Cut]:
+    entries = index_entries(path, lines_of(path))
+    chosen = _chosen(entries, reading, path.name)
     if len(chosen) > 1:
         positions = np.array([entry.position for entry in chosen])
         if len(np.unique(positions.round(7), axis=0)) < len(chosen):
-            raise InputError(f"{lines.name}: two of the chosen sources are at the same place; choose one port of each")
-        found = line_direction(positions, lines.name)
+            raise InputError(f"{path.name}: two of the chosen sources are at the same place; choose one port of each")
+        found = require_axis(positions, path.name)
         axis = reading.choose("axis", found, f"The sources lie along {found}.")
         if axis[-1] != found:
-            raise InputError(f"{lines.name}: the sources lie along {found}, not along {axis}")
-        chosen.sort(key=lambda entry: float(DIRECTIONS[axis] @ entry.position))
+            raise InputError(f"{path.name}: the sources lie along {found}, not along {axis}")
     cuts = []
     for index, entry in enumerate(chosen):
-        share = nth_portion(progress, index, len(chosen))
-        text = decode(read_bytes(entry.path), entry.path.name, [])
-        field = _far_field(Lines.of(entry.path.name, text), reading, share)
-        cuts.append(cut_of(replace(field, name=entry.name, position=entry.position), reading))
+        fields = _far_fields(entry.path, reading, nth_portion(progress, index, len(chosen)))
+        port = Port(number=entry.number, name=entry.name)
+        cuts += _cuts([replace(far, name=entry.name, port=port, position=entry.position) for far in fields], reading)
     return cuts

@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 
 from engine.design.source import Source
-from engine.errors import InputError
-from engine.numeric import Complexes, to_db
+from engine.numeric import Complexes, Reals, to_db
 from engine.progress import silent
 from engine.readers import element_tables
-from engine.readers.kinds import LAYOUT_READERS, kind_of, lines_of, read_patterns
+from engine.readers.kinds import KINDS, kind_of, read_layout, read_patterns
+from engine.readers.pattern_sets import arrange, frequency_groups
 from engine.readers.pattern_table import cuts_from_table
-from engine.readers.reading import Reading
+from engine.readers.positions import line_of_points, points_from
+from engine.readers.reading import Cut, Reading
 from engine.readers.state_tables import states_from
-from engine.readers.table import Table, read_table
+from engine.readers.table import read_table
+from engine.readers.table_kinds import table_kind
 from engine.readers.touchstone import read_touchstone
 
 
@@ -22,33 +24,37 @@ def _pairs(values: Complexes) -> list[Any]:
     return np.stack([values.real, values.imag], axis=-1).tolist()
 
 
-def table_kind(table: Table) -> str:
-    """What a table seems to hold, from its header: a pattern, unless it says otherwise."""
-    if table.matching("angle angles theta phi az azimuth el elevation winkel") and not table.matching(
-        "element channel"
-    ):
-        return "pattern"
-    if table.matching("element") or (
-        table.matching("amplitude real") and len(table.headers) <= 2 and table.matching("phase imag")
-    ):
-        return "excitations" if table.matching("amplitude real magnitude gain") else "positions"
-    if table.matching("channel ch chan kanal"):
-        return "calibration"
-    if table.matching("code state"):
-        return "states"
-    return "positions" if sum(map(table.is_numeric, range(len(table.headers)))) == 1 else "pattern"
+def _gains(cut: Cut) -> dict[str, float]:
+    """In the strongest direction, and with both polarisations where the file covers the sphere."""
+    peak, gains = cut.sphere.power.max() if cut.sphere else np.abs(cut.values).max() ** 2, {}
+    if cut.sphere and cut.sphere.mean_power > 0:
+        gains["directivity_dbi"] = float(10 * np.log10(peak / cut.sphere.mean_power))
+    if cut.isotropic_power and peak / cut.isotropic_power > 0:
+        gain = float(10 * np.log10(peak / cut.isotropic_power))
+        gains["realised_gain_dbi"] = min(gain, gains.get("directivity_dbi", gain))
+    return gains
+
+
+def _points(points: Reals, reading: Reading) -> dict[str, Any]:
+    is_line = line_of_points(points) is not None
+    if not is_line:
+        reading.note("The positions do not form a line, so they cannot be an array's here.")
+    return {"is_line": is_line}
 
 
 def _patterns(reading: Reading) -> dict[str, Any]:
     cuts, first = reading.cuts, reading.cuts[0]
     top = max(np.abs(cut.values).max() for cut in cuts)
     places = {"positions_m": [cut.place for cut in cuts]} if first.place is not None else {}
+    ports = {"ports": [cut.port.label for cut in cuts if cut.port]} if first.port else {}
     return {
         "patterns": len(cuts),
+        **ports,
         "has_phase": first.has_phase,
         "span_from_axis_deg": [float(first.theta[0]), float(first.theta[-1])],
         "peak_from_axis_deg": [float(cut.theta[np.argmax(np.abs(cut.values))]) for cut in cuts],
         "peak_db": float(to_db(top)),
+        **_gains(first),
         **places,
         "angles_from_axis_deg": first.theta.tolist(),
         "values": [_pairs(cut.values) for cut in cuts],
@@ -60,24 +66,25 @@ def _table(path: Path, reading: Reading) -> dict[str, Any]:
     kind = table_kind(table)
     reading.kind = f"{kind}-table"
     if kind == "pattern":
-        reading.cuts = cuts_from_table(table, reading)
+        arrange(frequency_groups(cuts_from_table(table, reading), reading), reading)
         return _patterns(reading)
     reading.assumptions += table.assumptions
     reading.facts |= {"columns": table.headers, "rows": len(table.rows)}
     if kind == "positions":
-        positions = element_tables.positions_from(table)
-        return {"unit": positions.unit, "values": positions.places.tolist()}
+        points, unit, _ = points_from(table)
+        values = points if points[:, 1:].any() else points[:, 0]
+        return {"unit": unit, **_points(points, reading), "values": values.tolist()}
     if kind == "states":
         codes, values = states_from(table, is_phase_shifter=bool(table.matching("phase")))
         return {"codes": codes.tolist(), "values": _pairs(values)}
+    if kind == "excitations" and element_tables.row_ports(table):
+        return {"values": _pairs(element_tables.weights_from(table))}
     read = element_tables.calibration_from if kind == "calibration" else element_tables.excitations_from
     return {"values": _pairs(read(table, None))}
 
 
 def inspect_file(path: Path) -> dict[str, Any]:
     """Complex values are [re, im] pairs."""
-    if path.suffix.lower() == ".toml":
-        raise InputError(f"{path.name} is a design, not a data file; `lobesmith synth` reads it")
     reading, kind = Reading(Source(files=(str(path),))), kind_of(path)
     reading.kind = kind
     values: dict[str, Any]
@@ -85,12 +92,14 @@ def inspect_file(path: Path) -> dict[str, Any]:
         values = _table(path, reading)
     elif kind == "touchstone":
         values = {"values": _pairs(read_touchstone(path, reading))}
-    elif kind in LAYOUT_READERS:
-        layout = LAYOUT_READERS[kind](path, lines_of(path), reading)
-        values = {"elements": len(layout.names), "names": layout.names, "values": _pairs(layout.weights)}
-        values |= {} if layout.positions is None else {"positions_m": layout.positions.tolist()}
+    elif KINDS[kind].layout:
+        layout = read_layout(path, reading)
+        values = {"elements": len(layout.names), "names": layout.names}
+        if layout.positions is not None:
+            values |= {**_points(layout.positions, reading), "positions_m": layout.positions.tolist()}
+        values["values"] = values["positions_m"] if layout.weights is None else _pairs(layout.weights)
     else:
         values = _patterns(read_patterns(reading, silent))
     choices = {key: value for key, value in reading.choices.items() if value}
     summary = {"kind": reading.kind, "frequencies_hz": reading.frequencies_hz, **reading.facts, **values}
-    return summary | {"choices": choices, "assumptions": reading.assumptions}
+    return summary | {"choices": choices, "assumptions": reading.assumptions, "doubts": reading.doubts}

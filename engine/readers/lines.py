@@ -1,17 +1,22 @@
 """Numbers in the fixed layouts that simulators write, with errors that name the line."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from engine.errors import InputError
+from engine.files import decode, read_bytes
 from engine.numeric import Reals
-from engine.progress import Progress
+from engine.progress import Progress, silent
 from engine.readers.numbers import to_number
 
 _CHUNK_ROWS = 8000
 _LARGEST = 1e100
+_MOST_HEADING_LINES = 8
+_ROW = re.compile(r"\s*-?\d")
 
 
 @dataclass(frozen=True)
@@ -56,13 +61,26 @@ class Lines:
             raise self.fault(index, f"{value:g} is not a count")
         return int(value)
 
+    def frequency(self, index: int, hertz: float) -> float:
+        if not 1 <= hertz <= 1e16:
+            raise self.fault(index, f"{hertz:g} Hz is not a frequency")
+        return hertz
+
+    def rows_under(self, heading: int) -> range:
+        """The rows of the table under a heading in a listing."""
+        near = range(heading + 1, min(heading + _MOST_HEADING_LINES, len(self)))
+        stop = start = next((index for index in near if _ROW.match(self.texts[index])), heading + 1)
+        while stop < len(self) and _ROW.match(self.texts[stop]):
+            stop += 1
+        return range(start, stop)
+
     def require(self, start: int, rows: int) -> None:
         if start + rows > len(self):
             raise self.fault(
                 len(self), f"the file ends here, with {len(self) - start:,} of the {rows:,} rows it promises"
             )
 
-    def block(self, start: int, rows: int, columns: int, progress: Progress) -> Reals:
+    def block(self, start: int, rows: int, columns: int, progress: Progress = silent) -> Reals:
         self.require(start, rows)
         values = np.empty((rows, columns))
         # Short chunks let a cancel, and the window's thread, through.
@@ -76,3 +94,7 @@ class Lines:
             is_clean = chunk.shape == (len(part), columns) and np.abs(chunk).max() <= _LARGEST
             values[first : first + len(part)] = chunk if is_clean else [self.row(index, columns) for index in part]
         return values
+
+
+def lines_of(path: Path) -> Lines:
+    return Lines.of(path.name, decode(read_bytes(path), path.name, []))

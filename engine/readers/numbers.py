@@ -6,6 +6,7 @@ from collections.abc import Iterable
 _SPACES_AND_SIGNS = str.maketrans({"−": "-", "–": "-", "\u00a0": None, "\u202f": None, "\u2009": None, "’": None})
 _UNIT = re.compile(r"(?<=[\d.])\s*(°|deg|degrees?|db[mi]?)$", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"-?\d+([.,]\d+)?([eE][+-]?\d\d?)?", re.ASCII)
 _GROUPED = {
     "point": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     "comma": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -22,6 +23,8 @@ def is_blank(text: str) -> bool:
 
 
 def looks_numeric(text: str) -> bool:
+    if _PLAIN.fullmatch(text):
+        return True
     bare = _bare(text)
     if not _NUMBER.fullmatch(bare):
         return False
@@ -49,7 +52,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def to_number(text: str, decimal: str) -> float:
     """Raises ValueError for anything but a finite number written with this decimal mark."""
-    bare = _bare(text)
+    bare = text if _PLAIN.fullmatch(text) else _bare(text)
     grouping = "," if decimal == "point" else "."
     # A lone group, as in 1,234, is more likely the other decimal mark than a thousand.
     if grouping in bare and _GROUPED[decimal].fullmatch(bare) and bare.count(",") + bare.count(".") > 1:

@@ -1,56 +1,129 @@
-"""Patterns from a table: a chamber's cut, a simulator's report, or a column pair for each element."""
+"""Patterns from a table, long or wide: a chamber's cuts, a simulator's report, or a curve for each element."""
+
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
+from engine.design.ports import Port
 from engine.errors import InputError
-from engine.numeric import Reals
-from engine.readers.pattern_columns import angle_column, angle_unit, rows_of_cut, values_of
-from engine.readers.reading import Cut, Reading, tidy_cut
-from engine.readers.table import Table
+from engine.numeric import Complexes, Indices
+from engine.progress import Progress
+from engine.readers.column import ELEMENT_WORDS, Column
+from engine.readers.curves import Curve, chosen_curves, curves_of
+from engine.readers.pattern_angles import doubt_peak_behind, from_axis, in_front, true_repeats
+from engine.readers.pattern_columns import PatternColumns
+from engine.readers.pattern_rows import row_frequencies, rows_of_cut
+from engine.readers.reading import Cut, Reading, tidy_cuts
+from engine.readers.roles import no_pattern, roles_of
+from engine.readers.sphere import NoCutError, cut_of
+from engine.readers.table import Table, read_table
+from engine.readers.table_sphere import far_fields, spherical_axes
 
-_SLACK_DEG = 1.0
 _WIDE_GAP_DEG = 15.0
+_TOP_ROWS = {"frequency": "frequencies", "angle": "angles", "second-axis": "the values of a second axis"}
 
 
-def _from_axis(angles: Reals, reading: Reading) -> Reals:
-    """Angles from the axis, in −90° to 270°; those outside 0° to 180° lie behind the array."""
-    low, high = angles.min(), angles.max()
-    guess = "broadside" if low < -_SLACK_DEG or high > 180 + _SLACK_DEG else "axis"
-    is_narrow = low >= -_SLACK_DEG and high <= 90 + _SLACK_DEG
-    guess = reading.convention if is_narrow else guess
-    said = f"The angles, {low:.4g}° to {high:.4g}°, are measured from {guess.replace('axis', 'the axis')}."
-    convention = reading.choose("angles", guess, said, bool(is_narrow or high > 180 + _SLACK_DEG))
-    angles = angles - (reading.source.zero_deg or 0)
-    return ((angles if convention == "axis" else 90 - angles) + 90) % 360 - 90
+def _tidied(
+    found: PatternColumns, numbers: list[int | None], values: Complexes, has_phase: bool, rows: Indices
+) -> list[Cut]:
+    """A cut for each column of `values`, from some of the rows."""
+    reading, name, angles = found.reading, found.table.name, found.degrees(found.angle)
+    rows = found.filled(rows, angles, values)
+    angles, values = angles[rows], values[rows]
+    theta = from_axis(angles, reading)
+    if not (front := in_front(theta)).all():
+        reading.note(f"{np.sum(~front)} rows lie behind the array and are left out.")
+        doubt_peak_behind(front, np.abs(values[:, 0]), angles, reading)
+    theta, values = theta[front], values[front]
+    kept = true_repeats(name, theta, values[:, 0], reading)
+    names = [name if number is None else f"{name}, pattern {number}" for number in numbers]
+    cuts = tidy_cuts(names, theta[kept], values[kept], has_phase)
+    if (gaps := np.diff(cuts[0].theta)).max() > max(_WIDE_GAP_DEG, 5 * np.median(gaps)):
+        reading.note(f"A gap of {gaps.max():.0f}° in the angles is bridged by interpolation.", True)
+    return [cut if n is None else replace(cut, port=Port(number=n)) for cut, n in zip(cuts, numbers, strict=True)]
+
+
+def _element_column(found: PatternColumns) -> int | None:
+    """In a long table of embedded patterns, the column that numbers the elements."""
+    for index in found.having("label") if found.reading.purpose in ("embedded", "any") else ():
+        is_named = found.columns[index].heading.words & ELEMENT_WORDS and found.table.is_numeric(index)
+        if is_named and index + 1 not in dict(found.reading.source.where):
+            return index if np.isin(found.table.numbers(index), np.arange(100_000)).all() else None
+    return None
+
+
+def _doubt_mirror(found: PatternColumns, curve: Curve, rows: Indices) -> None:
+    """One cut of θ at φ = 180° or 270° runs against the axis."""
+    named = [i for i in found.having("second-axis") if found.columns[i].heading.words & {"phi", "φ"}]
+    phis = [np.nanmedian(found.table.numbers(index, allow_blank=True)[rows]) for index in named]
+    phis += [curve.heading.axis[1]] if curve.heading.axis and curve.heading.axis[0] in ("phi", "φ") else []
+    if phis and phis[0] % 360 > 135 and not found.reading.source.angles:
+        found.reading.note(
+            f"The cut is at φ = {phis[0]:g}°; its positive angles are taken to face the last element.", True
+        )
+
+
+def _plain_cuts(found: PatternColumns, curves: list[Curve], rows: Indices) -> list[Cut]:
+    chosen = chosen_curves(found.table, curves, found.columns, found.reading)
+    found.explain([curve for _, curve in chosen])
+    values, first = np.array([found.field(curve) for _, curve in chosen]).T, chosen[0][1]
+    element = _element_column(found) if len(chosen) == 1 else None
+    dividers = [index for index in found.having("second-axis", "label") if index != element]
+    rows = rows_of_cut(found.table, dividers, rows, np.abs(values).max(axis=1), found.reading)
+    if element is None:
+        cuts = _tidied(found, [number for number, _ in chosen], values, first.has_phase, rows)
+    else:
+        numbers = found.table.numbers(element).astype(int)
+        cuts = [
+            _tidied(found, [number], values, first.has_phase, rows & (numbers == number))[0]
+            for number in np.unique(numbers[rows]).tolist()
+        ]
+    _doubt_mirror(found, first, rows)
+    return [replace(cut, isotropic_power=first.isotropic_power) for cut in cuts] if first.isotropic_power else cuts
+
+
+def _cuts(found: PatternColumns, curves: list[Curve], rows: Indices, is_nearest: bool) -> list[Cut]:
+    if axes := spherical_axes(found, curves):
+        try:
+            return [cut_of(far, found.reading, is_nearest) for far in far_fields(found, curves, axes, rows)]
+        except NoCutError:
+            if found.reading.source.axis or found.reading.source.broadside:
+                raise
+    return _plain_cuts(found, curves, rows)
+
+
+def _described(table: Table, reading: Reading) -> list[Column]:
+    for words in table.assumptions:
+        reading.note(words)
+    reading.offers["table"] = table
+    if top := table.top_row:
+        words = f"Row {top.line} holds {_TOP_ROWS[top.meaning]}" + ", so the table is turned" * (top.meaning == "angle")
+        reading.choose("top_row", top.meaning, f"{words}.", not top.is_sure)
+    reading.offers["roles"] = columns = roles_of(table, reading.source)
+    roles = [{"role": column.role, "reason": column.reason} for column in columns]
+    reading.facts |= {"columns": table.headers, "roles": roles, "rows": len(table.rows)}
+    if holds := no_pattern(table, columns):
+        raise InputError(f"{table.name} is no pattern: it has {holds}")
+    if [column.role for column in columns].count("angle") > 1:
+        raise InputError(f"{table.name}: only one column can be the angle; make the other a second axis")
+    return columns
 
 
 def cuts_from_table(table: Table, reading: Reading) -> list[Cut]:
-    for words in table.assumptions:
-        reading.note(words)
-    reading.offers["columns"] = table.titles()
-    reading.facts |= {"columns": table.headers, "rows": len(table.rows)}
-    column = angle_column(table, reading)
-    angles = table.numbers(column, allow_blank=True)
-    used, values, has_phase = values_of(table, column, reading)
-    rows = rows_of_cut(table, [column, *used], np.abs(values).max(axis=1), reading)
-    filled = np.isfinite(angles) & np.isfinite(values).all(axis=1)
-    if blank := np.flatnonzero(rows & ~filled).tolist():
-        reading.note(
-            f"{len(blank)} rows with a blank cell are left out; the first is row {table.lines[blank[0]]}.", True
-        )
-    angles, values = angles[rows & filled], values[rows & filled]
-    if not len(angles):
-        raise InputError(f"{table.name}: no row has both an angle and a value")
-    theta = _from_axis(angles * angle_unit(table, column, angles, reading, "angle_unit"), reading)
-    # Radians written to a few digits overshoot the ends slightly.
-    front = (theta > -0.01) & (theta < 180.01)
-    if not front.all():
-        reading.note(f"{np.sum(~front)} rows lie behind the array and are left out.")
-    names = [table.name] if values.shape[1] == 1 else [f"{table.name}, pattern {n + 1}" for n in range(values.shape[1])]
-    cuts = [tidy_cut(name, theta[front], each, has_phase) for name, each in zip(names, values[front].T, strict=True)]
-    if len(cuts[0].theta) < front.sum():
-        reading.note("Repeated angles are averaged.")
-    gaps = np.diff(cuts[0].theta)
-    if gaps.max() > max(_WIDE_GAP_DEG, 5 * np.median(gaps)):
-        reading.note(f"A gap of {gaps.max():.0f}° in the angles is bridged by interpolation.", True)
+    columns = PatternColumns(table, _described(table, reading), reading)
+    curves, by_row = curves_of(table, columns.columns, reading), row_frequencies(table, columns.columns, reading)
+    by_curve = list(dict.fromkeys(curve.hertz for curve in curves if curve.hertz))
+    stated = by_curve or ([] if by_row is None else np.unique(by_row[by_row > 0]).tolist())
+    # Columns that were picked by their numbers hold, whatever frequency their headers name.
+    reading.takes_nearest |= bool(by_curve and reading.source.value_columns)
+    cuts: list[Cut] = []
+    for index, hertz in enumerate(reading.frequencies_to_read(stated)):
+        rows = np.ones(len(table.rows), bool) if by_curve or by_row is None else by_row == hertz
+        found = _cuts(columns, [curve for curve in curves if curve.hertz in (None, hertz)], rows, index == 0)
+        cuts += [replace(cut, frequency_hz=hertz) for cut in found] if hertz else found
     return cuts
+
+
+def read_pattern_table(path: Path, reading: Reading, progress: Progress) -> list[Cut]:
+    return cuts_from_table(read_table(path, reading.source, progress), reading)

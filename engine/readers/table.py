@@ -3,7 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -13,23 +16,26 @@ from engine.errors import InputError
 from engine.files import decode, read_bytes
 from engine.numeric import Reals
 from engine.progress import Progress, silent
-from engine.readers.cells import COMMENT_MARKS, SPACED, Row, text_rows, workbook_rows
+from engine.readers.cells import UNIT_CELL, Cells, Row, is_comment, numeric_columns, text_cells
+from engine.readers.headings import words
+from engine.readers.matrix import TopRow, unfolded_matrix
 from engine.readers.numbers import decimal_mark, is_blank, looks_numeric, to_number
+from engine.readers.reading import Reading
+from engine.readers.stacked import side_by_side
+from engine.readers.workbook import workbook_cells
 
-_UNIT_CELL = re.compile(r"[\[(].*[\])]|deg|degrees|°|rad|db[mi]?|[mc]?m|in|[kmg]?hz|-?", re.IGNORECASE)
-_SPREADSHEET_ERROR = re.compile(r"#n/a|#[a-z/0]+[!?]|#{3,}", re.IGNORECASE)
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_SAMPLE_ROWS = 200
+_MOST_KEPT_BYTES = 30_000_000
+_RULE = re.compile(r"[-=_*+| ]{3,}")
 
 
-def words(header: str) -> set[str]:
-    """The words of a header, whatever their case and punctuation: `Gain (dB)` and `gain_db` agree."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{2})(?=dB|DB)", " ", header)
-    return set(re.findall(r"[^\W\d_]+|°", spaced.lower()))
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
-    """`headers` are empty strings where the table has none. `lines` is each row's line in the file."""
+    """`headers` are empty strings where the table has none. `lines` is each row's line in the file.
+
+    A matrix and stacked curves are laid out as columns here; `top_row` says what a matrix had along its top.
+    """
 
     name: str
     headers: list[str]
@@ -37,6 +43,8 @@ class Table:
     lines: list[int]
     decimal: str
     assumptions: tuple[str, ...]
+    top_row: TopRow | None = None
+    _clean: dict[int, Reals | None] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def has_header(self) -> bool:
@@ -64,26 +72,64 @@ class Table:
                              f"{names.split()[0]} column; rename or remove one")  # fmt: skip
         return found[0] if found else None
 
-    def texts(self, column: int) -> list[str]:
+    @cached_property
+    def _columns(self) -> list[tuple[str, ...]]:
+        return list(zip_longest(*self.rows, fillvalue=""))
+
+    def texts(self, column: int) -> Sequence[str]:
         if column >= len(self.headers):
             raise InputError(f"{self.name}: there is no column {column + 1}; the table has {len(self.headers)}")
-        return [row[column] if column < len(row) else "" for row in self.rows]
+        return self._columns[column] if column < len(self._columns) else ("",) * len(self.rows)
+
+    def _parsed(self, lines: list[str]) -> Reals | None:
+        """The quick way, for plain numbers between tabs. NaN stands for a blank."""
+        text = "\n".join(lines)
+        if "_" in text or ("," if self.decimal == "point" else ".") in text or not all(lines):
+            return None
+        with suppress(ValueError):
+            values = np.loadtxt(text.replace(",", ".").split("\n"), delimiter="\t", comments=None, ndmin=2)
+            return values if len(values) == len(lines) and not np.isinf(values).any() else None
+        return None
+
+    @cached_property
+    def _matrix(self) -> Reals | None:
+        values = self._parsed(["\t".join([cell or "nan" for cell in row] if "" in row else row) for row in self.rows])
+        return values.T.copy() if values is not None and values.shape[1] == len(self.headers) else None
+
+    def _clean_numbers(self, column: int) -> Reals | None:
+        if self._matrix is not None and column < len(self.headers):
+            return self._matrix[column]
+        if column not in self._clean:
+            values = self._parsed([cell or "nan" for cell in self.texts(column)])
+            self._clean[column] = values[:, 0] if values is not None and values.shape[1] == 1 else None
+        return self._clean[column]
 
     def is_numeric(self, column: int) -> bool:
+        if (values := self._clean_numbers(column)) is not None:
+            return not np.isnan(values).all()
         sample = [cell for cell in self.texts(column)[:: len(self.rows) // 200 + 1] if not is_blank(cell)]
         return 2 * sum(map(looks_numeric, sample)) > len(sample)
 
+    @cached_property
+    def numeric_columns(self) -> list[int]:
+        return [column for column in range(len(self.headers)) if self.is_numeric(column)]
+
     def numbers(self, column: int, allow_blank: bool = False) -> Reals:
-        """A column's values, with NaN for blanks where they are allowed."""
-        cells = self.texts(column)
-        if self.decimal == "point" and "_" not in "".join(cells):
-            try:
-                values = np.array(cells, float)
-                if np.isfinite(values).all():
-                    return values
-            except ValueError:
-                pass  # The slow path below reads it, or names the row.
-        return np.array([self._number(row, column, cell, allow_blank) for row, cell in enumerate(cells)])
+        """A column's values, with NaN for blanks where they are allowed. They are shared, so not to be changed."""
+        if (values := self._clean_numbers(column)) is not None and (allow_blank or not np.isnan(values).any()):
+            return values
+        return np.array([self._number(row, column, cell, allow_blank) for row, cell in enumerate(self.texts(column))])
+
+    def usable_numbers(self, column: int) -> Reals:
+        """The numbers among a column's cells, to judge it by. A faulty cell matters only if the column is used."""
+        values = self._clean_numbers(column)
+        if values is None:
+            found = []
+            for cell in self.texts(column):
+                with suppress(ValueError):
+                    found.append(to_number(cell, self.decimal))
+            values = np.array(found)
+        return values[np.abs(values) < 1e100]
 
     def _number(self, row: int, column: int, cell: str, allow_blank: bool) -> float:
         if is_blank(cell):
@@ -97,103 +143,127 @@ class Table:
             raise self.fault(row, f"{cell[:40]!r} in {self.title(column)} is not a number{hint}") from None
 
 
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(COMMENT_MARKS) and not _SPREADSHEET_ERROR.fullmatch(cells[0])
+_last: dict[tuple, Table] = {}
 
 
-def _numeric_columns(cells: list[str]) -> tuple[int, ...]:
-    return () if _is_comment(cells) else tuple(column for column, cell in enumerate(cells) if looks_numeric(cell))
-
-
-def _rejoined(cells: list[str], count: int) -> list[str]:
-    """A header that was split at its spaces, such as `Gain dB`, put back into `count` names where that is certain."""
-    if count == 1:
-        return [" ".join(cells)]
-    names = cells[:1]
-    for cell in cells[1:]:
-        names[-1:] = [f"{names[-1]} {cell}"] if _UNIT_CELL.fullmatch(cell) else [names[-1], cell]
-    return names
-
-
-def _header(above: list[Row], width: int) -> tuple[list[str], int]:
+def _header(cells: Cells, above: list[Row], width: int) -> tuple[list[str], int]:
     """The header among the rows above the first full row of data, and the index of the row after it."""
     for index in reversed(range(len(above))):
-        cells = above[index][1]
-        if _is_comment(cells):
-            cells = [cells[0].lstrip("#!%/ "), *cells[1:]]
-            cells = cells[1:] if len(cells) > width and not cells[0] else cells
-            if len(cells) != width or (width == 1 and index):
-                continue
-        if len(cells) < width or any(map(looks_numeric, cells)) or not words(" ".join(cells)):
+        names = cells.titles(above[index], width)
+        if is_comment(above[index][1]) and (len(names) != width or (width == 1 and index)):
             continue
-        if index and all(map(_UNIT_CELL.fullmatch, cells)) and len(above[index - 1][1]) >= len(cells):
-            names = above[index - 1][1]
-            cells = [f"{name} {unit}".strip() for name, unit in zip(names, cells + [""] * len(names), strict=False)]
-        return cells, index + 1
+        if len(names) < width or any(map(looks_numeric, names)) or not words(" ".join(names)):
+            continue
+        if index and all(map(UNIT_CELL.fullmatch, names)) and len(upper := above[index - 1][1]) >= len(names):
+            names = [f"{name} {unit}".strip() for name, unit in zip_longest(upper, names, fillvalue="")]
+        return names, index + 1
     return [], 0
 
 
-def _table(rows: list[Row], name: str, decimal: str | None, assumptions: list[str]) -> Table:
-    sample = rows[:200] + rows[200 :: len(rows) // 200 + 1]
-    layouts = Counter(layout for _, cells in reversed(sample) if (layout := _numeric_columns(cells)))
-    if not layouts:
-        raise InputError(f"{name}: no rows of numbers were found")
-    usual = set(layouts.most_common(1)[0][0])
-    first = next(index for index, (_, cells) in enumerate(rows) if usual <= set(_numeric_columns(cells)))
-    headers, start = _header(rows[:first], max(usual) + 1)
-    if headers and SPACED in assumptions and len(headers) > (count := len(rows[first][1])):
-        headers = _rejoined(headers, count)
-        if len(headers) != count:
-            raise InputError(
-                f"{name}, row {rows[start - 1][0]}: {len(headers)} names stand over {count} columns; "
-                "put names with spaces in quotes"
-            )
-    # Under a header, a row with digits that reads badly is faulty data, to be reported rather than passed over.
-    early = [row for row in rows[start:first] if not _is_comment(row[1])]
-    body = [row for row in early if _numeric_columns(row[1]) or (headers and re.search(r"\d", "".join(row[1])))]
-    body += [row for row in rows[first:] if not _is_comment(row[1]) and row[1] != headers]
-    width = len(headers) or max(len(cells) for _, cells in body[:200])
-    for number, cells in body:
-        if len(cells) > width and any(map(looks_numeric, cells[width:])):
-            raise InputError(
-                f"{name}, row {number}: {len(cells)} cells where the table has {width} columns; "
-                "is the separator also used as a decimal mark?"
-            )
-    decimal = decimal or decimal_mark(cell for _, cells in body for cell in cells)
-    if decimal is None:
-        number, cell = next((n, cell) for n, cells in body for cell in cells if "," in cell and looks_numeric(cell))
+def _first_data_row(cells: Cells) -> tuple[int, set[int]]:
+    """The first row with numbers where most rows have them, and those columns."""
+    rows = cells.rows
+    sample = rows[:_SAMPLE_ROWS] + rows[_SAMPLE_ROWS :: len(rows) // _SAMPLE_ROWS + 1]
+    stride = 1 + min(max((len(row) for _, row in sample), default=0) // 100, len(sample) // 8)
+    layouts = Counter(layout for _, row in sample[::-stride] if (layout := numeric_columns(row)))
+    filled = sum(sum(map(bool, row)) for _, row in sample[::-stride][: _SAMPLE_ROWS // 2])
+    if not layouts or (len(rows) > 8 and 10 * sum(len(layout) * count for layout, count in layouts.items()) < filled):
+        raise InputError(f"{cells.name} holds no table of numbers")
+    # A few long rows outweigh many short lines of settings.
+    usual = set(max(layouts, key=lambda layout: layouts[layout] * len(layout)))
+    return next(index for index, (_, row) in enumerate(rows) if usual <= set(numeric_columns(row))), usual
+
+
+def _plain(cells: Cells, first: int, usual: set[int]) -> tuple[list[str], list[Row]]:
+    rows = cells.rows
+    count = len(rows[first][1])
+    headers, start = _header(cells, rows[:first], count if cells.separator == " " else max(usual) + 1)
+    if headers and cells.separator == " " and len(headers) > count:
         raise InputError(
-            f'{name}, row {number}: {cell!r} could be a decimal comma or a thousand; set decimal = "comma"'
+            f"{cells.name}, row {rows[start - 1][0]}: {len(headers)} names stand over {count} columns; "
+            "put names with spaces in quotes"
         )
-    if decimal == "comma":
+
+    def is_data(row: list[str]) -> bool:
+        """Under a header, a row with digits that reads badly is faulty data, to be reported, not passed over."""
+        return bool(re.search(r"\d", "".join(row)) if headers else min(usual) in numeric_columns(row))
+
+    above = [row for _, row in rows[:start]]
+    body = [row for row in rows[start:first] if is_data(row[1])] + [row for row in rows[first:] if row[1] not in above]
+    return headers, [row for row in body if not is_comment(row[1])]
+
+
+def _check_width(cells: Cells, body: list[Row], width: int) -> None:
+    for number, row in body:
+        if len(row) > width and any(map(looks_numeric, row[width:])):
+            is_split = cells.separator == "," and "." not in "".join(row) and len(row) <= 2 * width
+            hint = "; is the comma also used as a decimal mark?" * is_split
+            raise InputError(f"{cells.name}, row {number}: {len(row)} cells where the table has {width} columns{hint}")
+
+
+def _decimal(name: str, body: list[Row]) -> str:
+    if decimal := decimal_mark(cell for _, row in body for cell in row):
+        return decimal
+    number, cell = next((n, cell) for n, row in body for cell in row if "," in cell and looks_numeric(cell))
+    raise InputError(f'{name}, row {number}: {cell!r} could be a decimal comma or a thousand; set decimal = "comma"')
+
+
+def _table(cells: Cells, decimal: str | None, top_row: str | None) -> Table:
+    cells = replace(cells, rows=[row for row in cells.rows if len(row[1]) > 99 or not _RULE.fullmatch("".join(row[1]))])
+    (first, usual), assumptions, top = _first_data_row(cells), list(cells.assumptions), None
+    if top_row != "data" and (stacked := side_by_side(cells, first, usual)):
+        headers, body = stacked
+        assumptions.append("The curves, which stand one under the other, are read side by side.")
+    elif matrix := unfolded_matrix(cells, first, usual, decimal, top_row):
+        headers, body, top = matrix
+    else:
+        headers, body = _plain(cells, first, usual)
+    if not body:
+        raise InputError(f"{cells.name} holds no table of numbers")
+    width = len(headers) or max(len(row) for _, row in body[:_SAMPLE_ROWS])
+    _check_width(cells, body, width)
+    if (decimal := decimal or _decimal(cells.name, body)) == "comma":
         assumptions.append("The decimal mark is a comma.")
-    lines = [number for number, _ in body]
-    return Table(name, headers or [""] * width, [cells for _, cells in body], lines, decimal, tuple(assumptions))
+    lines, rows = [number for number, _ in body], [row for _, row in body]
+    return Table(cells.name, headers or [""] * width, rows, lines, decimal, tuple(assumptions), top)
 
 
 def parse_table(text: str, name: str = "The pasted cells", decimal: str | None = None) -> Table:
-    assumptions: list[str] = []
-    rows = text_rows(text.replace("\r\n", "\n").replace("\r", "\n"), name, decimal, assumptions, silent)
-    return _table(list(rows), name, decimal, assumptions)
+    return _table(text_cells(text.replace("\r\n", "\n").replace("\r", "\n"), name, decimal, []), decimal, "data")
 
 
-def read_table(path: Path, decimal: str | None = None, sheet: str | None = None, progress: Progress = silent) -> Table:
-    data, name = read_bytes(path), path.name
-    assumptions: list[str] = []
+def read_table(path: Path, source: Source | None = None, progress: Progress = silent) -> Table:
+    """`source` has the user's choices of sheet, decimal mark and top row."""
+    data, source = read_bytes(path), source or Source(files=(str(path),))
+    # An import reads its file again after every choice.
+    key = hash(data), path.name, source.sheet, source.decimal, source.top_row
+    if (table := _last.get(key)) is None:
+        table = _table_in(data, path.name, source, progress)
+        _last.clear()
+        _last.update({key: table} if len(data) < _MOST_KEPT_BYTES else {})
+    return table
+
+
+def _table_in(data: bytes, name: str, source: Source, progress: Progress) -> Table:
     if data.startswith(_OLD_EXCEL):
         raise InputError(f"{name}: this is an old .xls or a password-protected workbook; save it as .xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
-        rows = workbook_rows(data, name, sheet, assumptions)
+        cells = workbook_cells(data, name, source.sheet, progress)
     else:
-        rows = list(text_rows(decode(data, name, assumptions), name, decimal, assumptions, progress))
-    return _table(rows, name, decimal, assumptions)
+        assumptions: list[str] = []
+        cells = text_cells(decode(data, name, assumptions), name, source.decimal, assumptions, progress)
+    return _table(cells, source.decimal, source.top_row)
 
 
-def table_of(source: Source, headers: Sequence[str], progress: Progress = silent) -> Table:
-    """A source's table. Columns that the user picked are given these headers, in order, whatever their own."""
+def listed_table(reading: Reading, headers: Sequence[str], progress: Progress = silent) -> Table:
+    """A table with a row for each element or state. Columns that the user picked get these headers, in order."""
+    source = reading.source
     if len(source.files) != 1:
         raise InputError(f"one table is needed here, not {len(source.files)} files")
-    table = read_table(Path(source.files[0]), source.decimal, source.sheet, progress)
+    table = read_table(Path(source.files[0]), source.model_copy(update={"top_row": "data"}), progress)
+    reading.offers |= {"table": table, "wanted_columns": headers}
+    for assumption in table.assumptions:
+        reading.note(assumption)
     if not source.value_columns:
         return table
     if len(source.value_columns) > len(headers):

@@ -40,11 +40,13 @@ class ExportDialog(QDialog):
         names = {name: entry.label for name, entry in FORMATS.items() if not (is_table and entry.is_for_simulator)}
         self.format, self.weights = ChoiceEditor(names), ChoiceEditor({False: "Ideal", True: "As built by the codes"})
         self.format.display(stored if (stored := settings.value("export/format")) in names else "csv")
-        self.names = QLineEdit(str(settings.value("export/names", DEFAULT_SOURCE_NAMES)))
-        self.names.setToolTip(
-            tooltip("{n} is the element's number from 1, {n0} from 0: Port{n}:1, Box{n}_T1, A[1,{n}]1:1")
-        )
-        self.segment = QSpinBox(minimum=1, maximum=9999)
+        ports = Contents(subject).ports
+        self._has_names, has_segments = all(port.name for port in ports), all(port.segment for port in ports)
+        self.names = QLineEdit("" if self._has_names else str(settings.value("export/names", DEFAULT_SOURCE_NAMES)))
+        self.names.setPlaceholderText(f"as imported: {ports[0].name}, …" if self._has_names else DEFAULT_SOURCE_NAMES)
+        self.names.setToolTip(tooltip("{n} is the port's number, and {n0} one less: Port{n}:1, Box{n}_T1, A[1,{n}]1:1"))
+        self.segment = QSpinBox(minimum=int(not has_segments), maximum=9999)
+        self.segment.setSpecialValueText("as imported" * has_segments)
         self.preview, self.caption = QPlainTextEdit(readOnly=True), Label()
         self.preview.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.preview.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
@@ -83,7 +85,8 @@ class ExportDialog(QDialog):
             (self.segment, name == "nec"),
         ):
             self._form.setRowVisible(editor, is_shown)
-        contents = Contents(self._subject, can_choose and self.weights.value(), self.names.text(), self.segment.value())
+        options = self.names.text() or None, self.segment.value() or None
+        contents = Contents(self._subject, can_choose and self.weights.value(), *options)
         notes = " The preview shows its table." * (not FORMATS[name].is_text)
         notes += " This layout has not been tried in the simulator itself." * (name in _UNTRIED)
         self.caption.say(f"The file holds {summary(contents, name)}.{notes}", "")
@@ -106,5 +109,6 @@ class ExportDialog(QDialog):
         name = self.format.value()
         if self._files.write("Export", self._files.stem + FORMATS[name].suffix, self._write):
             QSettings().setValue("export/format", name)
-            QSettings().setValue("export/names", self.names.text())
+            if not self._has_names:
+                QSettings().setValue("export/names", self.names.text())
             self.accept()

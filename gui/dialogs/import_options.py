@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from engine import InputError
+from engine.readers.kinds import MEASURED_KINDS
 from engine.readers.reading import Reading
 from engine.readers.sphere import DIRECTIONS
 from gui.widgets import typed
@@ -14,13 +15,13 @@ from gui.widgets.fields import ChoiceEditor
 from gui.widgets.labels import Label, tooltip
 
 _ANGLE_UNITS = {"deg": "Degrees", "rad": "Radians"}
-_VALUES = {
-    "db": "Level in dB",
-    "linear": "Linear field",
-    "power": "Linear power",
-    "db-phase": "dB and phase",
-    "linear-phase": "Magnitude and phase",
-    "real-imag": "Real and imaginary",
+_VALUES = {"db-phase": "dB and phase", "linear-phase": "Magnitude and phase", "real-imag": "Real and imaginary"}
+_TOP_ROWS = {
+    None: "As the file shows",
+    "data": "Data",
+    "frequency": "Frequencies",
+    "angle": "The angles",
+    "second-axis": "A second axis",
 }
 _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "axis": ("Array axis", {name: name for name in DIRECTIONS}),
@@ -31,13 +32,19 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     ),
     "plane": ("Cut", {"horizontal": "Horizontal", "vertical": "Vertical"}),
     "phase_origin": ("Phase origin", {"common": "Common to all", "element": "Each element's own"}),
-    "values": ("Values", _VALUES),
     "angle_unit": ("Angle unit", _ANGLE_UNITS),
     "phase_unit": ("Phase unit", _ANGLE_UNITS),
     "length_unit": ("Length unit", {"wavelength": "Wavelengths", "m": "m", "mm": "mm", "in": "in"}),
     "angles": ("Angles from", {"axis": "The array axis", "broadside": "Broadside"}),
+    "frame": ("Axes", {"model": "The model's", "file": "The file's own"}),
+    "frequency_unit": ("Frequency unit", {"hz": "Hz", "khz": "kHz", "mhz": "MHz", "ghz": "GHz"}),
+    "parameter": ("Parameter", {"S21": "S21", "S12": "S12"}),
+    "codes": ("Codes", {"names": "The names' numbers", "order": "0, 1, 2, … in order"}),
 }
-_PATTERN_KEYS = ("values", "angle_unit", "angles")
+
+
+def _number(text: str) -> float | None:
+    return typed.parse_number(text) if text.strip() else None
 
 
 class ImportOptions(QWidget):
@@ -51,28 +58,62 @@ class ImportOptions(QWidget):
         self._form.setContentsMargins(0, 0, 0, 0)
         offers = reading.offers
         if reading.frequencies_hz and reading.kind not in ("feko-layout", "hfss-sources"):
-            self._choice("frequency_hz", "Frequency", {hz: typed.show_frequency(hz) for hz in reading.frequencies_hz})
+            listed = {hertz: typed.show_frequency(hertz) for hertz in reading.frequencies_hz if hertz}
+            self._choice("frequency_hz", "Frequency", ({None: "The design's"} if reading.design_hz else {}) | listed)
         if "sources" in offers:
             self._sources(offers["sources"])
-        if "columns" in offers:
-            self._columns(offers["columns"], offers.get("wanted_columns"))
-        for key, (label, options) in _CHOICES.items():
-            is_pattern_table = key in _PATTERN_KEYS and "columns" in offers and "wanted_columns" not in offers
-            if offers.get(key) or reading.given(key) or is_pattern_table:
-                self._choice(key, label, {value: options[value] for value in offers.get(key) or options})
-        if "columns" in offers and "wanted_columns" not in offers:
-            zero = typed.show_number(reading.source.zero_deg) if reading.source.zero_deg else ""
-            editor = self._text("zero_deg", "Zero is at (°)", zero, "0", lambda text: text and typed.parse_number(text))
-            editor.setToolTip(tooltip("The file's angle for broadside, or for the axis where angles are from it."))
+        if "wanted_columns" in offers:
+            self._columns(offers["wanted_columns"])
+        for key, label in (("request", "Request"), ("curve", "Curve")):
+            if key in offers:
+                self._choice(key, label, {name: name for name in offers[key]})
         for column, labels in offers.get("where", {}).items():
             self._filter(column, labels)
+        if "repeat" in offers:
+            self._choice("repeat", "Sweep", {n: f"Sweep {n}" if n else "The average" for n in offers["repeat"]})
+        for key, (label, options) in _CHOICES.items():
+            if offers.get(key) or reading.given(key):
+                self._choice(key, label, {value: options[value] for value in offers.get(key) or options})
+        self._pattern_options()
+        self._network_options()
+        if "roles" in offers:
+            self._choice("top_row", "First numbers", _TOP_ROWS)
         if reading.kind == "table":
             self._choice("decimal", "Decimal mark", {None: "As the file shows", "point": "Point", "comma": "Comma"})
         if reading.source.files[0].lower().endswith((".xlsx", ".xlsm")):
-            self._text("sheet", "Sheet", reading.source.sheet or "", "the first with numbers", str)
+            self._text(
+                "sheet", "Sheet", reading.source.sheet or "", "the first with numbers", lambda text: text or None
+            )
+
+    def _pattern_options(self) -> None:
+        reading, source = self._reading, self._reading.source
+        if "zero_deg" in reading.offers:
+            zero = "" if source.zero_deg is None else typed.show_number(source.zero_deg)
+            editor = self._text("zero_deg", "Zero is at (°)", zero, "0", _number)
+            editor.setToolTip(tooltip("The file's angle for broadside, or for the axis where angles are from it."))
+        if reading.purpose == "embedded" and not any(cut.place is not None for cut in reading.cuts):
+            order = typed.show_elements(reading.given("order") or ())
+            editor = self._text("order", "Order", order, "1, 2, 3, …", lambda text: typed.parse_elements(text) or None)
+            editor.setToolTip(tooltip("Which pattern, counting as they are read, each element along the array has."))
+        if reading.cuts and reading.kind in MEASURED_KINDS:
+            noise = "" if source.noise_db is None else typed.show_number(source.noise_db)
+            editor = self._text("noise_db", "Noise (dB)", noise, "found from the data", _number)
+            editor.setToolTip(tooltip("The standard deviation of the levels. With 0, every ripple is taken as real."))
+
+    def _network_options(self) -> None:
+        offers = self._reading.offers
+        if "thru" in offers:
+            self._choice("thru", "Thru", dict(enumerate(["None", *offers["thru"]])))
+        if own := offers.get("reference_ohms"):
+            given = self._reading.source.reference_ohms
+            ohms = sorted({50.0, 75.0, *([given] if isinstance(given, float) else [])})
+            options = {None: f"The file's, {own}"} | (
+                {"file": f"Keep {own}, as meant"} if own != "50 Ω" or given == "file" else {}
+            )
+            self._choice("reference_ohms", "Reference", options | {each: f"Renormalise to {each:g} Ω" for each in ohms})
 
     def _add(self, key: str, label: str, editor: QWidget) -> None:
-        is_guess = key in self._reading.choices and not getattr(self._reading.source, key)
+        is_guess = key in self._reading.choices and getattr(self._reading.source, key) in (None, ())
         editor.setObjectName(key)
         editor.setAccessibleName(label)
         self._form.addRow(Label(label[:24] + " (guessed)" * is_guess, wrap=False), editor)
@@ -89,7 +130,7 @@ class ImportOptions(QWidget):
         def commit() -> None:
             try:
                 if editor.text() != text:
-                    self.chosen.emit(key, parse(editor.text()) or None)
+                    self.chosen.emit(key, parse(editor.text()))
             except InputError:
                 editor.setText(text)
 
@@ -97,19 +138,18 @@ class ImportOptions(QWidget):
         self._add(key, label, editor)
         return editor
 
-    def _columns(self, titles: list[str], wanted: tuple[str, ...] | None) -> None:
-        numbered = {number: f"{number}: {title}" for number, title in enumerate(titles, 1)}
-        if wanted is None:
-            self._choice("angle_column", "Angle column", numbered)
-        text = typed.show_elements(self._reading.given("value_columns") or ())
-        editor = self._text("value_columns", "Value columns", text, ", ".join(wanted or ()), typed.parse_elements)
-        editor.setToolTip(tooltip("Column numbers, in order:\n" + "\n".join(list(numbered.values())[:30])))
+    def _columns(self, wanted: tuple[str, ...]) -> None:
+        text, names = typed.show_elements(self._reading.source.value_columns), ", ".join(wanted)
+        editor = self._text("value_columns", "Columns", text, names, lambda text: typed.parse_elements(text) or None)
+        editor.setToolTip(tooltip(f"The numbers of the columns that hold {names}, where the headers do not say."))
+        if values := self._reading.offers.get("values"):
+            self._choice("values", "Values", {value: _VALUES[value] for value in values})
 
     def _filter(self, column: int, labels: list[str]) -> None:
         editor, where = ChoiceEditor({label: label for label in labels}), dict(self._reading.choices.get("where", ()))
         editor.display(where.get(column))
         editor.committed.connect(lambda: self.chosen.emit("where", list((where | {column: editor.value()}).items())))
-        self._add("where", self._reading.offers["columns"][column - 1], editor)
+        self._add("where", self._reading.offers["table"].titles()[column - 1], editor)
 
     def _sources(self, has_file: dict[str, bool]) -> None:
         editor, chosen = QListWidget(), self._reading.given("sources") or ()

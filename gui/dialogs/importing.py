@@ -1,17 +1,21 @@
 """The one import dialog: what a file is to be used as, how it is read, and a preview."""
 
-import re
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QProgressBar, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QProgressBar, QSplitter, QTabWidget, QWidget
 
-from engine.design.base import explain
+from engine import InputError
 from engine.design.source import Source
-from engine.imports import USES, Import, prepare_import
+from engine.imports import USES, Import, prepare_import, with_choice, with_role
+from engine.readers.kinds import KINDS
+from engine.readers.names import natural
+from engine.readers.reading import Reading
+from gui.dialogs.column_roles import ColumnRoles
 from gui.dialogs.import_options import ImportOptions
 from gui.plots.chart import ChartPlot
 from gui.session import Session, describe
@@ -19,19 +23,15 @@ from gui.theme import Theme
 from gui.widgets.fields import ChoiceEditor
 from gui.widgets.labels import Label
 from gui.widgets.layout import heading, scrolling, stack
+from gui.widgets.tables import TableView
 from gui.worker import Job, Kind
 
-# What a choice makes doubtful, and so is guessed afresh.
-_DEPENDS = {"axis": ("broadside", "polarisation"), "broadside": ("polarisation",), "sources": ("axis",)}
+_SIZE, _FRAME = QSize(1120, 720), QSize(24, 70)
 
 
 def source_of(paths: list[Path]) -> Source:
     """Files in the order of the numbers in their names, so that element10 follows element9."""
-
-    def natural(path: Path) -> list[Any]:
-        return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", path.name.lower()))]
-
-    return Source(files=tuple(str(path.absolute()) for path in sorted(paths, key=natural)))
+    return Source(files=tuple(str(path.absolute()) for path in sorted(paths, key=lambda path: natural(path.name))))
 
 
 class ImportDialog(QDialog):
@@ -39,6 +39,7 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self._session, self._source = session, source
         self.prepared: Import | None = None
+        self._shown = Reading(source)
         names = [Path(name).name for name in source.files]
         self.setWindowTitle(f"Import {names[0]}" + f" to {names[-1]} ({len(names)} files)" * (len(names) > 1))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -51,18 +52,28 @@ class ImportDialog(QDialog):
         self.accept_button = buttons.addButton("&Import", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self._import)
         buttons.rejected.connect(self.reject)
+        self.columns, self.order, self._tables = ColumnRoles(theme), TableView("Order"), QTabWidget(documentMode=True)
+        self.columns.chosen.connect(self._choose_role, Qt.ConnectionType.QueuedConnection)
+        self._tables.addTab(self.columns, "Columns")
+        self._tables.addTab(self.order, "Order")
+        self._tables.hide()
+        views = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        for view in (self.plot, self._tables):
+            view.setMinimumHeight(150)
+            views.addWidget(view)
+        views.setSizes([280, 260])
+        choices = stack(QWidget(), heading("Use as"), self.use, heading("Read with"), self.options, grow=self.options)
+        choices.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 48)
         columns = QHBoxLayout()
-        columns.addWidget(
-            stack(QWidget(), heading("Use as"), self.use, heading("Read with"), self.options, grow=self.options), 2
-        )
-        columns.addWidget(stack(QWidget(), self.summary, self.plot, self.doubts, self.notes, grow=self.plot), 3)
+        columns.addWidget(choices)
+        columns.addWidget(stack(QWidget(), self.summary, views, self.doubts, self.notes, grow=views), 1)
         body = QWidget()
         body.setLayout(columns)
         stack(self, body, self._progress, buttons, margin=8, grow=body)
         self.use.committed.connect(lambda: self._read(self.use.value()))
         session.worker.progressed.connect(self._show_progress)
         self.finished.connect(lambda: session.worker.drop(Kind.READ))
-        self.resize(940, 560)
+        self.resize(_SIZE.boundedTo(self.screen().availableSize() - _FRAME).expandedTo(QSize(900, 540)))
         self._read(use)
 
     def _show_progress(self, fraction: float, stage: str) -> None:
@@ -76,20 +87,38 @@ class ImportDialog(QDialog):
         work = partial(prepare_import, self._session.document.design, self._source, use)
         self._session.worker.submit(Job(Kind.READ, work, self._show, self._fail))
 
-    def _choose(self, key: str, value: Any) -> None:
-        keys = {name: each for name, each in self._source if name != key and name not in _DEPENDS.get(key, ())}
+    def _change(self, change: Callable[[Reading], Source]) -> None:
+        # A second choice may come before the first has been read.
         try:
-            self._source = Source.model_validate(keys | ({} if value is None else {key: value}))
-        except ValidationError as error:
-            self._fail(explain(error))
+            self._source = change(replace(self._shown, source=self._source))
+        except InputError as error:
+            self._fail(error)
         else:
             self._read(self.use.value())
+
+    def _choose(self, key: str, value: Any) -> None:
+        self._change(lambda reading: with_choice(reading, key, value))
+
+    def _choose_role(self, column: int, role: str) -> None:
+        self._change(lambda reading: with_role(reading, column, role))
+
+    def _show_tables(self, reading: Reading) -> None:
+        table, listing = reading.offers.get("table"), reading.offers.get("listing")
+        self._tables.setTabVisible(0, table is not None)
+        self._tables.setTabVisible(1, listing is not None)
+        self._tables.setVisible(bool(table or listing))
+        if table:
+            self.columns.display(table, reading.offers.get("roles", []))
+        if listing:
+            self.order.cells.text_columns = range(len(listing.headers))
+            self.order.cells.fill_rows(listing.headers, listing.rows)
 
     def _fail(self, error: Exception) -> None:
         self.summary.say(describe(error), "error")
 
     def _show(self, prepared: Import) -> None:
         self.prepared, reading = prepared, prepared.reading
+        self._shown = reading
         self._progress.reset()
         self.use.offer(
             {key: use.label for key, use in USES.items() if reading.kind in use.kinds or key == prepared.use}
@@ -101,9 +130,11 @@ class ImportDialog(QDialog):
         options.chosen.connect(self._choose, Qt.ConnectionType.QueuedConnection)
         self.options.takeWidget().deleteLater()
         self.options.setWidget(options)
-        if focus_name and (again := options.findChild(QWidget, focus_name)):
+        self._show_tables(reading)
+        if focus_name and (again := options.findChild(QWidget, focus_name) or self.columns.editor(focus_name)):
             again.setFocus()
-        title = f"{reading.kind}: {prepared.chart.title}" if prepared.chart else prepared.error
+        kind = KINDS[reading.kind or "table"].label
+        title = f"{kind[:1].upper()}{kind[1:]}: {prepared.chart.title}" if prepared.chart else prepared.error
         self.summary.say(title, "" if prepared.chart else "error")
         self.plot.display(prepared.chart)
         self.plot.getPlotItem().setOpacity(1 if prepared.chart else 0)

@@ -3,8 +3,9 @@
 from PySide6.QtWidgets import QWidget
 
 from engine import Design
-from engine.design.array_edits import tidy, with_layout, with_places, with_unit
-from engine.readers.element_tables import positions_from
+from engine.design.array_edits import tidy, with_layout, with_unit
+from engine.imports import with_positions
+from engine.readers.positions import positions_from
 from engine.readers.table import Table
 from gui.document import Document
 from gui.widgets import typed
@@ -29,7 +30,7 @@ def _next_position(design: Design) -> float:
 
 def _paste_positions(design: Design, table: Table) -> Design:
     positions = positions_from(table)
-    return with_places(design, positions.places, positions.unit)
+    return with_positions(design, positions, positions.unit)
 
 
 _FIELDS = (

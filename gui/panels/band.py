@@ -60,7 +60,7 @@ class BandPanel(ResultView):
                 Chart("", "GHz", "Null (dB)", (Series("", gigahertz, depths),)), (depths.min() - 1, depths.max() + 1)
             )
         steering = "true time delay" if design.get("band.steering") == "delay" else "phase shifters"
-        held = " Element data are held at one frequency." * bool(result.problem.model.assumptions)
+        held = "".join(f" {words}" for words in result.problem.model.band_notes)
         self.caption.setText(
             f"{'As built' if result.bench else 'Ideal'}, with {steering}. Yellow is 0 dB, purple {floor:g} dB.{held}"
         )

@@ -20,9 +20,9 @@ from gui.widgets.tables import Role, TableView
 
 HEADERS = (
     "Result", "Beam\n(°)", "Width\n(°)", "Sidelobe\n(dB)", "Null\n(dB)", "Margin\n(dB)", "Direct.\n(dBi)",
-    "Beam\neff. (%)", "Taper\neff. (%)", "Range\n(dB)", "Fit\nerror",
+    "Gain\n(dBi)", "Beam\neff. (%)", "Taper\neff. (%)", "Range\n(dB)", "Fit\nerror",
 )  # fmt: skip
-_MARGIN_COLUMN = 5
+_MARGIN_COLUMN, _GAIN_COLUMN = 5, 7
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,7 @@ def _row(label: str, result: Result, metrics: Metrics, shown_in: Design, colour:
         figure(worst_null(metrics.null_levels_db), ".1f"),
         figure(metrics.margin_db, "+.2f"),
         figure(metrics.directivity_dbi, ".2f"),
+        figure(metrics.realised_gain_dbi, ".2f"),
         figure(_percent(metrics.beam_efficiency), ".2f"),
         figure(_percent(metrics.taper_efficiency), ".2f"),
         figure(metrics.dynamic_range_db, ".1f"),
@@ -117,10 +118,19 @@ class ComparePanel(ResultView):
             model.extras |= {(index, column, Role.ToolTipRole): tooltip(row.tip) for column in range(len(HEADERS))}
             if row.is_missed:
                 model.extras[index, _MARGIN_COLUMN, Role.ForegroundRole] = QColor(colours.error)
-        model.fill_rows(HEADERS, [row.cells for row in self._rows])
-        for index, row in enumerate(self._rows):
-            if len(row.cells) < len(HEADERS):
-                self.table.setSpan(index, 1, 1, len(HEADERS) - 1)
+        # Only some imported patterns give a realised gain, and its column takes room only then.
+        has_gain = any(row.cells[_GAIN_COLUMN : _GAIN_COLUMN + 1] not in ([], ["—"]) for row in self._rows)
+        headers, *rows = (
+            cells if has_gain else [*cells[:_GAIN_COLUMN], *cells[_GAIN_COLUMN + 1 :]]
+            for cells in (HEADERS, *(row.cells for row in self._rows))
+        )
+        is_reshaped = len(headers) != len(model.headers)
+        model.fill_rows(headers, rows)
+        if is_reshaped:
+            self.table.fit_columns(18)
+        for index, cells in enumerate(rows):
+            if len(cells) < len(headers):
+                self.table.setSpan(index, 1, 1, len(headers) - 1)
 
     def _unpin(self) -> None:
         self._pins.remove([pin for index in self.table.selected_rows() if (pin := self._rows[index].pin)])

@@ -1,5 +1,7 @@
 """The excitations, as a table that copies into a spreadsheet and as amplitude and phase plots."""
 
+from collections.abc import Collection
+
 import numpy as np
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QSplitter
@@ -21,6 +23,10 @@ from gui.widgets.tables import TableView
 # Each column's header and number format.
 COLUMNS = {
     "element": ("Element", "d"),
+    "source": ("Source", "s"),
+    "tag": ("Tag", "d"),
+    "segment": ("Segment", "d"),
+    "port": ("Port", "d"),
     "channel": ("Channel", "d"),
     "attenuator_code": ("Atten.\ncode", "d"),
     "phase_code": ("Phase\ncode", "d"),
@@ -38,6 +44,12 @@ def column_styles(design: Design) -> dict[str, tuple[str, str]]:
     headers = {"amplitude_db": "Ideal\n(dB)", "phase_deg": "Ideal\n(°)"} if design.hardware else {}
     headers |= {"attenuator_code": "Gain\ncode"} if design.get("hardware.gain_states") else {}
     return {name: (headers.get(name, header), style) for name, (header, style) in COLUMNS.items()}
+
+
+def identity_columns(columns: Collection[str]) -> list[str]:
+    """The columns that say best what the simulator calls each element."""
+    choices = (("tag", "segment"), ("source",), ("port",))
+    return next(([name for name in names if name in columns] for names in choices if names[0] in columns), [])
 
 
 class ExcitationsPanel(ResultView):
@@ -67,17 +79,18 @@ class ExcitationsPanel(ResultView):
         if result.active_reflection is not None:
             columns["reflection_db"] = to_db(result.active_reflection)
         # With hardware the codes matter most, and the linear amplitude gives them its room.
-        names = [name for name in COLUMNS if name in columns and not (result.bench and name == "amplitude")]
+        hidden = {"source", "tag", "segment", "port"} - {*identity_columns(columns)} | {
+            "amplitude" * bool(result.bench)
+        }
+        names = [name for name in COLUMNS if name in columns and name not in hidden]
 
         def cell(row: int, column: int) -> str:
-            return (
-                format(columns[names[column]][row], COLUMNS[names[column]][1])
-                .replace("nan", "—")
-                .replace("-400.000", "off")
-            )
+            text = format(columns[names[column]][row], COLUMNS[names[column]][1])
+            return text if names[column] == "source" else {"nan": "—", "-400.000": "off"}.get(text, text)
 
         self.table.cells.fill([column_styles(result.design)[name][0] for name in names], len(result.weights), cell)
-        self.table.setMinimumWidth(min(self.table.fit_columns() + 24, self.width() * 3 // 4))
+        longest = {names.index("source"): max(map(len, columns["source"]))} if "source" in names else {}
+        self.table.setMinimumWidth(min(self.table.fit_columns(0, longest) + 24, self.width() * 3 // 4))
         self._caption.say(*self._state(result))
         sets = {"Ideal": result.weights, "As built": result.bench.weights} if result.bench else {"": result.weights}
         for plot, part, label, limits in (

@@ -42,7 +42,7 @@ def _estimate(result: Result, progress: Progress) -> ChannelErrors:
     assert result.measured is not None
     offset = result.design.get("measurement.angle_offset_deg") or 0.0
     shift = result.design.convert(offset) - result.design.convert(0.0)
-    return estimate_errors(result.problem, result.real_pattern.weights, result.measured.cut, shift)
+    return estimate_errors(result.problem, result.real_pattern.weights, result.measured.cut, shift, progress)
 
 
 def _rows(result: Result) -> list[list[str]]:
@@ -89,7 +89,11 @@ class MeasuredPanel(ResultView):
         self.table.fit_columns(22)
         if measured:
             offsets = f"{measured.angle_offset_deg:+z.2f}° and {measured.level_offset_db:+z.2f} dB"
-            self.caption.say(f"The cut is drawn shifted by {offsets}. Its beam direction is as measured.", "muted")
+            noise = f" Its noise is {measured.noise_db:.2f} dB; lesser ripples are no lobes." * (
+                measured.noise_db > 0.02
+            )
+            words = f"The cut is drawn shifted by {offsets}. Its beam direction is as measured.{noise}"
+            self.caption.say(words, "muted")
         else:
             self.caption.say("Import a measured cut to lay it over the pattern.", "muted")
 

@@ -4,8 +4,9 @@ from PySide6.QtWidgets import QWidget
 
 from engine import Design, InputError
 from engine.design.array_edits import tidy
+from engine.design.ports import numbered
 from gui.session import Session
-from gui.widgets.fields import Choice, Switch, Typed, frequency
+from gui.widgets.fields import Choice, Switch, Typed, element_list, frequency
 from gui.widgets.form import Form
 from gui.widgets.labels import Label
 from gui.widgets.layout import heading, stack
@@ -29,6 +30,29 @@ def _first_band(design: Design) -> dict[str, float]:
     return {"low_hz": tidy(0.97 * design.array.frequency_hz), "high_hz": tidy(1.03 * design.array.frequency_hz)}
 
 
+def _port_numbers(design: Design) -> tuple[int | None, ...]:
+    return tuple(port.number for port in numbered(design.array.ports, design.array.size)) * bool(design.array.ports)
+
+
+def _with_port_numbers(design: Design, numbers: tuple[int, ...] | None) -> Design:
+    """Names and tags stay. With no numbers, all are forgotten but those that a pattern file gives."""
+    size, old = design.array.size, numbered(design.array.ports, design.array.size)
+    if numbers and len(numbers) != size:
+        raise InputError(f"give one for each of the {size} elements, not {len(numbers)}")
+    ports = [dict(port) | {"number": number} for port, number in zip(old, numbers or (), strict=False)]
+    return design.edited({"array.ports": ports})
+
+
+_PORTS = (
+    element_list(
+        key="array.ports",
+        label="Port numbers",
+        blank="1, 2, 3, …",
+        read=_port_numbers,
+        write=_with_port_numbers,
+        tip="Each element's number in the simulator and in the Touchstone file, from the first along the array.",
+    ),
+)
 _ELEMENT = (
     Choice(key="array.element", label="Element", options=_ELEMENTS, disabled=_is_imported),
     Typed(
@@ -76,6 +100,7 @@ class RealArrayPanel(QWidget):
             SourceRow(document, importer, "array.embedded_patterns", "Embedded patterns"),
             SourceRow(document, importer, "array.coupling", "Coupling (.sNp)"),
             Form(document, _COUPLING),
+            Form(document, _PORTS),
             self.assumptions,
             self.band,
             margin=8,
@@ -84,5 +109,5 @@ class RealArrayPanel(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        words = self._session.result.problem.model.assumptions if self._session.result else ()
+        words = self._session.result.assumptions if self._session.result else ()
         self.assumptions.setText(" ".join(words) or "Drop a data file on the window to import it.")

@@ -37,7 +37,8 @@ class CartesianPlot(PatternPlot):
         return Spot(point.x(), point.y(), REACH_PIXELS * width, REACH_PIXELS * height)
 
     def visible_angles(self) -> tuple[float, float, int]:
-        return (*self.box.viewRange()[0], int(self.box.width()))
+        low, high = self.box.viewRange()[0]
+        return low, high, int(self.box.width())
 
     def design_changed(self) -> None:
         super().design_changed()

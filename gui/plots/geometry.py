@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine import Design
 from engine.design.array_edits import with_places
+from engine.design.ports import Port, are_plain
 from gui.document import Document
 from gui.theme import Theme
 from gui.widgets.form import length_unit
@@ -25,12 +26,31 @@ class GeometryView(QWidget):
         self._hovered: int | None = None
         self._held: tuple[int, float] | None = None
         self._extent = (0.0, 1.0)
+        self._ports: tuple[Port, ...] = ()
         self.setFixedHeight(self.fontMetrics().height() + 28)
         self.setMouseTracking(True)
         self.setAccessibleName("Array drawing")
         self.setToolTip(tooltip("Drag an element to move it. Double-click it to switch it off or on."))
         document.edited.connect(self._refresh)
         self._fit()
+
+    def show_ports(self, ports: tuple[Port, ...]) -> None:
+        """Mark each element with its tag or port, unless those only count along the array."""
+        ports = () if are_plain(ports) else ports
+        if ports != self._ports:
+            self._ports = ports
+            self.setFixedHeight(self.fontMetrics().height() * (1 + bool(ports)) + 28)
+            self.update()
+
+    def _draw_ports(self, painter: QPainter, columns: np.ndarray) -> None:
+        metrics, reached = self.fontMetrics(), -np.inf
+        for column, port in zip(columns.tolist(), self._ports, strict=True):
+            width = metrics.horizontalAdvance(port.mark) + 6
+            if column - width / 2 >= reached:
+                painter.drawText(
+                    QRectF(column - width / 2, 22, width, metrics.height()), Qt.AlignmentFlag.AlignHCenter, port.mark
+                )
+                reached = column + width / 2
 
     def _refresh(self) -> None:
         if self._document.design.array != self._array:
@@ -74,10 +94,17 @@ class GeometryView(QWidget):
                 painter.drawEllipse(QPointF(columns[min(index, len(columns) - 1)], 14), size, size)
             caption = f"{len(places)} element{'s' * (len(places) > 1)} over {places[-1] - places[0]:.6g} {unit}"
             caption += f", {len(failed)} off" * bool(failed)
+            ports = self._ports if len(self._ports) == len(places) else ()
+            caption += f", marked with their {'tags' if ports[0].tag else 'ports'}" if ports else ""
             if self._hovered is not None and self._hovered < len(places):
                 caption = f"Element {self._hovered + 1} at {places[self._hovered]:.6g} {unit}"
+                caption += f": {ports[self._hovered].label}" if ports else ""
+            if ports:
+                painter.setPen(QColor(colours.accent))
+                self._draw_ports(painter, columns)
             painter.setPen(QColor(colours.muted))
-            strip = QRectF(_MARGIN - 4, 24, self.width() - 2 * _MARGIN + 8, self.height() - 24)
+            top = self.height() - self.fontMetrics().height() - 4
+            strip = QRectF(_MARGIN - 4, top, self.width() - 2 * _MARGIN + 8, self.height() - top)
             painter.drawText(strip, Qt.AlignmentFlag.AlignLeft, "1")
             painter.drawText(strip, Qt.AlignmentFlag.AlignHCenter, caption)
             painter.drawText(strip, Qt.AlignmentFlag.AlignRight, str(len(places)))

@@ -75,8 +75,14 @@ class Pages:
 
     def table(self, headers: Sequence[str], rows: Sequence[Sequence[str]], first_share: float | None = None) -> None:
         """The header is repeated on every page."""
-        first = first_share or 1 / len(headers)
-        shares = [first] + [(1 - first) / (len(headers) - 1)] * (len(headers) - 1)
+        metrics = self._style(11, is_bold=True)
+        widths = [
+            max(60.0, 10 + metrics.horizontalAdvance(max("\n".join(column).split("\n"), key=len)))
+            for column in zip(headers, *rows, strict=True)
+        ]
+        shares = [width / sum(widths) for width in widths]
+        if first_share:
+            shares = [first_share] + [(1 - first_share) / (len(headers) - 1)] * (len(headers) - 1)
         for index, cells in enumerate(rows):
             if self.need(_ROW) or index == 0:
                 self._row(headers, shares, True, False)

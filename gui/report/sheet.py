@@ -12,7 +12,7 @@ from engine.files import write_atomically
 from engine.formats.contents import Contents
 from engine.formats.wording import conventions, metric_lines, tolerance_lines
 from gui.document import Document
-from gui.panels.excitations import column_styles
+from gui.panels.excitations import column_styles, identity_columns
 from gui.pins import label_of
 from gui.plots.cartesian import CartesianPlot
 from gui.plots.pictures import paint_plot
@@ -92,6 +92,8 @@ def _settings(pages: Pages, result: Result) -> None:
             *names[3:],
         ]
         order = np.argsort(result.bench.channels)
+    after = names.index("element") + 1
+    names[after:after] = identity_columns(columns)
     pages.heading("Settings, by channel" if result.bench else "Ideal excitations", min(len(order) + 2, 36))
     rows = [[*(format(columns[name][row], styles[name][1]) for name in names), "☐"] for row in order]
     pages.table([*(styles[name][0] for name in names), "Set"], rows)
@@ -118,7 +120,7 @@ def save_lab_sheet(result: Result, name: str, path: Path) -> None:
         pages.heading("Conventions")
         for topic, words in conventions(design).items():
             pages.text(f"{topic.capitalize()}: {words}.", 10)
-        if assumptions := result.problem.model.assumptions:
+        if assumptions := result.assumptions:
             pages.text(f"Data: {' '.join(assumptions)}", 10)
         _settings(pages, result)
     write_atomically(path, bytes(buffer.data().data()))

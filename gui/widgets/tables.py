@@ -85,12 +85,13 @@ class TableView(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
 
-    def fit_columns(self, first_column_digits: int = 0) -> int:
+    def fit_columns(self, first_column_digits: int = 0, other_digits: dict[int, int] | None = None) -> int:
         """Give every column the room of its header and a share of what is left. Returns the least width for all."""
         metrics = self.fontMetrics()
         digit = metrics.horizontalAdvance("0")
         widths = [max(metrics.size(0, text).width(), 6 * digit) + 9 for text in self.cells.headers]
-        widths[0] = max(widths[0], first_column_digits * digit)
+        for column, digits in ({0: first_column_digits} | (other_digits or {})).items():
+            widths[column] = max(widths[column], digits * digit)
         self.share_width(widths)
         return sum(widths)
 

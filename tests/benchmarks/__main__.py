@@ -2,14 +2,14 @@
 
 import sys
 
-from tests.benchmarks import engine_speed, window_speed
+from tests.benchmarks import engine_speed, reading_speed, window_speed
 
 BENCHMARKS = {
     "pattern": engine_speed.pattern,
     "optimal": engine_speed.optimal,
     "codes": engine_speed.codes,
     "tolerance": engine_speed.tolerance,
-    "reading": engine_speed.reading,
+    "reading": reading_speed.reading,
     "drag": window_speed.drag,
     "stalls": window_speed.stalls,
     "start": window_speed.start,

@@ -1,10 +1,8 @@
 import multiprocessing
 import resource
-import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
@@ -14,7 +12,6 @@ from engine.methods.table import METHODS
 from engine.problem import Problem
 from engine.progress import silent
 from engine.threads import threads_for
-from tests import writers
 from tests.support import SIX_BITS, design, field, irregular, pencil, sector, uniform
 
 
@@ -86,23 +83,10 @@ def _timed(job):
     return synthesize(job, draft=True).seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
 
 
-def _in_new_process(job):
+def in_new_process(job):
     """Seconds and peak megabytes (on Linux)."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
         return pool.submit(_timed, job).result()
-
-
-def reading():
-    text = writers.ffd(counts=(181, 181))
-    for count in (16, 64):
-        with tempfile.TemporaryDirectory() as folder:
-            index = writers.hfss_index(Path(folder), count, 0.015, text)
-            seconds, megabytes = _in_new_process(
-                design(uniform(count), method="qp").edited({"array.embedded_patterns": str(index)})
-            )
-            plain = count * fastest(lambda at=index: np.loadtxt(at.with_name("element_0_0_0.ffd"), skiprows=4), 3)
-        size = f"{count} .ffd files of {len(text) / 1e6:.1f} MB"
-        yield f"{size}: {seconds:.1f} s, {seconds / plain:.1f} times a bare numpy.loadtxt; {megabytes:.0f} MB"
 
 
 def largest():
@@ -112,6 +96,6 @@ def largest():
     ]
     jobs += [masked(512, 0), design(uniform(512), {"shape": "flat-top"}, "optimal")]
     for job in jobs:
-        seconds, megabytes = _in_new_process(job)
+        seconds, megabytes = in_new_process(job)
         size = f"{job.array.size} elements over {np.ptp(job.array.wavelengths()):.0f} λ"
         yield f"{job.method.name}, {job.target.shape}, {size}: {seconds:.1f} s, {megabytes:.0f} MB"

@@ -14,7 +14,7 @@ from engine.design.array_edits import with_layout, with_unit
 from engine.design.bench import Band, Hardware, Measurement, Sweep, Tolerance
 from engine.design.file import read_toml, with_paths
 from engine.design.method import Method, MethodName
-from engine.design.source import Direction, Polarisation, Source
+from engine.design.source import Direction, Polarisation, Role, Source
 from engine.design.target import Shape, Target
 from tests.support import ROOT, ceiling, design, pencil, sector, uniform
 
@@ -60,6 +60,19 @@ sources = section(
         "where": rows(st.tuples(columns, words)),
         "decimal": pick(["point", "comma"]),
         "sheet": words,
+        "roles": rows(st.tuples(columns, pick(get_args(Role)))),
+        "top_row": pick(["data", "second-axis"]),
+        "frequency_unit": st.just("mhz"),
+        "curve": words,
+        "repeat": st.integers(0, 3),
+        "request": words,
+        "frame": pick(["model", "file"]),
+        "order": rows(columns),
+        "noise_db": number(0, 1),
+        "reference_ohms": number(1, 600) | st.just("file"),
+        "parameter": st.just("S12"),
+        "thru": st.integers(0, 2),
+        "codes": pick(["names", "order"]),
     },
 )
 limit = level | st.tuples(level, level)
@@ -81,6 +94,8 @@ arrays = section(
         "embedded_patterns": sources,
         "coupling": sources,
         "coupling_model": st.just("voltage"),
+        "ports": st.permutations([0, 2, 7]) | st.permutations(["A[1,1]:1", "ü", {"tag": 0, "segment": 6}]),
+        "axis": pick(get_args(Direction)),
     },
 )
 targets = section(

@@ -2,11 +2,7 @@ import numpy as np
 import pytest
 
 from engine import InputError
-from engine.design.source import Source
-from engine.progress import silent
 from engine.readers.inspection import inspect_file
-from engine.readers.kinds import read_patterns
-from engine.readers.reading import Reading
 from tests import writers
 
 FILES = {
@@ -15,23 +11,17 @@ FILES = {
     "a.txt": writers.cst_ascii,
     "a.ffe": writers.ffe,
     "a.msi": writers.planet,
+    "a.out": writers.feko_out,
+    "a.cut": writers.grasp,
+    "a.adf": writers.nsma,
 }
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(name, text, encoding="utf-8", design_hz=None, **choices):
-        (tmp_path / name).write_bytes(text.encode(encoding))
-        return read_patterns(Reading(Source(files=(str(tmp_path / name),), **choices), design_hz), silent)
-
-    return read
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 @pytest.mark.parametrize("name", FILES)
 def test_each_format_gives_the_same_cut_with_no_sign_flip_at_the_pole(name, encoding, read):
     (cut,) = read(name, FILES[name]().replace("\n", "\r\n"), encoding).cuts
-    assert (cut.theta[0], cut.theta[-1], cut.has_phase) == (0, 180, name != "a.msi")
+    assert (cut.theta[0], cut.theta[-1], cut.has_phase) == (0, 180, name not in ("a.msi", "a.adf"))
     assert cut.values / np.sign(cut.values[0].real) == pytest.approx(writers.patch_cut(cut.theta), abs=1e-6)
 
 
@@ -58,10 +48,11 @@ def test_the_designs_frequency_picks_the_block(read):
 @pytest.mark.parametrize("name", FILES)
 def test_a_truncated_or_damaged_file_names_its_line(name, read):
     lines = FILES[name]().splitlines()
+    lines = [line.replace(",", ", ") for line in lines]
     with pytest.raises(InputError, match="line 100:"):
         read(name, "\n".join([*lines[:99], lines[99][:2]]))
-    with pytest.raises(InputError, match="line 60: 'oops'"):
-        read(name, "\n".join([*lines[:59], "oops " + lines[59].split(maxsplit=1)[1], *lines[60:]]))
+    with pytest.raises(InputError, match="line 60: '0oops'"):
+        read(name, "\n".join([*lines[:59], "0oops" + lines[59].lstrip("-0123456789.e+E"), *lines[60:]]))
 
 
 @pytest.mark.parametrize(
@@ -135,4 +126,4 @@ def test_a_complex_cut_reads_the_same_in_each_form(header, row, read):
 
 def test_what_a_table_leaves_open_is_reported(read):
     reading = read("cut.txt", "0 0.5\n0.5 1\n1 \n1.2 0.7\n1.5 0.2")
-    assert all(any(word in doubt for doubt in reading.doubts) for word in ("radians", "linear", "row 3"))
+    assert all(any(word in doubt for doubt in reading.doubts) for word in ("radians", "Linear field", "row 3"))

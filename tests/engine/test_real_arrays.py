@@ -14,7 +14,7 @@ from engine.imports import prepare_import
 from engine.package import save_package
 from engine.progress import silent
 from tests import writers
-from tests.support import codes_of, design, field, levels, pencil, sector, solve, uniform
+from tests.support import codes_of, design, field, levels, pencil, save, sector, solve, uniform
 
 POSITIONS = np.arange(10) / 2
 NULLED = pencil(75, 18, -22, nulls=[sector(120, 126, -55)])
@@ -23,11 +23,6 @@ COUPLING = 0.25 * np.exp(2j) * (np.eye(10, k=1) + np.eye(10, k=-1)) + 0.1 * np.e
 
 def coupled(theta, origin=0.0):
     return field(POSITIONS + origin, np.eye(10) - COUPLING, theta)
-
-
-def save(path, text):
-    path.write_text(text)
-    return str(path)
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import InputError
-from engine.readers.element_tables import calibration_from, excitations_from, positions_from
+from engine.readers.element_tables import calibration_from, excitations_from
 from engine.readers.inspection import inspect_file
+from engine.readers.positions import positions_from
 from engine.readers.table import parse_table, read_table
 
 HEADER = "channel,gain_db,phase_deg\n"

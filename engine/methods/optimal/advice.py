@@ -62,7 +62,9 @@ def _grown(problem: Problem, extra: int) -> Problem:
     model = problem.model
     spacing = model.aperture / (model.size - 1) if model.size > 1 else 0.5
     ideal = ArrayModel.ideal(np.r_[model.positions, model.positions[-1] + spacing * np.arange(1, extra + 1)])
-    grown = replace(ideal, live=np.r_[model.live, np.ones(extra, bool)], element=model.element)
+    grown = replace(
+        ideal, live=np.r_[model.live, np.ones(extra, bool)], element=model.element, element_at=model.element_at
+    )
     return replace(problem, model=grown, template=replace(problem.template, ideal=ideal))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.analysis.lobes import lobe_at
 from engine.analysis.pattern import Pattern
+from engine.array.model import ArrayModel
 from engine.design.target import DIFFERENCE_SHAPES
 from engine.errors import InputError
 from engine.methods.optimal.anchors import Anchor
@@ -72,11 +73,11 @@ def solve_beam(
     return FieldProgramme(spec, _anchors(spec), moving, fixed).solve(progress, norm)
 
 
-def _radiation_factor(spec: Specification) -> Complexes:
-    """The matrix R for which ‖R·w‖² is the radiated power, on the scale where directivity is |F|²/‖R·w‖²."""
-    model = spec.problem.model
+def _power_matrix(model: ArrayModel) -> Complexes:
+    if model.element and model.element.power_matrix:
+        return model.element.power_matrix()
     if model.element and model.element.ring_power is None:
-        raise InputError("one cut of an imported pattern cannot give directivity; aim for efficiency", "method.goal")
+        raise InputError("directivity needs patterns over the whole sphere; aim for efficiency", "method.goal")
     theta, steps = quadrature(0, 180, model.aperture + (100 if model.element else 0))
     steps = steps * np.sin(np.radians(theta)) / 2
     if model.element and model.element.ring_power:
@@ -85,7 +86,12 @@ def _radiation_factor(spec: Specification) -> Complexes:
     for part in blocks(len(theta), model.size):
         rows = bare.manifold(theta[part])
         gram += (rows.conj().T * steps[part]) @ rows
-    values, vectors = np.linalg.eigh(gram)
+    return gram
+
+
+def _radiation_factor(spec: Specification) -> Complexes:
+    """The matrix R for which ‖R·w‖² is the radiated power, on the scale where directivity is |F|²/‖R·w‖²."""
+    values, vectors = np.linalg.eigh(_power_matrix(spec.problem.model))
     return np.sqrt(np.maximum(values, 0))[:, None] * vectors.conj().T
 
 

@@ -1,5 +1,6 @@
 """Chooses the programme for a mask, and says how much is proven about its answer."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from engine.methods.optimal.phase_only import solve_phase_only
 from engine.methods.optimal.shaped import solve_shaped
 from engine.methods.optimal.specification import Answer, Specification
 from engine.problem import Problem
-from engine.progress import Progress
+from engine.progress import Progress, portion
 
 MAX_OPTIMAL_ELEMENTS = 512
 # The first cones take three rows a lobe, and each row a number for every element.
@@ -25,6 +26,13 @@ _PEAK_PLACING_DB = 0.002
 
 def best_answer(spec: Specification, progress: Progress) -> tuple[Answer, str]:
     """The answer, and the goal that it serves."""
+    if spec.like is None and spec.problem.model.changes_with_frequency and spec.problem.design.get("band.hold"):
+        first = _answer(spec, portion(progress, 0, 0.5))[0]
+        return _answer(replace(spec, like=first.weights), portion(progress, 0.5, 1))
+    return _answer(spec, progress)
+
+
+def _answer(spec: Specification, progress: Progress) -> tuple[Answer, str]:
     if spec.problem.design.method.phase_only:
         return solve_phase_only(spec, progress), "margin"
     if spec.problem.limits.floors:
@@ -39,7 +47,7 @@ def _check_size(problem: Problem) -> None:
             f"the optimal method takes up to {MAX_OPTIMAL_ELEMENTS} elements, not {size}; try qp",
             "array.count" if layout == "spacing" else f"array.{layout}",
         )
-    if size * problem.model.aperture * (3 if problem.held_band() else 1) > MAX_SIZE:
+    if size * problem.model.aperture * (3 if problem.design.get("band.hold") else 1) > MAX_SIZE:
         raise InputError(
             f"the optimal method takes elements × aperture up to {MAX_SIZE:,} wavelengths, a third of it over a band",
             f"array.{layout}",

@@ -40,11 +40,13 @@ class Answer:
 class Specification:
     problem: Problem
     tolerance: float = TOLERANCE
+    # An earlier answer, which shows how the peak changes across a band.
+    like: Complexes | None = None
 
     @cached_property
     def views(self) -> list[ArrayModel]:
         """The array at its design frequency, then across a band that is held."""
-        return [self.problem.model, *self.problem.held_band()]
+        return [self.problem.model, *self.problem.held_band(self.like)]
 
     @cached_property
     def ceilings(self) -> list[Line]:

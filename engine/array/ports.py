@@ -1,0 +1,54 @@
+"""Which port of a simulator or a Touchstone file each element is."""
+
+import numpy as np
+
+from engine.design.array import Array
+from engine.design.ports import Port, are_plain, numbered
+from engine.errors import InputError
+from engine.numeric import Indices
+from engine.readers.reading import Cut, Reading
+from engine.readers.touchstone import Network
+
+
+def ports_of(array: Array, cuts: list[Cut]) -> tuple[Port, ...]:
+    """A pattern file knows its own sources' names and tags. The design may add what the file leaves open."""
+    stated = [cut.port for cut in cuts if cut.port]
+    if len(stated) != array.size or not array.ports:
+        return numbered(stated if len(stated) == array.size else array.ports, array.size)
+    pairs = list(zip(stated, array.ports, strict=True))
+    is_stale = any(
+        (theirs.name and ours.name and theirs.name != ours.name)
+        or (None not in (theirs.tag, ours.tag) and theirs.tag != ours.tag)
+        for theirs, ours in pairs
+    )
+    if is_stale:
+        return tuple(stated)
+    return tuple(
+        ours.model_copy(
+            update=theirs.model_dump(exclude_defaults=True) | ours.model_dump(include={"number"}, exclude_none=True)
+        )
+        for theirs, ours in pairs
+    )
+
+
+def network_ports(network: Network, ports: tuple[Port, ...], reading: Reading) -> Indices:
+    """Each element's index in a network: by name where both have names, and else by the order of the port numbers."""
+    count, numbers = network.matrices.shape[1], np.array([port.number for port in ports])
+    if all(port.name in network.port_names for port in ports):
+        rows, words = np.array([network.port_names.index(port.name) for port in ports]), "by their names"
+    elif count == len(ports):
+        rows, words = (
+            np.argsort(np.argsort(numbers)),
+            "in the order of the " + ("tags" if ports[0].tag else "port numbers"),
+        )
+    elif count > len(ports) and not are_plain(ports) and numbers.min() >= 1 and numbers.max() <= count:
+        rows, words = numbers - 1, "by their numbers"
+    else:
+        raise InputError(f"the file has {count} ports for {len(ports)} elements")
+    if not are_plain(ports):
+        listed = ", ".join(map(str, rows[:12] + 1)) + ", …" * (len(rows) > 12)
+        is_doubt = "names" not in words and (count > len(ports) or bool(network.port_names and ports[0].name))
+        reading.note(f"Along the array, the elements are the Touchstone ports {listed}, {words}.", is_doubt)
+    if count > len(ports):
+        reading.note(f"The file's other {count - len(ports)} ports are taken to be matched loads.")
+    return rows
