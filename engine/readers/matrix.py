@@ -100,6 +100,11 @@ def _stands_out(matrix: _Matrix) -> bool:
     )
 
 
+def _frequency(value: float, unit: str) -> str:
+    """As a header says it. A value with no unit keeps none, unless it can only be in Hz."""
+    return f"{value / 1e9:.12g} GHz" if unit in ("Hz", "") and value >= 1e7 else f"f={value:.12g} {unit}".strip()
+
+
 def _frequency_headers(matrix: _Matrix, is_forced: bool) -> list[str] | None:
     """A frequency stands over one column or two, and the columns before the first are the positioner's."""
     runs = [(value, len(list(run))) for value, run in groupby(matrix.values[np.argmax(matrix.values != 0) :].tolist())]
@@ -119,7 +124,7 @@ def _frequency_headers(matrix: _Matrix, is_forced: bool) -> list[str] | None:
     unit = "Hz" if matrix.has_hertz else _HERTZ_NAMES.get(hertz_unit(matrix.lead_words) or 0, "")
     leading = [" ".join(words(name) & AXES) if words(name) & FREQUENCY else name for name in names[:axes]]
     over = zip(names[axes:], np.repeat(values, size), strict=True)
-    return leading + [f"{name} f={value:.12g} {unit}".strip() for name, value in over]
+    return leading + [f"{name} {_frequency(value, unit)}".strip() for name, value in over]
 
 
 def _axis_names(matrix: _Matrix) -> tuple[str, str]:
@@ -141,9 +146,7 @@ def _transposed(matrix: _Matrix) -> tuple[list[str], list[Row]]:
     headers = [across or "angle"]
     for _, row in matrix.body:
         value = _number(row[0], matrix.decimal)
-        headers.append(
-            row[0] if value is None else f"f={value:.12g} {unit}".strip() if is_hertz else _setting(down, value)
-        )
+        headers.append(row[0] if value is None else _frequency(value, unit) if is_hertz else _setting(down, value))
     columns = zip_longest(matrix.cells[1 - matrix.width :], *(row[1:] for _, row in matrix.body), fillvalue="")
     return headers, [(matrix.line, list(column)) for column in columns]
 

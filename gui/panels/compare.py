@@ -22,7 +22,7 @@ HEADERS = (
     "Result", "Beam\n(°)", "Width\n(°)", "Sidelobe\n(dB)", "Null\n(dB)", "Margin\n(dB)", "Direct.\n(dBi)",
     "Gain\n(dBi)", "Beam\neff. (%)", "Taper\neff. (%)", "Range\n(dB)", "Fit\nerror",
 )  # fmt: skip
-_MARGIN_COLUMN, _GAIN_COLUMN = 5, 7
+_MARGIN_COLUMN, _OPTIONAL_COLUMNS = 5, (7, 8)
 
 
 @dataclass(frozen=True)
@@ -118,13 +118,11 @@ class ComparePanel(ResultView):
             model.extras |= {(index, column, Role.ToolTipRole): tooltip(row.tip) for column in range(len(HEADERS))}
             if row.is_missed:
                 model.extras[index, _MARGIN_COLUMN, Role.ForegroundRole] = QColor(colours.error)
-        # Only some imported patterns give a realised gain, and its column takes room only then.
-        has_gain = any(row.cells[_GAIN_COLUMN : _GAIN_COLUMN + 1] not in ([], ["—"]) for row in self._rows)
-        headers, *rows = (
-            cells if has_gain else [*cells[:_GAIN_COLUMN], *cells[_GAIN_COLUMN + 1 :]]
-            for cells in (HEADERS, *(row.cells for row in self._rows))
-        )
-        is_reshaped = len(headers) != len(model.headers)
+        # Few designs have both a realised gain and a beam efficiency, so an empty one of the two gives up its room.
+        full = [row.cells for row in self._rows if len(row.cells) == len(HEADERS)]
+        empty = next((at for at in _OPTIONAL_COLUMNS if all(cells[at] == "—" for cells in full)), len(HEADERS))
+        headers, *rows = ([*cells[:empty], *cells[empty + 1 :]] for cells in (HEADERS, *(r.cells for r in self._rows)))
+        is_reshaped = headers != model.headers
         model.fill_rows(headers, rows)
         if is_reshaped:
             self.table.fit_columns(18)

@@ -89,7 +89,8 @@ class ExcitationsPanel(ResultView):
             return text if names[column] == "source" else {"nan": "—", "-400.000": "off"}.get(text, text)
 
         self.table.cells.fill([column_styles(result.design)[name][0] for name in names], len(result.weights), cell)
-        longest = {names.index("source"): max(map(len, columns["source"]))} if "source" in names else {}
+        longest = {index: 8 for index, name in enumerate(names) if name.endswith(("_db", "_deg"))}
+        longest |= {names.index("source"): max(map(len, columns["source"]))} if "source" in names else {}
         self.table.setMinimumWidth(min(self.table.fit_columns(0, longest) + 24, self.width() * 3 // 4))
         self._caption.say(*self._state(result))
         sets = {"Ideal": result.weights, "As built": result.bench.weights} if result.bench else {"": result.weights}

@@ -77,9 +77,19 @@ class GeometryView(QWidget):
         distance = np.abs(self._columns() - event.position().x())
         return int(np.argmin(distance)) if distance.min() <= _REACH else None
 
+    @property
+    def caption(self) -> str:
+        places, unit, off = self._array.places(), length_unit(self._document.design), len(set(self._array.failed))
+        ports = self._ports if len(self._ports) == len(places) else ()
+        if (index := self._hovered) is not None and index < len(places):
+            return f"Element {index + 1} at {places[index]:.6g} {unit}" + (f": {ports[index].label}" if ports else "")
+        words = f"{len(places)} element{'s' * (len(places) > 1)} over {places[-1] - places[0]:.6g} {unit}"
+        words += f", {off} off" * bool(off)
+        return words + (f", marked with their {'tags' if ports[0].tag else 'ports'}" if ports else "")
+
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, columns, places = self._theme.colours, self._columns(), self._array.places()
-        unit, failed = length_unit(self._document.design), set(self._array.failed)
+        failed = set(self._array.failed)
         radius = float(np.clip(self.width() / len(columns) / 3, 1, 5))
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours.base))
@@ -92,21 +102,14 @@ class GeometryView(QWidget):
                 painter.setPen(QPen(QColor(colours.error), 1.5) if is_off else Qt.PenStyle.NoPen)
                 painter.setBrush(QColor(colours.base if is_off else colours.accent))
                 painter.drawEllipse(QPointF(columns[min(index, len(columns) - 1)], 14), size, size)
-            caption = f"{len(places)} element{'s' * (len(places) > 1)} over {places[-1] - places[0]:.6g} {unit}"
-            caption += f", {len(failed)} off" * bool(failed)
-            ports = self._ports if len(self._ports) == len(places) else ()
-            caption += f", marked with their {'tags' if ports[0].tag else 'ports'}" if ports else ""
-            if self._hovered is not None and self._hovered < len(places):
-                caption = f"Element {self._hovered + 1} at {places[self._hovered]:.6g} {unit}"
-                caption += f": {ports[self._hovered].label}" if ports else ""
-            if ports:
+            if len(self._ports) == len(places):
                 painter.setPen(QColor(colours.accent))
                 self._draw_ports(painter, columns)
             painter.setPen(QColor(colours.muted))
             top = self.height() - self.fontMetrics().height() - 4
             strip = QRectF(_MARGIN - 4, top, self.width() - 2 * _MARGIN + 8, self.height() - top)
             painter.drawText(strip, Qt.AlignmentFlag.AlignLeft, "1")
-            painter.drawText(strip, Qt.AlignmentFlag.AlignHCenter, caption)
+            painter.drawText(strip, Qt.AlignmentFlag.AlignHCenter, self.caption)
             painter.drawText(strip, Qt.AlignmentFlag.AlignRight, str(len(places)))
 
     def _moved(self, design: Design, index: int, pixels: float) -> Design:

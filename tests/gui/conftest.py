@@ -1,11 +1,13 @@
 import gc
 
 import pytest
-from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QSettings, Qt
+from PySide6.QtCore import QCoreApplication, QEvent, QMimeData, QPoint, QPointF, QSettings, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QWidget
 
 from gui import crashes, recovery
+from gui.dialogs.importing import ImportDialog
 from gui.launch import prepare_application
 from gui.window import MainWindow
 from tests.support import design, sector, uniform
@@ -88,6 +90,16 @@ class User:
                 if tabs.widget(index) is panel or tabs.widget(index).isAncestorOf(panel):
                     QTest.mouseClick(tabs.tabBar(), LEFT, pos=tabs.tabBar().tabRect(index).center())
         return panel
+
+    def drop(self, *paths):
+        """Drops files on the window, and waits until the import dialog has read them."""
+        data, how = QMimeData(), (Qt.DropAction.CopyAction, LEFT, Qt.KeyboardModifier.NoModifier)
+        data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+        QApplication.sendEvent(self.window, QDragEnterEvent(QPoint(9, 9), how[0], data, *how[1:]))
+        QApplication.sendEvent(self.window, QDropEvent(QPointF(9, 9), how[0], data, *how[1:]))
+        dialog = self.dialog(ImportDialog)
+        self.wait(lambda: dialog.prepared)
+        return dialog
 
     def dialog(self, kind):
         def shown():

@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 from gui.dialogs.export import ExportDialog
-from gui.dialogs.importing import ImportDialog, source_of
+from gui.dialogs.importing import source_of
 from tests import writers
 from tests.support import SIX_BITS, design, field, pencil, sector, uniform
 
@@ -18,16 +17,6 @@ NULLED = pencil(90, 16, -22, nulls=[sector(125, 135, -50)])
 
 def labels(user):
     return [trace.label for trace in user.cartesian.shown.traces]
-
-
-def drop(user, path):
-    data, how = QMimeData(), (Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
-    data.setUrls([QUrl.fromLocalFile(str(path))])
-    QApplication.sendEvent(user.window, QDragEnterEvent(QPointF(9, 9).toPoint(), Qt.DropAction.CopyAction, data, *how))
-    QApplication.sendEvent(user.window, QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, data, *how))
-    dialog = user.dialog(ImportDialog)
-    user.wait(lambda: dialog.prepared)
-    return dialog
 
 
 def test_codes_are_rounded_during_a_drag_and_searched_on_release(start):
@@ -93,7 +82,7 @@ def test_the_band_needs_a_frequency_and_then_draws_its_map(user):
 
 
 def test_a_dropped_index_is_previewed_and_its_choices_are_saved(user, tmp_path):
-    dialog = drop(user, writers.hfss_index(tmp_path, 8, 0.015))
+    dialog = user.drop(writers.hfss_index(tmp_path, 8, 0.015))
     assert dialog.use.value() == "array.embedded_patterns" and len(dialog.plot.chart.series) == 8
     user.choose(dialog.findChild(QWidget, "polarisation"), "RHCP")
     user.wait(lambda: dialog.prepared and dialog.prepared.reading.source.polarisation)
@@ -109,14 +98,14 @@ def test_a_dropped_index_is_previewed_and_its_choices_are_saved(user, tmp_path):
 
 def test_a_faulty_file_shows_its_row_and_cannot_be_imported(user, tmp_path):
     (tmp_path / "cal.csv").write_text("channel,gain_db,phase_deg\n1,0,0\n1,0,0\n")
-    dialog = drop(user, tmp_path / "cal.csv")
+    dialog = user.drop(tmp_path / "cal.csv")
     assert "row 3" in dialog.summary.text() and not dialog.accept_button.isEnabled()
 
 
 def test_a_measured_cut_becomes_a_calibration(start, answers, tmp_path):
     user, theta, errors = start(design(uniform(8))), np.arange(181.0), np.exp(0.4j * np.sin(np.arange(8) * 2.0))
     (tmp_path / "cut.csv").write_text(writers.embedded_csv(theta, field(np.arange(8) / 2, errors, theta)[:, None]))
-    user.click(drop(user, tmp_path / "cut.csv").accept_button)
+    user.click(user.drop(tmp_path / "cut.csv").accept_button)
     user.wait(user.window.measured.estimate.isEnabled)
     assert labels(user)[-1] == "Measured"
     answers += [Button.Save, tmp_path / "cal.csv"]
