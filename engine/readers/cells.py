@@ -30,6 +30,13 @@ def numeric_columns(cells: list[str]) -> tuple[int, ...]:
     return () if is_comment(cells) else tuple(column for column, cell in enumerate(cells) if looks_numeric(cell))
 
 
+def is_like_data(cells: list[str], width: int, first: int) -> bool:
+    """Whether a row above the first whole one is data with a fault, and not a setting. `first` is a column of numbers."""
+    numbers = numeric_columns(cells)
+    is_full = len(cells) == width and first < width and (len(numbers) > 1 or not cells[first][:1].isalpha())
+    return first in numbers or (is_full and bool(numbers) and not cells[first].isalpha())
+
+
 def _rejoined(cells: list[str]) -> list[str]:
     """Names that were split at their spaces, such as `Gain dB` and `Theta / deg`, with their units again."""
     names = cells[:1]

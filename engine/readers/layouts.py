@@ -115,12 +115,13 @@ def read_hfss_sources(lines: Lines, reading: Reading) -> Layout:
     for index, row in _source_rows(lines):
         if row["source"] in weights:
             raise lines.fault(index, f"source {row['source']} is listed twice")
-        state = row.get("terminated", "").lower()
-        if state not in ("", "0", "1", "true", "false"):
-            raise lines.fault(index, f"Terminated is 0 or 1, not {state[:20]!r}")
+        word = row.get("terminated", "").lower()
+        state = {"": 0, "false": 0, "true": 1}[word] if word in ("", "false", "true") else lines.number(index, word)
+        if state not in (0, 1):
+            raise lines.fault(index, f"Terminated is 0 or 1, not {state:g}")
         if "terminated" in row:
             reading.note("These are total voltages; weights are incident waves, and agree only at matched ports.", True)
-        if is_load := state in ("1", "true"):
+        if is_load := state == 1:
             reading.note("A terminated source is a passive load, and gets no weight.")
         weights[row["source"]] = 0 if is_load else _source_weight(lines, index, row, reading)
     if not weights:

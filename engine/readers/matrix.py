@@ -7,7 +7,7 @@ from itertools import groupby, zip_longest
 import numpy as np
 
 from engine.numeric import Reals
-from engine.readers.cells import Cells, Row, is_comment
+from engine.readers.cells import Cells, Row, is_comment, is_like_data
 from engine.readers.headings import AXES, FREQUENCY, hertz_in, hertz_unit, words
 from engine.readers.numbers import decimal_mark, looks_numeric, to_number
 from engine.readers.sweeps import LEAST_HERTZ, is_axis, is_even, is_sweep
@@ -79,7 +79,8 @@ def _candidate(cells: Cells, index: int, first: int, width: int, decimal: str) -
     beside = [at for at in (*range(index + 1, first), index - 1) if at >= 0]
     titles = (cells.titles(cells.rows[at], width) for at in beside)
     names = next((each for each in titles if len(each) == width and not any(map(looks_numeric, each))), [])
-    body = [each for each in cells.rows[max(first, index + 1) :] if not is_comment(each[1])]
+    body = [each for each in cells.rows[index + 1 : first] if is_like_data(each[1], width, 0)]
+    body += [each for each in cells.rows[max(first, index + 1) :] if not is_comment(each[1])]
     has_gaps = len(values) < len(row) - min(values)
     found = row[: min(values)], [row[at] for at in values], np.array([*values.values()]), has_gaps, bool(hertz)
     return _Matrix(line, *found, names, body, width, decimal) if body else None
@@ -202,9 +203,11 @@ def unfolded_matrix(
         return None
     sample = (cell for _, row in cells.rows[first : first + 50] for cell in row[:50])
     decimal = decimal or decimal_mark(sample) or "comma"
-    for index in (*range(first - 1, max(first - 1 - _ROWS_ABOVE, -1), -1), first):
-        if (matrix := _candidate(cells, index, first, width, decimal)) is None:
-            continue
+    above = range(first - 1, max(first - 1 - _ROWS_ABOVE, -1), -1)
+    found_rows = ((index, _candidate(cells, index, first, width, decimal)) for index in (*above, first))
+    candidates = [(index, matrix) for index, matrix in found_rows if matrix]
+    # A row of several frequencies goes before a nearer row, which may be data with a blank in it.
+    for index, matrix in sorted(candidates, key=lambda pair: not (pair[1].is_hertz and len(pair[1].values) > 1)):
         is_full = index == first and 0 in usual
         for each, is_sure in ({meaning: True} if meaning else _meanings(matrix, is_full)).items():
             if found := _unfolded(matrix, each, meaning is not None):

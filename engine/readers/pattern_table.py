@@ -113,7 +113,7 @@ def _described(table: Table, reading: Reading) -> list[Column]:
 def cuts_from_table(table: Table, reading: Reading) -> list[Cut]:
     columns = PatternColumns(table, _described(table, reading), reading)
     curves, by_row = curves_of(table, columns.columns, reading), row_frequencies(table, columns.columns, reading)
-    by_curve = list(dict.fromkeys(curve.hertz for curve in curves if curve.hertz))
+    by_curve = sorted({curve.hertz for curve in curves if curve.hertz})
     stated = by_curve or ([] if by_row is None else np.unique(by_row[by_row > 0]).tolist())
     # Columns that were picked by their numbers hold, whatever frequency their headers name.
     reading.takes_nearest |= bool(by_curve and reading.source.value_columns)

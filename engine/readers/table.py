@@ -16,7 +16,7 @@ from engine.errors import InputError
 from engine.files import decode, read_bytes
 from engine.numeric import Reals
 from engine.progress import Progress, silent
-from engine.readers.cells import UNIT_CELL, Cells, Row, is_comment, numeric_columns, text_cells
+from engine.readers.cells import UNIT_CELL, Cells, Row, is_comment, is_like_data, numeric_columns, text_cells
 from engine.readers.headings import words
 from engine.readers.matrix import TopRow, unfolded_matrix
 from engine.readers.numbers import decimal_mark, is_blank, looks_numeric, to_number
@@ -127,7 +127,7 @@ class Table:
             found = []
             for cell in self.texts(column):
                 with suppress(ValueError):
-                    found.append(to_number(cell, self.decimal))
+                    found.append(to_number(cell, decimal_mark([cell]) or self.decimal))
             values = np.array(found)
         return values[np.abs(values) < 1e100]
 
@@ -186,7 +186,7 @@ def _plain(cells: Cells, first: int, usual: set[int]) -> tuple[list[str], list[R
 
     def is_data(row: list[str]) -> bool:
         """Under a header, a row with digits that reads badly is faulty data, to be reported, not passed over."""
-        return bool(re.search(r"\d", "".join(row)) if headers else min(usual) in numeric_columns(row))
+        return bool(re.search(r"\d", "".join(row))) if headers else is_like_data(row, count, min(usual))
 
     above = [row for _, row in rows[:start]]
     body = [row for row in rows[start:first] if is_data(row[1])] + [row for row in rows[first:] if row[1] not in above]

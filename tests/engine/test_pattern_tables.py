@@ -306,3 +306,14 @@ def test_a_workbook_that_is_formatted_to_its_last_column_keeps_its_values(tmp_pa
             book.active.cell(row, column).number_format = "0.00"
     book.save(tmp_path / "a.xlsx")
     check(read_patterns(Reading(Source(files=(str(tmp_path / "a.xlsx"),))), silent))
+
+
+@pytest.mark.parametrize(("cell", "fault"), [("(90)", "row 3: .*not a number"), ("-90,5", "decimal"), ("", None)])
+def test_a_faulty_first_row_of_a_matrix_is_reported_and_hides_no_frequency(cell, fault, read):
+    text = "Points;3\n;8e9;1e10;12e9\n" + lines(ANGLES, *LEVELS, separator=";").replace("-90;", f"{cell};", 1)
+    if fault:
+        with pytest.raises(InputError, match=fault):
+            read("a.csv", text, design_hz=1e10)
+    else:
+        reading = read("a.csv", text, design_hz=1e10)
+        assert len(reading.frequencies_hz) == 3 and "row 3" in reading.doubts[0]
