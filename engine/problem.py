@@ -1,6 +1,6 @@
 """A design turned into what methods work on: a manifold, a template and limits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,9 @@ from engine.design.model import Design
 from engine.errors import InputError
 from engine.numeric import Complexes, Reals, from_db
 from engine.progress import Progress, silent
-from engine.target.default_mask import with_default_mask
+from engine.target.conflicts import conflicts
+from engine.target.default_mask import with_intent
+from engine.target.intent import Intent, intent_of
 from engine.target.limits import Limits, limits_of, lowest_db
 from engine.target.template import Template
 
@@ -25,6 +27,9 @@ class Problem:
     design: Design
     model: ArrayModel
     template: Template
+    intent: Intent
+    # The design's own, and those with what `optimal` adds to them for the intent.
+    own_limits: Limits
     limits: Limits
 
     @classmethod
@@ -35,22 +40,17 @@ class Problem:
         if not limits.floors and not model.span[0] <= template.look <= model.span[1]:
             low, high = sorted(map(design.convert, model.span))
             raise InputError(f"the element data cover {low:g}° to {high:g}° only", "target.look_deg")
-        if design.method.name == "optimal" and not limits.has_mask:
-            limits = with_default_mask(limits, template, model.span)
-        return cls(design, model, template, limits)
+        intent = intent_of(template, model.span)
+        whole = with_intent(limits, intent, template, model.span) if design.method.name == "optimal" else limits
+        return cls(design, model, template, intent, limits, whole)
 
     @property
     def look(self) -> float:
         return self.template.look
 
-    @property
-    def own_limits(self) -> Limits:
-        """Without the default mask."""
-        return (
-            self.limits
-            if self.design.target.mask or not self.limits.has_mask
-            else replace(self.limits, mask=(), floors=())
-        )
+    @cached_property
+    def conflicts(self) -> str:
+        return conflicts(self.design, self.intent)
 
     @property
     def follows_shape(self) -> bool:

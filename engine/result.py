@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from engine.analysis.band import BandResponse
 from engine.analysis.metrics import Metrics
+from engine.analysis.notice import Notice
 from engine.analysis.pattern import Pattern
 from engine.analysis.tolerance import Spread
-from engine.analysis.warnings import Notice
 from engine.bench.build import Bench
 from engine.bench.measured import Comparison
 from engine.design.model import Design

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.analysis.aims import aims_of
 from engine.analysis.band import band_response, band_warnings
 from engine.analysis.metrics import measure
+from engine.analysis.notice import MARGIN_SLACK_DB
 from engine.analysis.pattern import Pattern
 from engine.analysis.reflection import active_reflection, reflection_warnings
 from engine.analysis.tolerance import simulate, yield_warnings
-from engine.analysis.warnings import MARGIN_SLACK_DB, doubt_warnings, warnings_for
+from engine.analysis.warnings import doubt_warnings, warnings_for
 from engine.bench.build import bench_doubts, bench_warnings, build, wants_search
 from engine.bench.measured import compare
 from engine.chart import Chart
@@ -68,7 +70,7 @@ def _with_analyses(result: Result, progress: Progress, draft: bool) -> Result:
         result = replace(
             result,
             active_reflection=reflection,
-            warnings=result.warnings + reflection_warnings(reflection, problem.model.ports),
+            warnings=result.warnings + reflection_warnings(problem, pattern.weights),
         )
     if design.measurement:
         measured = compare(problem, design.measurement, pattern, result.real_metrics, progress)
@@ -76,7 +78,13 @@ def _with_analyses(result: Result, progress: Progress, draft: bool) -> Result:
     if draft:
         return replace(result, is_draft=result.is_draft or bool(design.tolerance or design.band))
     if design.tolerance:
-        spread = simulate(problem, design.tolerance, pattern, portion(progress, 0, 0.6))
+        spread = simulate(
+            problem,
+            design.tolerance,
+            pattern,
+            aims_of(problem, result.pattern, result.metrics),
+            portion(progress, 0, 0.6),
+        )
         result = replace(result, tolerance=spread, warnings=result.warnings + yield_warnings(spread))
     if design.band:
         band = band_response(problem, pattern.weights, design.band.steering, portion(progress, 0.6, 1))
@@ -111,15 +119,25 @@ def needs_advice(result: Result) -> bool:
     return is_missed and METHODS[result.design.method.name].advise is not None and "advice" not in result.details
 
 
+def _is_hopeless(result: Result) -> bool:
+    """Whether the limits contradict each other, or a grating lobe breaks them."""
+    problem, angles = result.problem, result.design.convert(np.array(result.metrics.grating_lobes_deg))
+    if problem.model.spacing is None:
+        return bool(problem.conflicts)
+    return bool(problem.conflicts) or bool(
+        np.any(result.pattern.level_db(angles) > problem.limits.ceiling_db(angles) + 6)
+    )
+
+
 def with_advice(result: Result, progress: Progress) -> Result:
     """Add what would meet a missed mask. That takes many more solves."""
     advise = METHODS[result.design.method.name].advise
     if advise is None or not needs_advice(result):
         return result
     with threads_for(result.design.array.size):
-        details = advise(result.problem, progress)
+        details = advise(result.problem, result.metrics.margin_db or 0, _is_hopeless(result), progress)
     missed = next(notice for notice in result.warnings if notice.code == "target-missed")
-    advised = replace(missed, message=f"{missed.message} {details['advice']}")
+    advised = replace(missed, message=f"{missed.message} {details['advice']}".strip())
     notices = tuple(advised if notice is missed else notice for notice in result.warnings)
     return replace(result, details=result.details | details, warnings=notices)
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.analysis.lobes import beam_angle
 from engine.analysis.metrics import mask_margin, null_levels, worst_null
+from engine.analysis.notice import MARGIN_SLACK_DB, Notice
 from engine.analysis.pattern import Pattern
-from engine.analysis.warnings import MARGIN_SLACK_DB, Notice
 from engine.design.bench import Band
 from engine.numeric import Complexes, Reals, acosd, cosd
 from engine.problem import Problem

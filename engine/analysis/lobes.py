@@ -61,13 +61,23 @@ def _first_minimum(pattern: Pattern, index: int, direction: int) -> float:
     return float(pattern.dips[np.argmin(np.abs(pattern.dips - lowest))])
 
 
-def lobe_at(pattern: Pattern, theta: float) -> Lobe:
-    """The lobe that holds an angle, between its first minima."""
+def _uphill(pattern: Pattern, theta: float) -> int:
     index = _nearest_index(pattern, theta)
     for direction in (1, -1):
         levels = pattern.grid_db[index::direction]
         falls = np.flatnonzero(np.maximum.accumulate(levels) - levels > _clearance_db(pattern))
         index += direction * int(np.argmax(levels[: falls[0] if len(falls) else None]))
+    return index
+
+
+def top_of(pattern: Pattern, theta: float) -> float:
+    """The peak of the lobe that holds an angle."""
+    return float(pattern.peak_angles[np.argmin(np.abs(pattern.peak_angles - pattern.grid[_uphill(pattern, theta)]))])
+
+
+def lobe_at(pattern: Pattern, theta: float) -> Lobe:
+    """The lobe that holds an angle, between its first minima."""
+    index = _uphill(pattern, theta)
     return Lobe(_first_minimum(pattern, index, -1), _first_minimum(pattern, index, 1))
 
 

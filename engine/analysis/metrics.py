@@ -110,6 +110,14 @@ def _highest(levels: Reals) -> float | None:
     return float(levels.max()) if len(levels) else None
 
 
+def _grating_lobes(pattern: Pattern, problem: Problem, wanted: list[lobes.Lobe], beam: float) -> tuple[float, ...]:
+    """Where the element pattern makes a repeat stronger than the beam, the repeat is still the grating lobe."""
+    angles, look = lobes.grating_lobes(pattern, wanted, beam), problem.intent.pointing
+    if len(angles) and look is not None and (is_beam := angles == lobes.top_of(pattern, look)).any():
+        angles = np.r_[angles[~is_beam], beam]
+    return tuple(sorted(map(float, problem.design.convert(angles))))
+
+
 def measure(pattern: Pattern, problem: Problem) -> Metrics:
     design, limits = problem.design, problem.limits
     beam = lobes.beam_angle(pattern, problem.look)
@@ -135,7 +143,7 @@ def measure(pattern: Pattern, problem: Problem) -> Metrics:
         mask_margin_db=own[0] if own else None,
         default_mask_margin_db=margin[0] if margin and has_default else None,
         mask_worst_deg=design.convert(margin[1]) if margin else None,
-        grating_lobes_deg=tuple(sorted(map(float, design.convert(lobes.grating_lobes(pattern, wanted, beam))))),
+        grating_lobes_deg=_grating_lobes(pattern, problem, wanted, beam),
         null_levels_db=null_levels(pattern, problem),
         fit_error=fit_error(pattern, problem) if problem.follows_shape else None,
         realised_gain_dbi=_realised_gain_dbi(pattern, total),

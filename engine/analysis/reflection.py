@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.analysis.warnings import Notice
-from engine.design.ports import Port
-from engine.numeric import Complexes, to_db
+from engine.analysis.notice import Notice
+from engine.numeric import Complexes, Reals, to_db
+from engine.problem import Problem
 
 _HIGH_DB = -6.0
 _UNDRIVEN = 1e-9
@@ -16,14 +16,22 @@ def active_reflection(scattering: Complexes, weights: Complexes) -> Complexes:
     return np.where(is_driven, scattering @ weights / np.where(is_driven, weights, 1), np.nan)
 
 
-def reflection_warnings(reflection: Complexes, ports: tuple[Port, ...]) -> tuple[Notice, ...]:
-    levels = to_db(np.nan_to_num(reflection))
-    if levels.max() <= _HIGH_DB:
+def reflection_warnings(problem: Problem, weights: Complexes) -> tuple[Notice, ...]:
+    """A cure is named only if it works: the same weights at broadside, or with no taper, are tried."""
+    model = problem.model
+
+    def levels_db(weights: Complexes) -> Reals:
+        assert model.scattering is not None
+        return to_db(np.nan_to_num(active_reflection(model.scattering, weights)))
+
+    if (levels := levels_db(weights)).max() <= _HIGH_DB:
         return ()
-    return (
-        Notice(
-            "active-reflection",
-            f"Active reflection is over {_HIGH_DB:g} dB at {np.sum(levels > _HIGH_DB)} of {len(levels)} ports, and "
-            f"{levels.max():.1f} dB at {ports[np.argmax(levels)].label}. Steer less, or ease the taper.",
-        ),
-    )
+    trials = {
+        "steer less": weights / model.steering(problem.look),
+        "ease the taper": np.exp(1j * np.angle(weights)) * model.live,
+    }
+    cure = ", or ".join(words for words, trial in trials.items() if levels_db(trial).max() <= _HIGH_DB)
+    worst = f"{levels.max():.1f} dB at {model.ports[np.argmax(levels)].label}"
+    words = f"Active reflection is over {_HIGH_DB:g} dB at {np.sum(levels > _HIGH_DB)} of {len(levels)} ports, "
+    words += f"and {worst}. {(cure or 'the ports need a better match').capitalize()}."
+    return (Notice("active-reflection", words),)

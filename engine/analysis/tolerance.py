@@ -4,17 +4,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from engine.analysis.aims import Aim
+from engine.analysis.notice import Notice
 from engine.analysis.pattern import Pattern
-from engine.analysis.warnings import Notice
 from engine.design.bench import Tolerance
-from engine.numeric import Complexes, Reals, blocks, cosd, from_db, phasor, to_db
+from engine.numeric import Complexes, Indices, Reals, blocks, cosd, from_db, phasor, to_db
 from engine.problem import Problem
-from engine.progress import Progress
+from engine.progress import Progress, nth_portion, portion
 
 _MIN_SAMPLES = 1441
 _SAMPLES_PER_WAVELENGTH = 50
 _PEAK_REGION_DB = -15.0
 _LOW_YIELD = 0.5
+_FLOOR_SAMPLES = 400
 _SERIES_ERROR = 1e-6
 
 
@@ -24,13 +26,16 @@ class Spread:
 
     `low_db` and `high_db` bound the band at the angles `theta` from the axis; `mean_db` is the mean power. Each row of
     `target.nulls` has the median of its worst level, and the level that the design's percentile of arrays stay under.
-    `margins_db` has each array's mask margin, and is empty where the design has no limits.
+    `margins_db` has each array's mask margin, and is empty where the design has no limits. `aim_yields` are the shares
+    that keep each of the shape's aims, and `intent_yield` the share that keep them all and meet the limits too.
     """
 
     mask_yield: float
     null_median_db: tuple[float | None, ...]
     null_percentile_db: tuple[float | None, ...]
     error_floor_db: float
+    intent_yield: float
+    aim_yields: dict[str, float]
     theta: Reals = field(repr=False)
     low_db: Reals = field(repr=False)
     high_db: Reals = field(repr=False)
@@ -39,7 +44,7 @@ class Spread:
 
 
 class _RandomArrays:
-    def __init__(self, problem: Problem, settings: Tolerance, weights: Complexes) -> None:
+    def __init__(self, problem: Problem, settings: Tolerance, weights: Complexes, progress: Progress) -> None:
         self._model = model = problem.model
         random, shape = np.random.default_rng(settings.seed), (model.size, settings.trials)
         spread = 2 * np.pi * settings.position * problem.design.array.wavelengths_per_unit
@@ -48,40 +53,64 @@ class _RandomArrays:
         self._precision = "complex64" if largest > 3e-4 else "complex128"
         self._currents, self._shifts = np.empty(shape, self._precision), np.empty(shape, "float32")
         for part in blocks(settings.trials, 4 * model.size):
+            progress(part.start / settings.trials, "Drawing errors")
             gain, phase, shift = random.standard_normal((3, model.size, part.stop - part.start))
             works = random.random(gain.shape) >= settings.failure_rate
             applied = weights[:, None] * phasor(gain * settings.amplitude_db, phase * settings.phase_deg) * works
             self._currents[:, part], self._shifts[:, part] = model.radiating(applied), shift * spread
+        self._largest_shift = float(np.abs(self._shifts).max())
+        self._last: tuple[Reals | None, Complexes] = None, np.empty(0)
 
-    def magnitudes(self, theta: Reals) -> Reals:
+    def _rows(self, theta: Reals) -> Complexes:
+        if self._last[0] is not theta:
+            parts = blocks(len(theta), self._model.size)
+            self._last = (
+                theta,
+                np.vstack([self._model.radiators(theta[part]).astype(self._precision) for part in parts]),
+            )
+        return self._last[1]
+
+    def magnitudes(self, theta: Reals, trials: slice = slice(None)) -> Reals:
         """Angles by trials. A position error enters as the Taylor series of its phase."""
-        rows, currents = self._model.radiators(theta).astype(self._precision), self._currents
-        fields, term, largest = rows @ currents, 1.0, float(np.abs(self._shifts).max())
+        rows, shifts = self._rows(theta), self._shifts[:, trials]
+        currents = self._currents[:, trials]
+        fields, term, largest = rows @ currents, 1.0, self._largest_shift
         for order in range(1, 60):
             term *= largest / order
             if term < _SERIES_ERROR:
                 break
-            rows, currents = rows * (1j * cosd(theta) / order).astype(self._precision)[:, None], currents * self._shifts
+            rows, currents = rows * (1j * cosd(theta) / order).astype(self._precision)[:, None], currents * shifts
             fields += rows @ currents
         return np.abs(fields)
 
 
-def error_floor_db(problem: Problem, settings: Tolerance, pattern: Pattern) -> float:
-    """The mean level that amplitude, phase and failures leave in a null, in closed form, against the mean peak."""
+def error_floor_db(problem: Problem, settings: Tolerance, pattern: Pattern, theta: Reals) -> float:
+    """The mean level that amplitude, phase and failures leave in a null, in closed form, against the mean peak.
+
+    Errors radiate through the element pattern, so it is the highest of the floors at the angles `theta`.
+    """
     gain, phase = (settings.amplitude_db * np.log(10) / 20) ** 2, np.radians(settings.phase_deg) ** 2
     works = 1 - settings.failure_rate
     mean_square, square_of_mean = works * np.exp(2 * gain), works**2 * np.exp(gain - phase)
-    beam = pattern.peak_angles[np.argmax(pattern.peak_db), None]
-    scattered = (mean_square - square_of_mean) * np.sum(np.abs(problem.model.manifold(beam) * pattern.weights) ** 2)
-    return float(to_db(np.sqrt(max(scattered, 0) / (square_of_mean * pattern.top_power + scattered))))
+    angles = np.r_[pattern.peak_angles[np.argmax(pattern.peak_db)], theta[:: len(theta) // _FLOOR_SAMPLES + 1]]
+    at_beam, *in_nulls = (
+        max(mean_square - square_of_mean, 0)
+        * np.abs(problem.model.manifold(angles)) ** 2
+        @ np.abs(pattern.weights) ** 2
+    )
+    return float(to_db(np.sqrt(max(in_nulls) / (square_of_mean * pattern.top_power + at_beam))))
 
 
 def yield_warnings(spread: Spread) -> tuple[Notice, ...]:
-    if spread.mask_yield >= _LOW_YIELD:
-        return ()
-    floor = f"; errors fill a null to about {spread.error_floor_db:.0f} dB" * (spread.error_floor_db > -300)
-    words = f"With these tolerances {spread.mask_yield:.0%} of arrays meet the limits{floor}."
-    return (Notice("low-yield", f"{words} Ease the levels, or tighten the tolerances."),)
+    if spread.mask_yield < _LOW_YIELD:
+        floor = f"; errors fill a null to about {spread.error_floor_db:.0f} dB" * (spread.error_floor_db > -300)
+        words = f"With these tolerances {spread.mask_yield:.0%} of arrays meet the limits{floor}."
+        return (Notice("low-yield", f"{words} Ease the levels, or tighten the tolerances."),)
+    if spread.intent_yield < _LOW_YIELD:
+        kept = ", ".join(f"{share:.0%} the {name}" for name, share in spread.aim_yields.items() if share < 0.9)
+        words = f"With these tolerances {spread.intent_yield:.0%} of arrays keep all that was asked for"
+        return (Notice("low-yield", f"{words}{f' ({kept})' * bool(kept)}. Tighten the tolerances."),)
+    return ()
 
 
 def _null_regions(problem: Problem, theta: Reals) -> list[Reals]:
@@ -89,19 +118,30 @@ def _null_regions(problem: Problem, theta: Reals) -> list[Reals]:
     return [(theta >= start - 1e-9) & (theta <= stop + 1e-9) for start, stop in spans]
 
 
-def simulate(problem: Problem, settings: Tolerance, pattern: Pattern, progress: Progress) -> Spread:
+def _keeping(aim: Aim, arrays: _RandomArrays, peaks: Reals, progress: Progress) -> Indices:
+    """Which of the arrays keep an aim."""
+    kept = np.empty(len(peaks), bool)
+    for part in blocks(len(peaks), len(aim.theta)):
+        progress(part.start / len(peaks), "Simulating errors")
+        kept[part] = aim.figure(to_db(arrays.magnitudes(aim.theta, part) / peaks[part]).T) <= aim.limit
+    return kept
+
+
+def simulate(problem: Problem, settings: Tolerance, pattern: Pattern, aims: list[Aim], progress: Progress) -> Spread:
     model, limits, trials = problem.model, problem.own_limits, settings.trials
     even = np.linspace(*model.span, max(_MIN_SAMPLES, int(_SAMPLES_PER_WAVELENGTH * model.aperture)))
     theta = np.union1d(even, np.r_[limits.edges(), limits.zeros, pattern.peak_angles[pattern.peak_db > -1]])
-    arrays, strong = _RandomArrays(problem, settings, pattern.weights), theta[pattern.level_db(theta) > _PEAK_REGION_DB]
-    width = max(trials, model.size)
-    peaks = np.max([arrays.magnitudes(strong[part]).max(axis=0) for part in blocks(len(strong), width)], axis=0)
+    arrays = _RandomArrays(problem, settings, pattern.weights, portion(progress, 0, 0.1))
+    strong, width, peaks = theta[pattern.level_db(theta) > _PEAK_REGION_DB], max(trials, model.size), np.zeros(trials)
+    for part in blocks(len(strong), width):
+        progress(0.1 + 0.1 * part.start / len(strong), "Simulating errors")
+        np.maximum(peaks, arrays.magnitudes(strong[part]).max(axis=0), out=peaks)
     is_dead, peaks = peaks == 0, np.maximum(peaks, 1e-30)
     ceiling, floor, regions = limits.ceiling_db(theta), limits.floor_db(theta), _null_regions(problem, theta)
     worst, nulls, bands = np.zeros(trials), np.zeros((len(regions), trials)), np.empty((3, len(theta)))
     ranks = np.round(np.array([100 - settings.percentile, settings.percentile]) / 100 * (trials - 1)).astype(int)
     for part in blocks(len(theta), width):
-        progress(part.start / len(theta), "Simulating errors")
+        progress(0.2 + 0.6 * part.start / len(theta), "Simulating errors")
         levels = arrays.magnitudes(theta[part]) / peaks
         over, under = np.isfinite(ceiling[part]), np.isfinite(floor[part])
         worst = np.maximum(worst, (levels[over] / from_db(ceiling[part][over, None])).max(axis=0, initial=0))
@@ -119,9 +159,25 @@ def simulate(problem: Problem, settings: Tolerance, pattern: Pattern, progress: 
         )
         for share in (50, settings.percentile)
     )
-    mask_yield = float(np.mean((worst <= 1 + 1e-6) & ~is_dead))
-    margins = -to_db(worst[~is_dead]) if has_limits else np.empty(0)
+    meets = (worst <= 1 + 1e-6) & ~is_dead
+    keeps = {
+        aim.name: _keeping(aim, arrays, peaks, nth_portion(portion(progress, 0.8, 1), index, len(aims))) & ~is_dead
+        for index, aim in enumerate(aims)
+    }
+    in_nulls = np.r_[
+        theta[np.any(regions, axis=0)] if regions else [], [problem.intent.null] * (problem.intent.null is not None)
+    ]
     low, high, mean = to_db(bands)
     return Spread(
-        mask_yield, median, percentile, error_floor_db(problem, settings, pattern), theta, low, high, mean, margins
+        float(np.mean(meets)),
+        median,
+        percentile,
+        error_floor_db(problem, settings, pattern, in_nulls if len(in_nulls) else even),
+        float(np.mean(np.all([meets, *keeps.values()], axis=0))),
+        {name: float(np.mean(kept)) for name, kept in keeps.items()},
+        theta,
+        low,
+        high,
+        mean,
+        -to_db(worst[~is_dead]) if has_limits else np.empty(0),
     )

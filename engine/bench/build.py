@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from engine.analysis.aims import Aim, aims_of
 from engine.analysis.metrics import Metrics, measure
+from engine.analysis.notice import MARGIN_SLACK_DB, Notice
 from engine.analysis.pattern import Pattern
-from engine.analysis.warnings import MARGIN_SLACK_DB, Notice
-from engine.bench.scoring import DRIFT_BEAMWIDTHS, GAIN_LOSS_DB, Scorer
+from engine.bench.scoring import GAIN_LOSS_DB, Scorer
 from engine.bench.search import search_codes
 from engine.bench.states import Choice, States, states_of
 from engine.design.bench import Hardware
@@ -48,15 +49,16 @@ def wants_search(problem: Problem) -> bool:
     return hardware is not None and hardware.quantise == "search" and problem.model.size > 1 and _can_search(problem)
 
 
-def _is_better(found: Metrics, rounded: Metrics, ideal: Metrics, problem: Problem) -> bool:
-    """The promises of the search, checked on continuous angle rather than on its grid."""
-    is_pencil = not (problem.limits.floors or problem.template.curve or len(problem.template.beams) > 1)
-    drift = max(DRIFT_BEAMWIDTHS * (ideal.hpbw_deg or 180), abs(rounded.peak_deg - ideal.peak_deg))
-    if is_pencil and abs(found.peak_deg - ideal.peak_deg) > drift:
-        return False
+def _is_better(found: Metrics, rounded: Metrics, problem: Problem) -> bool:
     if found.margin_db is not None and rounded.margin_db is not None:
         return found.margin_db > rounded.margin_db
     return bool(problem.limits.zeros) or (found.fit_error or 0) <= (rounded.fit_error or 0)
+
+
+def _keeps(trial: Pattern, rounded: Pattern, aims: list[Aim]) -> bool:
+    """The promises of the search, checked on continuous angle rather than on its grid."""
+    keeps_gain = trial.top_power >= rounded.top_power * 10 ** (-GAIN_LOSS_DB / 10)
+    return keeps_gain and all(aim.exact(trial) <= max(aim.limit, aim.exact(rounded) + 0.05 * aim.unit) for aim in aims)
 
 
 def build(
@@ -75,12 +77,11 @@ def build(
     pattern = rounded = pattern_of(choice)
     built = rounded_metrics = measure(rounded, problem)
     if search:
-        scorer = Scorer(problem, ideal, metrics, rounded, factors)
+        aims = aims_of(problem, ideal, metrics)
+        scorer = Scorer(problem, aims, ideal, rounded, factors)
         for candidate in search_codes(states, scorer, wanted * scale, factors, choice, progress):
             trial = pattern_of(candidate)
-            found = measure(trial, problem)
-            keeps_gain = trial.top_power >= rounded.top_power * 10 ** (-GAIN_LOSS_DB / 10)
-            if keeps_gain and _is_better(found, rounded_metrics, metrics, problem):
+            if _keeps(trial, rounded, aims) and _is_better(found := measure(trial, problem), rounded_metrics, problem):
                 choice, pattern, built = candidate, trial, found
                 break
     weights = pattern.weights / np.abs(pattern.weights).max()
@@ -108,7 +109,11 @@ def bench_warnings(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metr
     if needed > reach + 1 and sizes.min() > 1e-12:
         cure = "Use phase-only synthesis." if reach == 0 else "Raise the sidelobe level or the least taper efficiency."
         yield Notice("out-of-range", f"The weights span {needed:.1f} dB and the hardware {reach:.1f} dB. {cure}")
-    if margin is not None and margin < -MARGIN_SLACK_DB <= (metrics.margin_db or 0):
-        cure = "Search the codes." if hardware.quantise == "round" else "Ease the levels, or use finer hardware."
+    cure = "Searched codes may do better." if hardware.quantise == "round" else "Finer hardware would do better."
+    ideal_margin = metrics.margin_db or 0
+    if margin is not None and margin < (-MARGIN_SLACK_DB if ideal_margin >= -MARGIN_SLACK_DB else ideal_margin - 1):
         where = f"{-margin:.2f} dB at {bench.metrics.mask_worst_deg:.1f}°"
         yield Notice("as-built-missed", f"As built, the limits are missed by {where}. {cure}")
+    figures = ((aim, aim.exact(bench.pattern)) for aim in aims_of(problem, ideal, metrics))
+    if losses := [aim.loss(figure) for aim, figure in figures if figure > aim.limit]:
+        yield Notice("intent-lost", f"As built, {', and '.join(losses)}. {cure}")

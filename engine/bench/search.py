@@ -79,7 +79,7 @@ def _promising_pairs(scorer: Scorer, field: Complexes, elements: np.ndarray, cha
     residual = scorer.residuals(field)[0]
     sizes = np.abs(residual)
     weights = np.ones_like(sizes) if scorer.is_fit else (sizes / sizes.max(initial=1e-20)) ** 4 + 0.05
-    rows = scorer.rows[scorer.parts.ceilings][:, elements[:: len(_MOVES)]]
+    rows = scorer.rows[scorer.ceilings][:, elements[:: len(_MOVES)]]
     weighted = rows.conj().T * weights
     place = np.arange(len(elements)) // len(_MOVES)
     form = (changes.conj()[:, None] * (weighted @ rows)[place][:, place] * changes).real

@@ -82,6 +82,9 @@ def tolerance_lines(result: Result) -> list[tuple[str, str]]:
     errors = f"σ {settings.amplitude_db:g} dB, {settings.phase_deg:g}°"
     errors += f", {settings.position:g} {result.design.array.unit}" * bool(settings.position)
     lines.insert(0, ("Random errors", errors + f", {settings.failure_rate:.1%} failed" * bool(settings.failure_rate)))
+    if spread.aim_yields:
+        shares = ", ".join(f"{name} {share:.0%}" for name, share in spread.aim_yields.items())
+        lines.append(("Yield with the shape kept", f"{spread.intent_yield:.1%} ({shares})"))
     lines.append(
         ("Error floor", figure(spread.error_floor_db, ".1f", " dB") if spread.error_floor_db > -300 else "none")
     )

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from engine.analysis.notice import Notice
 from engine.analysis.pattern import Pattern
-from engine.analysis.warnings import Notice
 from engine.chart import Chart, Series
 from engine.numeric import Complexes, Reals, to_db
 from engine.problem import Problem

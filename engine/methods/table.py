@@ -22,7 +22,7 @@ class MethodEntry:
     label: str
     solve: Callable[[Problem, Progress], Solution]
     study: Callable[[Problem, Progress], tuple[Chart, ...]]
-    advise: Callable[[Problem, Progress], dict[str, Any]] | None = None
+    advise: Callable[[Problem, float, bool, Progress], dict[str, Any]] | None = None
 
 
 def _study_optimal(problem: Problem, progress: Progress) -> tuple[Chart, ...]:

@@ -31,7 +31,7 @@ def numeric_columns(cells: list[str]) -> tuple[int, ...]:
 
 
 def is_like_data(cells: list[str], width: int, first: int) -> bool:
-    """Whether a row above the first whole one is data with a fault, and not a setting. `first` is a column of numbers."""
+    """Whether a row above the first whole one is faulty data, and no setting. `first` is a column of numbers."""
     numbers = numeric_columns(cells)
     is_full = len(cells) == width and first < width and (len(numbers) > 1 or not cells[first][:1].isalpha())
     return first in numbers or (is_full and bool(numbers) and not cells[first].isalpha())

@@ -1,6 +1,11 @@
 """Minimax over the phases of a vector whose magnitudes are fixed. The problem is not convex, so the answer is local.
 
-Damped Newton steps lower a p-norm, whose p is raised until it is nearly the maximum.
+With x = exp(jφ) and ℓ = log|rows·x|, and with P the largest ℓ of the `peaks`:
+
+    minimise the largest of  ℓ − P over the ceilings  and  P − ℓ over the floors
+
+Each largest value is smoothed as log Σ exp(p·ℓ)/p, and the side conditions are quadratic penalties. Damped Newton steps
+lower that from many starts at once, while p and the penalties rise and the worse starts are dropped.
 """
 
 from dataclasses import dataclass
@@ -10,108 +15,162 @@ import numpy as np
 from engine.numeric import Complexes, Reals
 from engine.progress import Progress, nth_portion
 
-_POWERS = (2, 6, 20, 80, 400)
-_STEPS = 60
+# Each stage's p, the share of the starts that it keeps, and its steps. The last p leaves an error of about 0.01 dB.
+_STAGES = ((2, 1.0, 12), (6, 1.0, 20), (20, 0.6, 25), (80, 0.25, 40), (400, 0.1, 50), (3000, 0.0, 50))
 _SETTLED = 2e-5
+_FIRST_PENALTY, _PENALTY_GROWTH = 30.0, 5.0
+# Terms that weigh less than this in the smoothed maximum are left out of the Hessian.
+_NEGLIGIBLE = 1e-6
 
 
 @dataclass(frozen=True)
 class PhaseProblem:
-    """Minimise the largest of |ceilings·x|/|reference·x| and |reference·x|/|floors·x| over x = exp(jφ).
+    """Side conditions: `zeros`·x vanish, no row of `caps` outgrows P, and P does not fall under log `least_peak`.
 
-    `zeros`·x should vanish, and |reference·x| should not fall under `least_reference`.
+    Rows 2k and 2k + 1 of `pairs` have equal ℓ.
     """
 
     ceilings: Complexes
     floors: Complexes
-    reference: Complexes
+    peaks: Complexes
+    caps: Complexes
+    pairs: Complexes
     zeros: Complexes
-    least_reference: float
+    least_peak: float
 
 
-def _log_terms(rows: Complexes, x: Complexes) -> tuple[Reals, Complexes]:
-    """log|rows·x|, and the shares q for which its gradient is −Im q."""
-    terms = rows * x
-    values = terms.sum(axis=1) + 1e-150
-    return np.log(np.abs(values)), terms / values[:, None]
+def _smooth_maximum(values: Reals, power: float) -> tuple[Reals, Reals]:
+    """Of each row, and its derivatives, which sum to 1."""
+    top = values.max(axis=1, keepdims=True)
+    weights = np.exp(np.maximum(power * (values - top), -60))
+    total = weights.sum(axis=1, keepdims=True)
+    return (top + np.log(total) / power)[:, 0], weights / total
 
 
-def _log_hessian(shares: Complexes, weights: Reals) -> Reals:
-    return ((shares.T * weights) @ shares).real - np.diag(weights @ shares.real)
+def _products(rows: Complexes, weights: Reals) -> Complexes:
+    """Σ weight·rowᵀ·row, for each start."""
+    return (rows.transpose(0, 2, 1) * weights[:, None, :]) @ rows
 
 
 class _Objective:
+    """Takes a row of phases for each start."""
+
     def __init__(self, problem: PhaseProblem, power: float, penalty: float) -> None:
         self._problem, self._power, self._penalty = problem, power, penalty
-        self._rows = np.vstack([problem.ceilings, problem.floors])
+        groups = (problem.ceilings, problem.floors, problem.peaks, problem.caps, problem.pairs)
+        ends = np.cumsum([len(group) for group in groups]).tolist()
+        self._rows = np.vstack(groups)
+        self._limits, self._peaks, self._caps, self._pairs = map(slice, [0, *ends[1:]], ends[1:])
         self._signs = np.r_[np.ones(len(problem.ceilings)), -np.ones(len(problem.floors))]
+        # The smoothed peak must not be much higher than the true one, even while the limits are smoothed strongly.
+        self._peak_power = max(power, 40.0)
 
-    def _parts(self, x: Complexes) -> tuple[float, Reals, float]:
-        problem = self._problem
-        reference = np.log(abs(problem.reference @ x) + 1e-150)
-        ratios = self._signs * (np.log(np.abs(self._rows @ x) + 1e-150) - reference)
-        weights = np.exp(self._power * (ratios - ratios.max()))
-        shortfall = max(np.log(problem.least_reference) - reference, 0)
-        penalties = self._penalty * (np.sum(np.abs(problem.zeros @ x) ** 2) + shortfall**2)
-        return ratios.max() + np.log(weights.sum()) / self._power + penalties, weights / weights.sum(), shortfall
+    def _terms(self, x: Complexes) -> tuple[Reals, Reals, Reals, Reals, Reals, Reals, Complexes]:
+        fields = x @ self._rows.T + 1e-150
+        logs = np.log(fields.real**2 + fields.imag**2) / 2
+        peak, shares = _smooth_maximum(logs[:, self._peaks], self._peak_power)
+        value, weights = _smooth_maximum(self._signs * (logs[:, self._limits] - peak[:, None]), self._power)
+        over, short = (
+            np.maximum(logs[:, self._caps] - peak[:, None], 0),
+            np.maximum(np.log(self._problem.least_peak) - peak, 0),
+        )
+        unequal = logs[:, self._pairs][:, ::2] - logs[:, self._pairs][:, 1::2]
+        misses = (
+            np.sum(np.abs(x @ self._problem.zeros.T) ** 2, axis=1)
+            + np.sum(over**2, axis=1)
+            + np.sum(unequal**2, axis=1)
+        )
+        return value + self._penalty * (misses + short**2), shares, weights, over, short, unequal, fields
 
-    def __call__(self, phases: Reals) -> float:
-        return self._parts(np.exp(1j * phases))[0]
+    def __call__(self, phases: Reals) -> Reals:
+        return self._terms(np.exp(1j * phases))[0]
 
     def derivatives(self, phases: Reals) -> tuple[Reals, Reals]:
-        problem, x = self._problem, np.exp(1j * phases)
-        _, weights, shortfall = self._parts(x)
-        counts = weights > 1e-7 * weights.max()
-        weights, signs = weights[counts], self._signs[counts]
-        shares, reference = _log_terms(self._rows[counts], x)[1], _log_terms(problem.reference[None], x)[1]
-        slopes = signs[:, None] * (reference.imag - shares.imag)
-        gradient = weights @ slopes
-        pull = 2 * self._penalty * shortfall
-        hessian = self._power * ((slopes.T * weights) @ slopes - np.outer(gradient, gradient))
-        hessian += _log_hessian(shares, weights * signs) - _log_hessian(reference, np.array([weights @ signs + pull]))
-        hessian += 2 * self._penalty * bool(shortfall) * reference.imag.T @ reference.imag
-        terms = problem.zeros * x
-        residual = terms.sum(axis=1).conj() @ terms
-        hessian += 2 * self._penalty * ((terms.conj().T @ terms).real - np.diag(residual.real))
-        return gradient + pull * reference.imag[0] - 2 * self._penalty * residual.imag, hessian
+        x, stiffness = np.exp(1j * phases), 2 * self._penalty
+        _, shares, weights, over, short, unequal, fields = self._terms(x)
+        on_peak = -(weights @ self._signs) - stiffness * (over.sum(axis=1) + short)
+        on_pairs = stiffness * np.stack([unequal, -unequal], axis=2).reshape(len(x), -1)
+        on_logs = np.hstack([weights * self._signs, on_peak[:, None] * shares, stiffness * over, on_pairs])
+        used = np.hstack([weights, shares, over, np.ones(on_pairs.shape)]).max(axis=0) > _NEGLIGIBLE
+        # With q = row·x's terms over their sum, ∇ℓ = −Im q and ∇²ℓ = Re(qᵀq) − diag(Re q).
+        parts = self._rows[used] * x[:, None, :] / fields[:, used, None]
+        first = np.einsum("sk,skn->sn", on_logs[:, used], parts)
+        gradient, hessian, every = -first.imag, _products(parts, on_logs[:, used]).real, np.arange(x.shape[1])
+        hessian[:, every, every] -= first.real
+        places = np.r_[0, np.cumsum(used)]
+        limits, peaks, caps, pairs = (
+            -parts[:, places[part.start] : places[part.stop]].imag
+            for part in (self._limits, self._peaks, self._caps, self._pairs)
+        )
+        shares, weights = shares[:, used[self._peaks]], weights[:, used[self._limits]]
+        rise = np.einsum("sk,skn->sn", shares, peaks)[:, None]
+        hessian += _products(peaks - rise, self._peak_power * on_peak[:, None] * shares)
+        limits = (limits - rise) * self._signs[used[self._limits], None]
+        hessian += _products(limits - np.einsum("sk,skn->sn", weights, limits)[:, None], self._power * weights)
+        sides = np.concatenate([caps - rise, rise, pairs[:, ::2] - pairs[:, 1::2]], axis=1)
+        hessian += _products(
+            sides, stiffness * np.column_stack([over[:, used[self._caps]] > 0, short > 0, np.ones(unequal.shape)])
+        )
+        terms = self._problem.zeros * x[:, None, :]
+        residual = np.einsum("sk,skn->sn", terms.sum(axis=2).conj(), terms)
+        hessian += stiffness * (terms.conj().transpose(0, 2, 1) @ terms).real
+        hessian[:, every, every] -= stiffness * residual.real
+        return gradient - stiffness * residual.imag, hessian
 
 
-def _descend(objective: _Objective, phases: Reals, progress: Progress) -> Reals:
-    value, damping = objective(phases), 1e-2
-    for step in range(_STEPS):
-        progress(step / _STEPS, "Searching the phases")
-        gradient, hessian = objective.derivatives(phases)
+def _descend(objective: _Objective, phases: Reals, steps: int, progress: Progress) -> tuple[Reals, Reals]:
+    """The phases and the value that each start reaches."""
+    phases, values = phases.copy(), objective(phases)
+    damping, moving = np.full(len(phases), 1e-2), np.arange(len(phases))
+    for step in range(steps):
+        progress(step / steps, "Searching the phases")
+        gradient, hessian = objective.derivatives(phases[moving])
         curvatures, directions = np.linalg.eigh(hessian)
-        # Taking the curvatures' sizes turns a saddle into a way down.
-        for _ in range(25):
-            trial = phases - directions @ (directions.T @ gradient / (np.abs(curvatures) + damping))
-            if (gain := value - objective(trial)) > 0:
+        along, gains, trying = (
+            np.einsum("sn,snk->sk", gradient, directions),
+            np.zeros(len(moving)),
+            np.arange(len(moving)),
+        )
+        for _ in range(14):
+            starts = moving[trying]
+            # Taking the curvatures' sizes turns a saddle into a way down.
+            lengths = along[trying] / (np.abs(curvatures[trying]) + damping[starts, None])
+            trials = phases[starts] - np.einsum("snk,sk->sn", directions[trying], lengths)
+            is_lower = (found := values[starts] - objective(trials)) > 0
+            phases[starts[is_lower]], gains[trying[is_lower]] = trials[is_lower], found[is_lower]
+            damping[starts] = np.where(is_lower, np.maximum(damping[starts] / 5, 1e-6), damping[starts] * 6)
+            if not len(trying := trying[~is_lower]):
                 break
-            damping *= 4
-        else:
+        values[moving] -= gains
+        if not len(moving := moving[gains > (_SETTLED if step > 3 else 0)]):
             break
-        phases, value, damping = trial, value - gain, max(damping / 5, 1e-6)
-        if gain < _SETTLED and step > 3:
-            break
-    return phases
+    return phases, values
 
 
 def _onto_zeros(zeros: Complexes, phases: Reals) -> Reals:
     """The nearest phases at which the rows vanish, as far as Newton's method can reach them."""
     for _ in range(12 * bool(len(zeros))):
         terms = zeros * np.exp(1j * phases)
-        residual = terms.sum(axis=1)
-        step = np.linalg.lstsq(np.vstack([-terms.imag, terms.real]), -np.r_[residual.real, residual.imag], rcond=1e-9)[
-            0
-        ]
+        residual, slopes = terms.sum(axis=1), np.vstack([-terms.imag, terms.real])
+        step = np.linalg.lstsq(slopes, -np.r_[residual.real, residual.imag], rcond=1e-9)[0]
         if np.linalg.norm(zeros @ np.exp(1j * (phases + step))) >= np.linalg.norm(residual):
             break
         phases = phases + step
     return phases
 
 
-def minimise_phases(problem: PhaseProblem, phases: Reals, progress: Progress) -> Reals:
-    for stage, power in enumerate(_POWERS):
-        objective = _Objective(problem, power, 100.0 * 5**stage)
-        phases = _descend(objective, phases, nth_portion(progress, stage, len(_POWERS)))
-    return _onto_zeros(problem.zeros, phases)
+def minimise_phases(problem: PhaseProblem, starts: Reals, progress: Progress) -> Reals:
+    """The best phases found from the rows of `starts`. Every second one skips the smoothest stages, to stay itself."""
+    phases, values = starts, np.zeros(len(starts))
+    for stage, (power, share, steps) in enumerate(_STAGES):
+        objective = _Objective(problem, power, _FIRST_PENALTY * _PENALTY_GROWTH**stage)
+        report = nth_portion(progress, stage, len(_STAGES))
+        if stage == 0:
+            phases = np.vstack([_descend(objective, starts[::2], steps, report)[0], starts[1::2]])
+            continue
+        if share < 1:
+            # Starts that have met in one minimum count once.
+            distinct = np.unique(values.round(4), return_index=True)[1]
+            phases = phases[distinct[: max(int(share * len(starts)), 1)]]
+        phases, values = _descend(objective, phases, steps, report)
+    return _onto_zeros(problem.zeros, phases[np.argmin(values)])

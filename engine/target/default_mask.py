@@ -1,4 +1,4 @@
-"""A mask drawn round a target shape, for a design that has none."""
+"""The intent of a shape as a mask: all of it for a design that has none, and else what the design's leaves open."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -7,13 +7,16 @@ import numpy as np
 
 from engine.numeric import acosd, cosd, to_db
 from engine.target.curves import Curve
-from engine.target.limits import Limits, Line, clipped, flat
+from engine.target.intent import RIPPLE_DB, Intent
+from engine.target.limits import Limits, Line, clipped, flat, lowest_db
+from engine.target.sampling import open_gaps
 from engine.target.template import LEVELLED_SHAPES, Template
 
-_RIPPLE_DB = 1.0
 # The edges leave the shape itself a little margin, so that it is not reported as a near miss.
 _SPARE_DB = 0.3
 _CURVE_PIECES = 8
+# A ceiling that starts within this many of the shape's half-widths from the beam is meant as the main lobe's edge.
+_WIDEST_OWN_LOBE = 3.0
 _SAMPLES = 4001
 
 
@@ -56,8 +59,8 @@ def _round_curve(template: Template, curve: Curve) -> tuple[list[Line], list[Lin
     corners = np.linspace(curve.start, curve.stop, pieces + 1)
     levels = to_db(curve.magnitude(corners))
     middle = [(*angles, *ends) for angles, ends in zip(pairwise(corners), pairwise(levels), strict=True)]
-    floors = [Line(a, b, c - _RIPPLE_DB, d - _RIPPLE_DB) for a, b, c, d in middle if a < b]
-    ceilings = [Line(a, b, c + _RIPPLE_DB, d + _RIPPLE_DB) for a, b, c, d in middle if a < b and pieces > 1]
+    floors = [Line(a, b, c - RIPPLE_DB, d - RIPPLE_DB) for a, b, c, d in middle if a < b]
+    ceilings = [Line(a, b, c + RIPPLE_DB, d + RIPPLE_DB) for a, b, c, d in middle if a < b and pieces > 1]
     # Kaiser's estimate of the transition that an equiripple filter of this length needs.
     transition = max(-target.sidelobe_db + 2, 20) / 22 / max(template.ideal.aperture, 1)
     low, high = acosd([cosd(curve.start) + transition, cosd(curve.stop) - transition])
@@ -65,7 +68,7 @@ def _round_curve(template: Template, curve: Curve) -> tuple[list[Line], list[Lin
         return [*ceilings, flat(0.0, low, target.sidelobe_db), flat(high, 180.0, target.sidelobe_db)], floors
     for start, stop in ((0.0, low), (high, 180.0)):
         for a, b in pairwise(np.linspace(start, stop, _CURVE_PIECES + 1)):
-            ceilings.append(flat(a, b, float(to_db(curve.magnitude(np.linspace(a, b, 64)).max())) + _RIPPLE_DB))
+            ceilings.append(flat(a, b, float(to_db(curve.magnitude(np.linspace(a, b, 64)).max())) + RIPPLE_DB))
     return ceilings, floors
 
 
@@ -88,6 +91,36 @@ def _round_grating_lobes(ceilings: list[Line], template: Template) -> list[Line]
     return ceilings
 
 
-def with_default_mask(limits: Limits, template: Template, span: tuple[float, float]) -> Limits:
+def _where_open(ceilings: list[Line], own: tuple[Line, ...], lit: list[float], span: tuple[float, float]) -> list[Line]:
+    """The parts of the shape's ceilings that the design leaves open. Its own edge near the beam sets the width."""
+    own = tuple(line for line in own if min(line.start_db, line.stop_db) < -3)
+    covered, beams = list(own), np.array(lit)
+    for gap in open_gaps(own, span):
+        inside = beams[gap.covers(beams)]
+        for end, edge in ((gap.start, "stop"), (gap.stop, "start")) if len(inside) else ():
+            beam = float(inside.min() if edge == "stop" else inside.max())
+            theirs = [
+                abs(cosd(getattr(line, edge)) - cosd(beam))
+                for line in ceilings
+                if (line.stop <= beam) == (edge == "stop")
+            ]
+            if end not in span and abs(cosd(end) - cosd(beam)) < _WIDEST_OWN_LOBE * min(theirs, default=0):
+                covered.append(flat(min(end, beam), max(end, beam), 0))
+    return [part for gap in open_gaps(covered, span) for part in clipped(ceilings, (gap.start, gap.stop))]
+
+
+def with_intent(limits: Limits, intent: Intent, template: Template, span: tuple[float, float]) -> Limits:
+    """The limits that `optimal` aims at."""
+    if limits.floors:
+        return limits if intent.null is None else replace(limits, zeros=(*limits.zeros, intent.null))
+    if limits.has_mask and intent.sidelobe_db is None and intent.top is None:
+        return limits
     ceilings, floors = _round_curve(template, template.curve) if template.curve else (_round_beams(template), [])
-    return replace(limits, mask=clipped(_round_grating_lobes(ceilings, template), span), floors=clipped(floors, span))
+    ceilings = _round_grating_lobes(ceilings, template)
+    if limits.has_mask:
+        corners = np.array([end for line in floors for end in np.linspace(line.start, line.stop, 9)])
+        if np.any(lowest_db(limits.mask, corners) < Limits(floors=tuple(floors)).floor_db(corners)):
+            return limits  # The design's own mask wants another beam, and has the last word.
+        lit = [intent.top.start, intent.top.stop] if intent.top else list(template.beams)
+        ceilings = _where_open(ceilings, limits.mask, lit, span)
+    return replace(limits, mask=limits.mask + clipped(ceilings, span), floors=clipped(floors, span))

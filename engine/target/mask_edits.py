@@ -14,13 +14,11 @@ def _segment(span: Any, limit: str, ends: Any) -> dict[str, Any]:
     return {"from_deg": span[0], "to_deg": span[1], limit: first if first == last else (first, last)}
 
 
-def with_mask(design: Design, limits: Limits) -> Design:
-    """A design with no mask of its own takes that of `limits`."""
-    if design.target.mask:
-        return design
-    mask = []
-    for lines, limit in ((limits.mask, "max_db"), (limits.floors, "min_db")):
-        for line in lines:
+def with_mask(design: Design, own: Limits, limits: Limits) -> Design:
+    """The design with the limits that were added to its `own` as rows of its mask."""
+    mask = list[Any](design.target.mask)
+    for lines, known, limit in ((limits.mask, own.mask, "max_db"), (limits.floors, own.floors, "min_db")):
+        for line in lines[len(known) :]:
             corners = ((line.start, line.start_db), (line.stop, line.stop_db))
             span, ends = zip(*sorted((round(float(design.convert(a)), 3), db) for a, db in corners), strict=True)
             if span[0] < span[1]:
@@ -31,7 +29,9 @@ def with_mask(design: Design, limits: Limits) -> Design:
 def with_main_lobe(design: Design, low: float, high: float) -> Design:
     """Sidelobe ceilings cut back to leave these angles free."""
     floors = [(row.from_deg, row.to_deg) for row in design.target.mask if row.min_db is not None]
-    beam = (np.min(floors), np.max(floors)) if floors else (design.look_deg, design.look_deg)
+    second = design.target.second_look_deg if design.target.shape == "dual" else None
+    lit = [end for span in floors for end in span] or [look for look in (design.look_deg, second) if look is not None]
+    beam = (min(lit), max(lit))
     mask: list[Any] = []
     for row in design.target.mask:
         span = (row.from_deg, row.to_deg)

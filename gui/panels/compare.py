@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QKeyEvent
 
 from engine import Design, Result
 from engine.analysis.metrics import Metrics, worst_null
-from engine.analysis.warnings import MARGIN_SLACK_DB
+from engine.analysis.notice import MARGIN_SLACK_DB
 from engine.formats.wording import figure, metric_lines
 from gui.panels.result_view import ResultView
 from gui.pins import Pin, Pins, built_label, label_of

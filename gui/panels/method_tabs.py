@@ -26,7 +26,7 @@ def paste_excitations(design: Design, table: Table) -> Design:
 
 
 def _margin_only(design: Design) -> str:
-    is_shaped = design.target.has_floor or (design.target.shape in CURVE_SHAPES and not design.target.mask)
+    is_shaped = design.target.has_floor or design.target.shape in CURVE_SHAPES
     return "Shaped and phase-only beams are solved for the largest margin." * (is_shaped or design.method.phase_only)
 
 

@@ -2,10 +2,15 @@
 
 from PySide6.QtWidgets import QWidget
 
+from engine import Design, Result
 from engine.design.array_edits import with_count
 from engine.target.mask_edits import with_main_lobe, with_mask
 from gui.session import Session
 from gui.widgets.layout import button, stack
+
+
+def _masked(result: Result) -> Design:
+    return with_mask(result.design, result.problem.own_limits, result.problem.limits)
 
 
 class OfferButtons(QWidget):
@@ -28,6 +33,7 @@ class OfferButtons(QWidget):
         details = result.details if result else {}
         lobe, count = details.get("main_lobe_needed_deg"), details.get("elements_needed")
         can_adopt = design.method.name == "optimal" and not design.target.mask
+        can_adopt |= bool(result and _masked(result) != design)
         self.adopt.setVisible(can_adopt)
         self.widen.setVisible(bool(lobe))
         self.grow.setVisible(bool(count))
@@ -37,18 +43,16 @@ class OfferButtons(QWidget):
 
     def _adopt(self) -> None:
         self._session.when_final(
-            lambda result: self._session.document.apply("Edit the mask", lambda d: with_mask(d, result.problem.limits))
+            lambda result: self._session.document.apply("Edit the mask", lambda _: _masked(result))
         )
 
     def _widen(self) -> None:
         if result := self._session.final_result:
-            masked = with_mask(result.design, result.problem.limits)
             lobe = result.details["main_lobe_needed_deg"]
-            self._session.document.apply("Widen the main lobe", lambda _: with_main_lobe(masked, *lobe))
+            self._session.document.apply("Widen the main lobe", lambda _: with_main_lobe(_masked(result), *lobe))
 
     def _grow(self) -> None:
         if result := self._session.final_result:
-            masked = with_mask(result.design, result.problem.limits)
             self._session.document.apply(
-                "Add elements", lambda _: with_count(masked, result.details["elements_needed"])
+                "Add elements", lambda _: with_count(result.design, result.details["elements_needed"])
             )

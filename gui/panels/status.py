@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QMessageBox, QProgressBar, QSizePolicy, QWidget
 
 from engine import Result
-from engine.analysis.warnings import MARGIN_SLACK_DB
+from engine.analysis.notice import MARGIN_SLACK_DB
 from gui.dialogs.messages import tell
 from gui.document import READABLE_MS
 from gui.pins import built_label

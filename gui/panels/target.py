@@ -50,8 +50,8 @@ def _for(*shapes: str) -> Callable[[Design], bool]:
 
 def _fixed_sidelobes(design: Design) -> str:
     shape = design.target.shape
-    if design.method.name == "optimal" and design.target.mask and not design.method.phase_only:
-        return "The optimal method follows the mask; set the level there."
+    if design.method.name == "optimal" and design.target.has_floor:
+        return "The optimal method follows a mask that has a floor; set the level there."
     has_level = shape in (*LEVELLED_SHAPES, "asymmetric", "flat-top", "cosecant")
     return "" if has_level else f"The shape “{SHAPES[shape]}” sets its own sidelobes."
 

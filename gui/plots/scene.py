@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from engine import Design, Result
+from engine.analysis.notice import MARGIN_SLACK_DB
 from engine.analysis.pattern import Pattern
 from engine.analysis.tolerance import Spread
-from engine.analysis.warnings import MARGIN_SLACK_DB
 from engine.design.target import limit_ends
 from engine.numeric import Reals, to_db
 from engine.target.limits import Limits, Line
@@ -107,7 +107,8 @@ def scene_of(result: Result | None, pins: list[Pin], colours: Colours, floor_db:
         theta = result.design.convert(metrics.mask_worst_deg)
         scene.worst = theta, float(pattern.level_db(np.array([theta]))[0])
         scene.violations = _violations(pattern, limits)
-    if not result.design.target.mask:
-        scene.implied_mask = [(line, False) for line in limits.mask] + [(line, True) for line in limits.floors]
+    own = result.problem.own_limits
+    scene.implied_mask = [(line, False) for line in limits.mask[len(own.mask) :]]
+    scene.implied_mask += [(line, True) for line in limits.floors[len(own.floors) :]]
     scene.uncovered = [span for span in ((0.0, low), (high, 180.0)) if span[0] < span[1]]
     return scene

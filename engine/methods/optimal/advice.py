@@ -1,98 +1,122 @@
-"""What would meet a mask that this array cannot: a wider main lobe, or more elements."""
+"""What would meet a mask that this array cannot: a wider main lobe, or more elements.
+
+Each is found by solving the very design that following it would give, so it is true. The effort is counted, and when
+it is spent the best cure so far stands.
+"""
 
 from collections.abc import Callable
-from dataclasses import replace
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from engine.array.model import ArrayModel
+from engine.analysis.metrics import mask_margin
+from engine.analysis.pattern import Pattern
+from engine.design.array_edits import with_count
+from engine.design.model import Design
 from engine.errors import InputError, SolverError
-from engine.methods.optimal.solve import MAX_OPTIMAL_ELEMENTS, best_answer
-from engine.methods.optimal.specification import Specification
+from engine.methods.optimal.solve import MAX_OPTIMAL_ELEMENTS, optimal_answer
 from engine.problem import Problem
 from engine.progress import Progress, portion
-from engine.target.limits import Line, clipped
+from engine.target.mask_edits import with_main_lobe, with_mask
 
 _ANGLE_STEP = 0.05
 _MOST_GROWTH = 4
+# A solver's step costs about 1 + (elements / 30)^2.3 of these units, and a unit takes about a millisecond.
+_EFFORT, _UNIT_ELEMENTS, _GROWTH = 9000.0, 30, 2.3
+_HOPELESS_DB = -300.0
 
 
-def _meets(problem: Problem, progress: Progress) -> bool:
-    spec = Specification(replace(problem, design=problem.design.edited({"method.goal": "margin"})))
-    try:
-        return spec.margin_db(best_answer(spec, progress)[0].weights) >= 0
-    except (InputError, SolverError):
-        return False
+class _Spent(Exception):
+    pass
 
 
-def _least(test: Callable[[int, Progress], bool], first_try: int, most: int, progress: Progress) -> int | None:
-    """The least whole number from 1 to `most` that passes: double until one does, then bisect."""
-    low, high, step = 0, None, 0
-    while high is None or high - low > 1:
-        if high is None and low >= most:
-            return None
-        trial = min(max(2 * low, first_try), most) if high is None else (low + high) // 2
-        low, high = (
-            (low, trial) if test(trial, portion(progress, 1 - 0.8**step, 1 - 0.8 ** (step + 1))) else (trial, high)
-        )
-        step += 1
-    return high
+class _Search:
+    """For the least whole number whose design meets its limits. The margins, nearly in a line, guide the tries."""
+
+    def __init__(self, design_for: Callable[[int], Design], progress: Progress) -> None:
+        self._design_for, self._progress, self._spent = design_for, progress, 0.0
+
+    def _margin(self, number: int) -> float:
+        def count(fraction: float, stage: str) -> None:
+            self._spent += cost
+            self._progress(min(self._spent / _EFFORT, 1), stage)
+            if self._spent > _EFFORT:
+                raise _Spent
+
+        try:
+            design = self._design_for(number).edited({"method.goal": "margin"})
+            cost = 1 + (design.array.size / _UNIT_ELEMENTS) ** _GROWTH
+            problem = Problem.of(design)
+            weights = optimal_answer(problem, count)[1].weights
+            margins = (
+                mask_margin(Pattern(view, weights), problem.limits) for view in (problem.model, *problem.held_band())
+            )
+            return min(found[0] if found else 0.0 for found in margins)
+        except (InputError, SolverError):
+            return _HOPELESS_DB
+
+    def least(self, present_db: float, first: int, most: int) -> int | None:
+        low, before, high, trial, stalls = (0, present_db), (0, present_db), None, min(first, most), 0
+        with suppress(_Spent):
+            while low[0] < most and (high is None or high[0] - low[0] > 1):
+                found, width = (trial, self._margin(trial)), (high[0] if high else np.inf) - low[0]
+                before, low, high = (before, low, found) if found[1] >= 0 else (low, found, high)
+                other = high or before
+                slope = (other[1] - low[1]) / (other[0] - low[0])
+                guess = int(np.ceil(low[0] - low[1] / slope)) if slope > 1e-6 else 4 * most
+                if high is None:
+                    trial = min(max(int(1.1 * guess), int(1.25 * low[0]) + 1), 3 * low[0], most)
+                    continue
+                stalls = stalls + 1 if high[0] - low[0] > width / 2 else 0
+                trial = int(np.clip(guess if stalls < 2 else (low[0] + high[0]) // 2, low[0] + 1, high[0] - 1))
+        return high[0] if high else None
 
 
-def _main_gap(spec: Specification) -> tuple[float, float]:
+def _main_gap(problem: Problem) -> tuple[float, float]:
     """The angles round the beam that no sidelobe ceiling of the mask covers."""
-    problem = spec.problem
     lit = [end for line in problem.limits.floors for end in (line.start, line.stop)] or problem.template.beams
     before = [line.stop for line in problem.limits.mask if line.stop <= min(lit) and line.stop_db < -3]
     after = [line.start for line in problem.limits.mask if line.start >= max(lit) and line.start_db < -3]
     return max(before, default=problem.model.span[0]), min(after, default=problem.model.span[1])
 
 
-def _widened(problem: Problem, gap: tuple[float, float], by: float) -> Problem:
-    mask: list[Line] = []
-    for line in problem.limits.mask:
-        keep = (0, gap[0] - by) if line.stop <= gap[0] else (gap[1] + by, 180) if line.start >= gap[1] else (0, 180)
-        mask += clipped([line], keep)
-    return replace(problem, limits=replace(problem.limits, mask=tuple(mask)))
+def _wider_lobe(problem: Problem, bare: Design, margin_db: float, progress: Progress) -> list[float] | None:
+    model, gap, masked = problem.model, _main_gap(problem), with_mask(bare, problem.own_limits, problem.limits)
 
-
-def _grown(problem: Problem, extra: int) -> Problem:
-    """The same array, carried on at its mean spacing."""
-    model = problem.model
-    spacing = model.aperture / (model.size - 1) if model.size > 1 else 0.5
-    ideal = ArrayModel.ideal(np.r_[model.positions, model.positions[-1] + spacing * np.arange(1, extra + 1)])
-    grown = replace(
-        ideal, live=np.r_[model.live, np.ones(extra, bool)], element=model.element, element_at=model.element_at
-    )
-    return replace(problem, model=grown, template=replace(problem.template, ideal=ideal))
-
-
-def advise(problem: Problem, progress: Progress) -> dict[str, Any]:
-    """`main_lobe_needed_deg` and `elements_needed`, each None where it would not help, and the `advice` in words."""
-    model, design = problem.model, problem.design
-    gap, lobe, count, options = _main_gap(Specification(problem)), None, None, []
-    room = max(gap[0] - model.span[0], model.span[1] - gap[1])
-    steps = _least(
-        lambda steps, share: _meets(_widened(problem, gap, steps * _ANGLE_STEP), share),
-        max(int((gap[1] - gap[0]) / 8 / _ANGLE_STEP), 1),
-        int(min(room * 0.9, 2 * (gap[1] - gap[0]) + 200 / max(model.aperture, 1)) / _ANGLE_STEP),
-        portion(progress, 0, 0.5, "Finding a main lobe that meets the mask"),
-    )
-    if steps:
+    def lobe(steps: int) -> list[float]:
         edges = np.clip([gap[0] - steps * _ANGLE_STEP, gap[1] + steps * _ANGLE_STEP], *model.span)
-        low, high = np.sort(design.convert(edges))
-        lobe = [float(np.floor(round(low * 100, 6)) / 100), float(np.ceil(round(high * 100, 6)) / 100)]
-        options.append(f"a main lobe {lobe[1] - lobe[0]:.2f}° wide ({lobe[0]:g}° to {lobe[1]:g}°)")
-    if not (model.is_embedded or model.coupling is not None or design.method.amplitudes):
-        extra = _least(
-            lambda extra, share: _meets(_grown(problem, extra), share),
-            max(model.size // 4, 1),
-            min(MAX_OPTIMAL_ELEMENTS - model.size, _MOST_GROWTH * model.size + 16),
-            portion(progress, 0.5, 1, "Finding a count that meets the mask"),
-        )
-        if extra:
-            count = model.size + extra
-            options.append(f"{count} elements at this spacing")
-    words = f"It can be met with {', or with '.join(options)}." if options else "Ease the levels, or move the nulls."
+        low, high = np.sort(bare.convert(edges))
+        return [float(np.floor(round(low * 100, 6)) / 100), float(np.ceil(round(high * 100, 6)) / 100)]
+
+    room = max(gap[0] - model.span[0], model.span[1] - gap[1])
+    most = int(min(room * 0.9, 2 * (gap[1] - gap[0]) + 200 / max(model.aperture, 1)) / _ANGLE_STEP)
+    first = max(int(min(gap[1] - gap[0], 200 / max(model.aperture, 1)) / 8 / _ANGLE_STEP), 1)
+    steps = _Search(lambda steps: with_main_lobe(masked, *lobe(steps)), progress).least(margin_db, first, most)
+    return lobe(steps) if steps else None
+
+
+def _larger_count(problem: Problem, bare: Design, margin_db: float, progress: Progress) -> int | None:
+    size = problem.model.size
+    if problem.model.is_embedded or bare.array.coupling or (bare.method.phase_only and bare.method.amplitudes):
+        return None
+    most = min(MAX_OPTIMAL_ELEMENTS - size, _MOST_GROWTH * size + 16)
+    extra = _Search(lambda extra: with_count(bare, size + extra), progress).least(margin_db, max(size // 4, 1), most)
+    return size + extra if extra else None
+
+
+def advise(problem: Problem, margin_db: float, is_hopeless: bool, progress: Progress) -> dict[str, Any]:
+    """`main_lobe_needed_deg` and `elements_needed`, each None where none was found, and the `advice` in words.
+
+    `is_hopeless` says that another warning has the cause, which neither could cure.
+    """
+    if is_hopeless:
+        return {"main_lobe_needed_deg": None, "elements_needed": None, "advice": ""}
+    bare = problem.design.edited(dict.fromkeys(("hardware", "tolerance", "measurement")))
+    lobe = _wider_lobe(problem, bare, margin_db, portion(progress, 0, 0.5, "Finding a main lobe that meets the mask"))
+    count = _larger_count(problem, bare, margin_db, portion(progress, 0.5, 1, "Finding a count that meets the mask"))
+    options = [f"a main lobe {lobe[1] - lobe[0]:.2f}° wide ({lobe[0]:g}° to {lobe[1]:g}°)"] if lobe else []
+    options += [f"{count} elements at this spacing"] if count else []
+    words = f"It can be met with {', or with '.join(options)}."
+    words = words if options else "No wider main lobe or larger count was found to meet it; ease the levels."
     return {"main_lobe_needed_deg": lobe, "elements_needed": count, "advice": words}

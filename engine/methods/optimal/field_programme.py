@@ -75,7 +75,7 @@ class FieldProgramme:
         self._basis[model.live, :-1] = basis[:count] + 1j * basis[count:]
         self._floors = spec.problem.limits.floors if phases is not None else ()
         self._moving, self._fixed = list(moving), list(fixed)
-        self._gaps = open_gaps([*moving, *fixed], model.span)
+        self._gaps = open_gaps([*moving, *fixed, *spec.grating_lobes], model.span)
         aperture = max(view.aperture for view in spec.views)
         self._fine = FineGrid([*moving, *self._gaps], aperture)
         self._fine_fixed, self._fine_floors = (

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.analysis.lobes import lobe_at
+from engine.analysis.lobes import top_of
 from engine.analysis.pattern import Pattern
 from engine.array.model import ArrayModel
-from engine.design.target import DIFFERENCE_SHAPES
 from engine.errors import InputError
 from engine.methods.optimal.anchors import Anchor
 from engine.methods.optimal.field_programme import FieldProgramme, tightened
@@ -54,7 +53,7 @@ def _difference(
         pattern = Pattern(problem.model, answer.weights)
         if pattern.top_power < 1 + spec.tolerance:
             break
-        tops = [pattern.peak_angles[lobe_at(pattern, a.theta).holds(pattern.peak_angles)][0] for a in anchors[:-1]]
+        tops = [top_of(pattern, anchor.theta) for anchor in anchors[:-1]]
         offset, before = float(np.mean(np.abs(cosd(tops) - cosd(problem.look)))), offset
         if abs(offset - before) < 0.005 * before:
             break
@@ -68,7 +67,7 @@ def solve_beam(
     fixed: Sequence[Line] = (),
     norm: Complexes | None = None,
 ) -> Answer:
-    if spec.problem.design.target.shape in DIFFERENCE_SHAPES:
+    if spec.problem.intent.null is not None:
         return _difference(spec, moving, fixed, norm, progress)
     return FieldProgramme(spec, _anchors(spec), moving, fixed).solve(progress, norm)
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from engine.analysis.notice import Notice
 from engine.analysis.pattern import Pattern
-from engine.analysis.warnings import Notice
 from engine.errors import InputError, SolverError
 from engine.methods.base import Solution
 from engine.methods.fitting import null_space
@@ -24,7 +24,7 @@ MAX_SIZE = 600_000
 _PEAK_PLACING_DB = 0.002
 
 
-def best_answer(spec: Specification, progress: Progress) -> tuple[Answer, str]:
+def _best_answer(spec: Specification, progress: Progress) -> tuple[Answer, str]:
     """The answer, and the goal that it serves."""
     if spec.like is None and spec.problem.model.changes_with_frequency and spec.problem.design.get("band.hold"):
         first = _answer(spec, portion(progress, 0, 0.5))[0]
@@ -64,7 +64,8 @@ def _optimality(spec: Specification, answer: Answer, goal: str) -> dict[str, Any
         words = "Stopped early: still more margin is possible, at levels that no hardware holds."
         return {"is_local": False, "optimality_gap_db": None, "optimality": words}
     gap = max(answer.bound_db - answer.value_db, 0.0) + _PEAK_PLACING_DB
-    words = f"Proven within {np.ceil(gap * 1000) / 1000:.3f} dB of the best {goal}."
+    where = " outside the grating lobes" * bool(spec.grating_lobes)
+    words = f"Proven within {np.ceil(gap * 1000) / 1000:.3f} dB of the best {goal}{where}."
     return {"is_local": False, "optimality_gap_db": float(gap), "optimality": words}
 
 
@@ -80,7 +81,8 @@ def _notices(spec: Specification, answer: Answer, goal: str) -> tuple[Notice, ..
     return tuple(notices)
 
 
-def solve(problem: Problem, progress: Progress) -> Solution:
+def optimal_answer(problem: Problem, progress: Progress) -> tuple[Specification, Answer, str]:
+    """Where the peak cannot be held at the beam, lobes that rival it are let go, and it is tried again."""
     _check_size(problem)
     if problem.limits.zeros or problem.model.element:
         null_space(problem)
@@ -88,7 +90,16 @@ def solve(problem: Problem, progress: Progress) -> Solution:
             raise InputError("a point null lies under the mask's floor, which no pattern can meet", "target.nulls")
     spec = Specification(problem)
     try:
-        answer, goal = best_answer(spec, progress)
+        return spec, *_best_answer(spec, progress)
+    except (InputError, SolverError):
+        if (loose := replace(spec, is_loose=True)).grating_lobes == spec.grating_lobes:
+            raise
+    return loose, *_best_answer(loose, progress)
+
+
+def solve(problem: Problem, progress: Progress) -> Solution:
+    try:
+        spec, answer, goal = optimal_answer(problem, progress)
     except SolverError as error:
         raise SolverError(
             f"No optimum was found: {error}. Ease the deepest level, or move the nulls away from the beam."

@@ -10,6 +10,7 @@ from engine.analysis.pattern import Pattern
 from engine.array.model import ArrayModel
 from engine.errors import InputError
 from engine.methods.fitting import live_rows
+from engine.methods.optimal.grating import repeats
 from engine.numeric import Complexes, cosd, from_db
 from engine.problem import Problem
 from engine.target.limits import Limits, Line, clipped, flat
@@ -42,6 +43,8 @@ class Specification:
     tolerance: float = TOLERANCE
     # An earlier answer, which shows how the peak changes across a band.
     like: Complexes | None = None
+    # Whether lobes that only come close to repeating the beam are let go too.
+    is_loose: bool = False
 
     @cached_property
     def views(self) -> list[ArrayModel]:
@@ -49,10 +52,17 @@ class Specification:
         return [self.problem.model, *self.problem.held_band(self.like)]
 
     @cached_property
+    def grating_lobes(self) -> list[Line]:
+        """Regions that are left to themselves, so that the rest of the pattern is as good as it can be."""
+        return [] if self.problem.limits.floors else repeats(self.problem, self.is_loose)
+
+    @cached_property
     def ceilings(self) -> list[Line]:
         """Without those at or over 0 dB across the beam: no excitation changes the margin that they leave."""
         limits = self.problem.limits
         lines = [line for line in limits.ceilings if not self._caps_margin(line)]
+        for lobe in self.grating_lobes:
+            lines = [*clipped(lines, (0, lobe.start)), *clipped(lines, (lobe.stop, 180))]
         if len(self.views) > 1:
             # No zero can stay put over a band, so a point null is held there as a hair-thin sector.
             level = min([_BAND_NULL_DB, *(min(line.start_db, line.stop_db) for line in lines)])
@@ -109,5 +119,9 @@ class Specification:
         if self.problem.design.method.min_efficiency:
             reason = "no excitation is this efficient with its peak on the beam and these nulls; lower it"
             return InputError(reason, "method.min_efficiency")
-        reason = "no efficient excitation has its peak here; move the beam or the point nulls, or add elements"
-        return InputError(reason, "target.look_deg")
+        cure = (
+            "move it away from the point nulls"
+            if self.problem.limits.zeros
+            else "move it to where the elements radiate"
+        )
+        return InputError(f"no efficient excitation has its peak at the beam; {cure}", "target.look_deg")

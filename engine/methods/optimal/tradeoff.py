@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.analysis.metrics import measure
+from engine.analysis.notice import MARGIN_SLACK_DB
 from engine.analysis.pattern import Pattern
-from engine.analysis.warnings import MARGIN_SLACK_DB
 from engine.chart import Chart, Series
 from engine.errors import InputError, SolverError
 from engine.methods.optimal.pencil import solve_beam
@@ -15,6 +15,7 @@ from engine.methods.optimal.specification import Specification
 from engine.numeric import Complexes, acosd, cosd
 from engine.problem import Problem
 from engine.progress import Progress, nth_portion
+from engine.target.intent import Intent
 from engine.target.limits import Limits, clipped, flat
 
 # Half-widths of the main lobe, in units of λ/L in cos θ: from about −13 dB to −65 dB.
@@ -26,7 +27,8 @@ _LOWEST_DB = -55.0
 
 def _point(problem: Problem, weights: Complexes) -> tuple[float, float, bool] | None:
     """Beamwidth, sidelobe level, and whether the null sectors are met."""
-    scored = replace(problem, limits=Limits(sectors=problem.limits.sectors))
+    sectors = Limits(sectors=problem.limits.sectors)
+    scored = replace(problem, own_limits=sectors, limits=sectors)
     metrics = measure(Pattern(problem.model, weights), scored)
     if metrics.hpbw_deg is None or metrics.shape_sidelobe_db is None:
         return None
@@ -36,7 +38,8 @@ def _point(problem: Problem, weights: Complexes) -> tuple[float, float, bool] | 
 def _frontier(problem: Problem, progress: Progress) -> Series:
     pencil = problem.design.edited({"target.shape": "uniform", "target.mask": [], "method.goal": "margin"})
     problem = replace(problem, design=pencil, template=replace(problem.template, design=pencil))
-    problem = replace(problem, limits=replace(problem.limits, mask=(), floors=()))
+    limits = replace(problem.own_limits, mask=(), floors=())
+    problem = replace(problem, intent=Intent(pointing=problem.look), own_limits=limits, limits=limits)
     points = []
     for index, half_width in enumerate(_HALF_WIDTHS):
         share = nth_portion(progress, index, len(_HALF_WIDTHS), "Tracing the trade")

@@ -1,0 +1,63 @@
+"""Lobes that rival the beam: which they are, and the spacing or the steering that takes them out of view."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.analysis import lobes
+from engine.analysis.metrics import Metrics
+from engine.analysis.notice import Notice
+from engine.analysis.pattern import Pattern
+from engine.numeric import acosd, cosd
+from engine.problem import Problem
+
+# A lobe this near the beam always gets a warning; one where `optimal` was given no ceiling gets it sooner.
+_HIGH_LOBE_DB, _OPEN_MASK_DB = -6.0, -8.0
+
+
+def _rounded_down(value: float) -> float:
+    step = 10.0 ** (np.floor(np.log10(value)) - 2)
+    return float(np.floor(value / step) * step)
+
+
+def _cures(problem: Problem, pattern: Pattern, angles: list[float]) -> str:
+    """The beam repeats at a fixed distance in cos θ. The repeat, with its whole width, must stay beyond the axis."""
+    design, model = problem.design, problem.model
+    beams = problem.template.beams
+    main = lobes.main_lobe(pattern, problem.limits, float(np.clip(beams[0], *model.span)))
+    wanted = lobes.wanted_lobes(pattern, problem.limits, problem.template, main)
+    edges = cosd([end for lobe in wanted for end in (lobe.start, lobe.stop)])
+    centres = cosd([(lobe.start + lobe.stop) / 2 for lobe in wanted] if problem.limits.floors else beams)
+    period = 1 / model.spacing if model.spacing else float(np.abs(cosd(angles) - centres[0]).min())
+    # A lobe that the axis cuts off is as wide as its other side.
+    outer, skirt = float(np.abs(centres).max()), float(np.abs(edges[:, None] - centres).min(axis=1).max())
+    scale, cures = (period - skirt) / (1 + outer), []
+    if 0 < scale < 1 and design.array.spacing:
+        unit = design.array.unit.replace("wavelength", "λ")
+        cures.append(f"keep the spacing at or under {_rounded_down(scale * design.array.spacing):g} {unit}")
+    elif 0 < scale < 1:
+        cures.append(f"scale all spacings by {_rounded_down(scale):g} or less")
+    reach = period - 1 - skirt - float(np.abs(centres - cosd(problem.look)).max())
+    if 0 < reach < abs(cosd(problem.look)) and design.target.shape != "dual" and design.method.name != "manual":
+        cures.append(f"steer at most {np.floor(10 * (90 - acosd(reach))) / 10:g}° from broadside")
+    words = ", or ".join(cures) or "move the elements closer"
+    return f"{words[0].upper()}{words[1:]}."
+
+
+def lobe_warnings(problem: Problem, pattern: Pattern, metrics: Metrics) -> Iterator[Notice]:
+    design, sidelobe = problem.design, metrics.shape_sidelobe_db
+    if angles := metrics.grating_lobes_deg:
+        theta = [design.convert(angle) for angle in angles]
+        listed = ", ".join(f"{angle:.1f}°" for angle in angles[:4]) + " and more" * (len(angles) > 4)
+        rise = 0.0 if problem.intent.pointing is None else -float(pattern.level_db(np.array([problem.look]))[0])
+        stronger = f", {rise:.1f} dB over the beam" * (rise > 0.05 and metrics.peak_deg in angles)
+        yield Notice("grating-lobe", f"Grating lobe at {listed}{stronger}. {_cures(problem, pattern, theta)}")
+    elif sidelobe is not None and sidelobe >= _OPEN_MASK_DB:
+        theta = pattern.peak_angles[pattern.peak_db == sidelobe][:1]
+        words = f"A sidelobe reaches {sidelobe:z.1f} dB at {design.convert(theta)[0]:z.1f}°"
+        if not problem.follows_shape and problem.limits.ceiling_db(theta).min() >= 0:
+            yield Notice("open-mask", f"{words}, where the mask is open. Add a ceiling there.")
+        elif sidelobe >= _HIGH_LOBE_DB:
+            is_sparse = np.diff(problem.model.positions).max(initial=0) > 1 / (1 + abs(cosd(problem.look)))
+            cause = " The widest gaps come close to making a grating lobe." * bool(is_sparse)
+            yield Notice("high-lobe", f"{words}, and rivals the beam.{cause}")
