@@ -10,6 +10,7 @@ from engine.array.across_band import ElementsAcrossBand
 from engine.array.elements import Element, analytic_element
 from engine.array.imported import Treatment, embedded_element, shared_element
 from engine.array.model import ArrayModel
+from engine.array.noise import roughness_doubts
 from engine.array.ports import network_ports, ports_of
 from engine.array.radiation import finest_step_needed
 from engine.design.model import Design
@@ -127,6 +128,9 @@ def _elements(design: Design, reading: Reading, positions: Reals) -> _Imported:
         raise InputError(f"one pattern is needed, and {len(cuts)} were read; use them as embedded_patterns")
     else:
         element = shared_element(cuts[0], how)
+        if noise is None and not element.noise_db:
+            for words in roughness_doubts(cuts[0].theta, np.abs(cuts[0].values)):
+                reading.note(words, True)
     if element.noise_db > _TOLD_NOISE_DB:
         reading.note(f"The element data have about {element.noise_db:.2f} dB of noise, which is smoothed away.")
     if element.isotropic_power is not None and not is_embedded:

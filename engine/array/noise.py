@@ -5,8 +5,9 @@ import numpy as np
 from engine.numeric import Complexes, Reals, to_db
 
 # Less than this is the rounding of a file with many digits. More is no noise, but lobes between the samples.
-_LEAST_DB, _MOST_DB = 1e-3, 1.5
+_LEAST_DB, _MOST_DB = 1e-3, 2.5
 _STRONG_DB = -15.0
+_ROUGH = 0.12
 _LEAST_WINDOWS = 6
 _LEAST_IN_BEAM = 6
 # Ripple that turns faster than this, in radians a sample, cannot be told from noise.
@@ -34,13 +35,18 @@ def _scatter(theta: Reals, values: Complexes, order: int) -> float:
     return float(np.sqrt(np.mean(ratios[: len(ratios) * 9 // 10] ** 2)) / 0.79)
 
 
+def _is_fine(theta: Reals, aperture: float) -> bool:
+    return bool(2 * np.pi * (aperture + 1) * np.radians(np.median(np.diff(theta))) < _FASTEST_RIPPLE)
+
+
 def _is_resolved(theta: Reals, values: Complexes, aperture: float) -> bool:
     """Whether the samples are so close that no true lobe or ripple could pass for noise."""
     sizes = np.mean(np.abs(values) ** (2 if np.iscomplexobj(values) else 1), axis=1)
+    # A median of five keeps a beam that is wide enough, and no single spike or dip of the noise.
+    sizes = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(sizes, 2, "edge"), 5), axis=1)
     low, peak = np.flatnonzero(sizes < sizes.max() / 2), np.argmax(sizes)
     in_beam = low[low > peak].min(initial=len(sizes)) - low[low < peak].max(initial=-1) - 1
-    turn = 2 * np.pi * (aperture + 1) * np.radians(np.median(np.diff(theta)))
-    return bool(in_beam >= _LEAST_IN_BEAM and turn < _FASTEST_RIPPLE)
+    return bool(in_beam >= _LEAST_IN_BEAM) and _is_fine(theta, aperture)
 
 
 def noise_db(theta: Reals, values: Complexes, aperture: float = 0.0) -> float:
@@ -54,6 +60,14 @@ def noise_db(theta: Reals, values: Complexes, aperture: float = 0.0) -> float:
     fourth, sixth, eighth = (_scatter(theta, values, order) for order in (4, 6, 8))
     found = sixth * 10 / np.log(10) * (np.sqrt(2) if np.iscomplexobj(values) else 1)
     return float(found) if eighth > _WHITENESS * fourth and _LEAST_DB < found < _MOST_DB else 0.0
+
+
+def roughness_doubts(theta: Reals, sizes: Reals, aperture: float = 0.0) -> tuple[str, ...]:
+    """For a pattern in which `noise_db` found none: whether it jumps about all the same."""
+    fourth, eighth = (_scatter(theta, (sizes[:, None] / sizes.max()) ** 2, order) for order in (4, 8))
+    if not _is_fine(theta, aperture) or eighth < max(_WHITENESS * fourth, _ROUGH):
+        return ()
+    return ("The levels jump from sample to sample, and each jump counts as a lobe; if that is noise, set noise_db.",)
 
 
 def _penalised_spline(theta: Reals, values: Complexes, sizes: Reals, scatter: float, pieces: int) -> Complexes:

@@ -7,6 +7,7 @@ import numpy as np
 from engine.analysis import lobes
 from engine.analysis.metrics import Metrics
 from engine.analysis.pattern import Pattern
+from engine.array.noise import roughness_doubts
 from engine.bench.measured_lobes import MeasuredLobes
 from engine.design.bench import Measurement
 from engine.errors import InputError, naming
@@ -92,6 +93,8 @@ def compare(
     if shift is None:
         shift, doubts = 0.0, (*doubts, f"No shift within {_SEARCH_DEG:g}° makes the cut resemble the prediction.")
     beam, found = design.convert(metrics.peak_deg), MeasuredLobes.of(cut, problem.model.aperture, settings.cut.noise_db)
+    if settings.cut.noise_db is None and not found.noise_db:
+        doubts += roughness_doubts(cut.theta, found.sizes, problem.model.aperture)
     main = found.beam(near=beam - shift)
     peak, top_db = found.top(main)
     offset_db = -top_db if settings.level_offset_db is None else settings.level_offset_db

@@ -1,5 +1,6 @@
 """What a simulator or an analyser calls each element."""
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Annotated, Any
@@ -43,14 +44,26 @@ def _plain(count: int) -> tuple[Port, ...]:
     return tuple(Port(number=number) for number in range(1, count + 1))
 
 
+def _rank(port: Port) -> tuple[int, ...]:
+    if port.tag is not None:
+        return port.tag, port.segment or 0
+    return tuple(map(int, re.findall(r"[0-9]{1,18}", port.name)))
+
+
 def numbered(ports: Sequence[Port], count: int) -> tuple[Port, ...]:
-    """A port for every element, each with a number: by its tag where it has one, else by its place in the array."""
-    if all(port.number is not None for port in ports):
+    """A port for every element, with a number from 1: by its tag or the digits in its name, else by its place.
+
+    Numbers that count from 0 are raised by one, as no simulator or analyser has a port 0.
+    """
+    numbers = [port.number for port in ports if port.number is not None]
+    if len(numbers) == len(ports) and 0 not in numbers:
         return tuple(ports) or _plain(count)
-    keys = [(0, 0) if port.tag is None else (port.tag, port.segment or 0) for port in ports]
-    order = sorted(range(count), key=keys.__getitem__)
-    numbers = {element: number for number, element in enumerate(order, 1)}
-    return tuple(port.model_copy(update={"number": numbers[element]}) for element, port in enumerate(ports))
+    if len(numbers) == len(ports):
+        return tuple(port.model_copy(update={"number": n + 1}) for port, n in zip(ports, numbers, strict=True))
+    keys = list(map(_rank, ports))
+    order = sorted(range(count), key=keys.__getitem__) if all(keys) else range(count)
+    places = {element: number for number, element in enumerate(order, 1)}
+    return tuple(port.model_copy(update={"number": places[element]}) for element, port in enumerate(ports))
 
 
 def are_plain(ports: Sequence[Port]) -> bool:

@@ -49,7 +49,7 @@ class Source(Section):
     reference_ohms: Annotated[Number, Field(ge=1e-3, le=1e6)] | Literal["file"] | None = None
     parameter: Literal["S21", "S12"] | None = None
     thru: Annotated[Whole, Field(ge=0)] | None = None
-    codes: Literal["names", "order"] | None = None
+    codes: Literal["names", "binary", "order"] | None = None
 
     @model_validator(mode="before")
     @classmethod

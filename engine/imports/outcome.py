@@ -24,7 +24,7 @@ def saved(reading: Reading, design: Design) -> dict[str, Any]:
     choices = {key: value for key, value in reading.choices.items() if key not in _DERIVED}
     used, centre = choices.get("frequency_hz"), design.array.frequency_hz
     if used and centre and len(reading.frequencies_hz) > 1 and abs(used / centre - 1) < FREQUENCY_MATCH:
-        del choices["frequency_hz"]
+        choices["frequency_hz"] = None
     return dict(reading.source) | choices
 
 

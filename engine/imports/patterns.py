@@ -115,13 +115,14 @@ def _list_elements(design: Design, reading: Reading) -> None:
 
 
 def embedded(design: Design, reading: Reading, progress: Progress) -> Outcome:
-    kept = design.array.ports if design.array.embedded_patterns is None else ()
+    # What earlier patterns brought goes with them.
+    kept, axis = ((), None) if design.array.embedded_patterns else (design.array.ports, design.array.axis)
     design = _on_files_geometry(design.edited({"array.ports": None}), _read(design, reading, "embedded", progress))
     ports = [cut.port for cut in reading.cuts if cut.port]
     if len(ports) != design.array.size or are_plain(ports):
         ports = list(kept) if len(kept) == design.array.size and "order" not in reading.choices else []
     changes = {"array.embedded_patterns": saved(reading, design), "array.element_pattern": None, "array.ports": ports}
-    design = design.edited(changes | {"array.axis": reading.choices.get("axis", design.array.axis)})
+    design = design.edited(changes | {"array.axis": reading.choices.get("axis", axis)})
     _list_elements(design, reading)
     remember_reading(design, design.get("array.embedded_patterns"), reading)
     return checked(design, reading, progress), _chart(design, reading)

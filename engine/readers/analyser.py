@@ -16,6 +16,11 @@ from engine.readers.touchstone import read_touchstone
 _THRU = re.compile(r"thru|through|durchgang|(?<![a-z])ref(erence)?(?![a-z])", re.IGNORECASE)
 _ENTRIES = {"S21": (1, 0), "S12": (0, 1)}
 _DEAD = 1e-10
+_CODE_WORDS = {
+    "names": "The numbers in the names are the codes.",
+    "binary": "The numbers in the names are the codes, in binary.",
+    "order": "The codes count the files from 0.",
+}
 
 
 @dataclass(frozen=True)
@@ -100,21 +105,31 @@ def channel_gains(reading: Reading, count: int, progress: Progress) -> Complexes
     return found.values
 
 
+def _kinds_of_code(found: _Set) -> list[str]:
+    """What the numbers in the names can be, the likeliest first."""
+    if (numbers := found.numbers) is None or not numbers.are_whole:
+        return ["order"]
+    values, relative = np.array(numbers.values), found.values / found.values[0]
+    if len(values) > 2 and all(set(f"{value:.0f}") <= {"0", "1"} for value in values):
+        return ["binary", "names", "order"]
+    steps = values - values[0]
+    is_phase = min(np.abs(np.angle(relative * np.exp(turn * np.radians(steps)))).max() for turn in (1j, -1j)) < 0.3
+    is_level = np.abs(to_db(relative) + steps).max() < 0.2 * steps[-1]
+    is_quantity = np.any(np.diff(values) != 1) and ((is_phase and steps[-1] > 90) or is_level)
+    return ["order", "names"] if is_quantity or numbers.unit.startswith(("db", "deg", "°")) else ["names", "order"]
+
+
 def state_gains(reading: Reading, progress: Progress) -> tuple[Indices, Complexes]:
     """Codes and complex gains. A code is the number in the file's name, unless that is a level or a phase."""
     found = _read_set(reading, progress)
-    numbers = found.numbers
-    can_name = numbers is not None and numbers.are_whole
-    guess = "names" if numbers and can_name and not numbers.unit.startswith(("db", "deg", "°")) else "order"
-    words = "The numbers in the names are the codes." if guess == "names" else "The codes count the files from 0."
-    is_doubt = guess == "order" or bool(numbers and numbers.values[0] == 1)
-    reading.offers["codes"] = ("names", "order")[not can_name :]
-    if reading.choose("codes", guess, words, is_doubt) == "order":
-        codes = np.arange(len(found.names))
-    elif numbers and can_name:
-        codes = np.array(numbers.values, int)
-    else:
-        raise InputError('the names hold no whole numbers to be the codes; set codes = "order"')
+    reading.offers["codes"] = kinds = _kinds_of_code(found)
+    values, guess = np.array(found.numbers.values if found.numbers else [0]), kinds[0]
+    is_doubt = guess != "names" or values[0] == 1 or np.any(np.diff(values) != 1)
+    if (kind := reading.choose("codes", guess, _CODE_WORDS[guess], bool(is_doubt))) not in kinds:
+        what = "binary" if kind == "binary" else "whole"
+        raise InputError(f'the names hold no {what} numbers to be the codes; set codes = "order"')
+    codes = np.arange(len(found.names)) if kind == "order" else values.astype(int)
+    codes = np.array([int(str(code), 2) for code in codes]) if kind == "binary" else codes
     _list(found, "Code", codes, reading)
     return codes, found.values
 

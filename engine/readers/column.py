@@ -1,5 +1,6 @@
 """A column's role, and what its header alone says of it."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from engine.design.source import Role
 from engine.numeric import Reals
 from engine.readers import headings as said
 from engine.readers.headings import Heading, heading_of, hertz_in, word_set, words
+from engine.readers.sweeps import is_even, is_sweep
 from engine.readers.table import Table
 
 LEVEL_ROLES = ("db", "field", "power")
@@ -34,6 +36,7 @@ _BOOKKEEPING = ELEMENT_WORDS | word_set(
 )
 _ANGULAR = said.DEGREES | said.RADIANS
 _TELLING = said.LEVEL | said.AXES | said.PHASE | said.REAL | said.IMAGINARY
+_SQUARED = re.compile(r"squared|^[^+/]*(?:²|\^\s*2(?!\d)|\*\*2)\s*$|^p\s*/\s*p", re.IGNORECASE)
 Guess = tuple[Role, str, bool]
 
 
@@ -69,12 +72,16 @@ def level_by_values(values: Reals, names: frozenset[str]) -> Guess:
 
 def _level(heading: Heading, values: Reals) -> Guess:
     names, guess = heading.words, level_by_values(values, heading.words)
+    if _SQUARED.search(heading.label) and not names & said.DECIBELS and values.min() >= 0:
+        return "power", "its header names a square or a ratio of powers", True
     if heading.is_expression:
         return guess[0], f"its header is an expression, and {guess[1]}", False
     if heading.function.startswith("db") or names & said.DECIBELS:
         return "db", "its header says dB", True
     if values.min() < 0:
         return level_by_values(values, names - said.FIELD_UNITS - said.POWER_UNITS | {"level" * bool(heading.ports)})
+    if names & {"field", "voltage"} and not names & (said.POWER_UNITS | {"power", "intensity"}):
+        return "field", "its header names a field", guess[0] != "db"
     if heading.quantity == "power":
         return "power", "gain and directivity are power ratios", True
     if names & said.POWER_UNITS or (names & said.POWER and names & {"linear", "lin", "mag", "abs"}):
@@ -96,6 +103,15 @@ def _part(heading: Heading, is_curve: bool) -> Role | None:
     is_angular = bool(names & _ANGULAR) or heading.function.startswith(("ang", "cang"))
     is_numbered = heading.number is not None and not names & said.AXES
     return "phase" if names & (said.PHASE - {"ang"}) or (is_angular and (is_curve or is_numbered)) else None
+
+
+def _quadrature(table: Table, column: int) -> Role | None:
+    """I beside Q."""
+    before, own, after = (
+        words(table.headers[at]) if 0 <= at < len(table.headers) else frozenset()
+        for at in range(column - 1, column + 2)
+    )
+    return "real" if "i" in own and "q" in after else "imaginary" if "q" in own and "i" in before else None
 
 
 def _heading(table: Table, column: int) -> Heading:
@@ -120,9 +136,17 @@ def by_header(table: Table, column: int) -> Column:
         return blank.having("unknown", "it is a reflection")
     if is_note or names & _NEVER_LEVEL:
         return blank.having("unknown", "its header names no level")
-    if part := _part(heading, is_curve):
+    if heading.hertz and names <= said.FIRST_AXES | _ANGULAR and names and is_sweep(values) and is_even(values):
+        return blank.having("second-axis", "its header names an angle")
+    if part := _part(heading, is_curve) or _quadrature(table, column):
         return blank.having(part, "its header says so")
-    if names & said.LEVEL or heading.ports or heading.quantity or heading.is_expression:
+    if (
+        names & said.LEVEL
+        or _SQUARED.search(heading.label)
+        or heading.ports
+        or heading.quantity
+        or heading.is_expression
+    ):
         return blank.having(*_level(heading, values))
     if names & said.FREQUENCY and not is_curve:
         return blank.having("frequency", "its header says so")

@@ -10,7 +10,8 @@ from engine.design.source import Role
 from engine.errors import InputError
 from engine.numeric import HERTZ, Complexes, Reals, from_db
 from engine.readers.column import LEVEL_ROLES, Column
-from engine.readers.headings import LOSS, Heading
+from engine.readers.headings import LOSS, Heading, word_set
+from engine.readers.numbers import SCPI_NO_VALUE
 from engine.readers.pattern_angles import degrees_per_unit
 from engine.readers.reading import Reading
 from engine.readers.roles import FORMS
@@ -18,6 +19,9 @@ from engine.readers.table import Table
 
 _PREFIXES = {"mv": 1e-3, "uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "mw": 1e-3, "uw": 1e-6, "µw": 1e-6, "μw": 1e-6, "nw": 1e-9}
 _UNITS = {"ghz": "GHz", "mhz": "MHz", "khz": "kHz", "hz": "Hz"}
+_MARK_DB, _STRONG_DB = 900.0, 12.0
+_MEASURED = word_set("meas measured measurement aut dut gemessen")
+_BESIDES = word_set("sim simulated simulation theory predicted ideal limit mask spec target ref reference")
 _PREFERRED = {"total": 2, "co": 2, "cross": -1}
 
 
@@ -92,7 +96,8 @@ def _groups(table: Table, columns: list[Column], reading: Reading) -> list[tuple
     real, imaginary, levels = having("real"), having("imaginary"), having(*LEVEL_ROLES)
     parts = _paired(real, imaginary, columns)
     if len(parts) < max(len(real), len(imaginary)):
-        raise InputError(f"{table.name}: {len(real)} real columns stand beside {len(imaginary)} imaginary ones")
+        counts = f"{len(real)} real and {len(imaginary)} imaginary"
+        raise InputError(f"{table.name}: each real part needs its imaginary part, and the columns are {counts}")
     phases = _paired(levels, having("phase"), columns)
     complex_ones = sorted((parts or phases).items())
     # A level beside the complex field that it was worked out from adds nothing.
@@ -121,8 +126,20 @@ def _decibel_factor(heading: Heading) -> float:
     return factors.get((heading.function[:4], heading.quantity), 1.0) * (-1 if heading.words & LOSS else 1)
 
 
+def _without_marks(values: Reals, is_db: bool) -> Reals:
+    """Instruments write 9.9e37 or ±999 dB for no value. Between weak neighbours, −999 dB is a simulator's true null."""
+    if not np.any(np.abs(values) > _MARK_DB):
+        return values
+    is_mark = (np.abs(np.abs(values) / SCPI_NO_VALUE - 1) < 0.01) | (is_db & (values > _MARK_DB) & (values < 1e5))
+    if is_db and len(usable := np.flatnonzero(np.abs(values) < _MARK_DB)):
+        rows = np.flatnonzero(values < -_MARK_DB)
+        beside = values[usable[(np.searchsorted(usable, rows)[:, None] - [0, 1]).clip(0, len(usable) - 1)]]
+        is_mark[rows] |= beside.min(axis=1) > values[usable].max() - _STRONG_DB
+    return np.where(is_mark, np.nan, values)
+
+
 def _part(table: Table, index: int, column: Column) -> Reals:
-    values = table.numbers(index, allow_blank=True)
+    values = _without_marks(table.numbers(index, allow_blank=True), column.role == "db")
     if np.any(np.abs(values) > 1e100):
         raise table.fault(int(np.argmax(np.abs(values) > 1e100)), "a value is too large to be a field")
     if column.role == "db":
@@ -157,6 +174,13 @@ def _element_order(curves: list[Curve]) -> list[tuple[int, Curve]] | None:
     return sorted(zip(known, curves, strict=True), key=lambda pair: pair[0]) if len(set(known)) == len(curves) else None
 
 
+def _names_frequency(curve: Curve, reading: Reading) -> bool:
+    """Whether a bare number in the header is the design's frequency, in some unit."""
+    wanted = reading.source.frequency_hz or reading.design_hz or 0
+    numbers = re.findall(r"(?<![^\W_])\d{1,12}(?:\.\d{1,9})?(?![^\W_])", curve.heading.label)
+    return any(abs(float(number) * size - wanted) < 1e-3 * wanted for number in numbers for size in HERTZ.values())
+
+
 def chosen_curves(
     table: Table, curves: list[Curve], columns: list[Column], reading: Reading
 ) -> list[tuple[int | None, Curve]]:
@@ -177,11 +201,13 @@ def chosen_curves(
     elif not reading.source.curve and curves[0].has_phase and len(curves) > 2 and _element_order(curves):
         raise InputError(f"{table.name} holds {len(curves)} patterns; use them as embedded_patterns, or choose a curve")
 
-    def merit(curve: Curve) -> tuple[int, float]:
+    def merit(curve: Curve) -> tuple[bool, int, int, float]:
         # The strength decides only between like curves: the cuts of one quantity, or its components.
         is_alike = (curve.heading.name, curve.roles) == (curves[0].heading.name, curves[0].roles)
         peak = np.abs(np.nan_to_num(field_of(table, curve, columns, reading))).max() if is_alike else -1
-        return _PREFERRED.get(curve.heading.component, 0), round(20 * np.log10(max(peak, 1e-30)), 2)
+        names, level = curve.heading.words, round(20 * np.log10(max(peak, 1e-30)), 2)
+        is_measured = bool(names & _MEASURED) - bool(names & _BESIDES)
+        return _names_frequency(curve, reading), _PREFERRED.get(curve.heading.component, 0), is_measured, level
 
     guess = reading.given("curve") or max(curves[:400], key=merit).label
     listed = ", ".join(map(repr, labels[:4])) + ", …" * (len(labels) > 4)

@@ -11,7 +11,8 @@ def word_set(names: str) -> frozenset[str]:
     return frozenset(names.split())
 
 
-FIRST_AXES = word_set("angle angles theta θ az azim azimuth azimut pan yaw turntable winkel bearing position pos")
+TURNTABLE = word_set("az azim azimuth azimut pan yaw turntable bearing position pos")
+FIRST_AXES = TURNTABLE | word_set("angle angles theta θ winkel")
 SECOND_AXES = word_set("phi φ el elev elevation tilt pitch roll")
 AXES = FIRST_AXES | SECOND_AXES
 FREQUENCY = word_set("f freq frequency frequencies frequenz messfrequenz fréquence hz khz mhz ghz thz")
@@ -43,6 +44,11 @@ _WITH_HERTZ = re.compile(
 _BARE_HERTZ = re.compile(
     rf"(?<![a-z])f(?:req[a-z]*)?\s*(?:[\[(]([kmgt]?hz)[\])]\s*)?[=:]\s*'?({_NUMBER})'?", re.IGNORECASE
 )
+# 5,800 MHz and 5 800 MHz; and 5_8GHz, from a program that allows no point in a name.
+_THOUSANDS = re.compile(
+    r"(?<![\d.,])(\d{1,2}(?=,)|(?<![a-z\d] )\d{1,2})[, \u00a0\u202f](\d{3})(?=\s*[mk]hz)", re.IGNORECASE
+)
+_POINTLESS = re.compile(r"(?<![\w.])(\d{1,3})_(\d{1,3})(?=\s*ghz)", re.IGNORECASE)
 _SHORT_HERTZ = re.compile(rf"(?:^|(?<=[\s_@]))({_NUMBER[5:]})([GM])(?=$|[\s_])")
 _AXIS_NAMES = "|".join(sorted(AXES - {"position", "pos"}, key=len, reverse=True))
 _SET_AXIS = rf"(?<![a-z])({_AXIS_NAMES})\s*[=:]\s*'?({_NUMBER})\s*(?:deg\w*|°)?'?"
@@ -100,6 +106,7 @@ def _value(text: str) -> float:
 
 def _without_hertz(header: str) -> tuple[str, tuple[float, float | None] | None]:
     hertz: tuple[float, float | None]
+    header = _POINTLESS.sub(r"\1.\2", _THOUSANDS.sub(r"\1\2", header))
     if found := _WITH_HERTZ.search(header):
         hertz = _value(found[1]), _HERTZ[found[2].lower()]
     elif found := _BARE_HERTZ.search(header):
@@ -114,7 +121,7 @@ def _without_hertz(header: str) -> tuple[str, tuple[float, float | None] | None]
 
 def hertz_in(cell: str) -> float | None:
     """The frequency in a cell such as `10 GHz`."""
-    found = _WITH_HERTZ.fullmatch(cell.strip())
+    found = _WITH_HERTZ.fullmatch(_THOUSANDS.sub(r"\1\2", cell.strip()))
     return _value(found[1]) * _HERTZ[found[2].lower()] if found else None
 
 

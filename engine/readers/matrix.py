@@ -1,7 +1,7 @@
 """Matrices, whose top row holds frequencies or angles, as tables whose headers say so."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, zip_longest
 
 import numpy as np
@@ -198,6 +198,9 @@ def unfolded_matrix(
     cells: Cells, first: int, usual: set[int], decimal: str | None, meaning: str | None
 ) -> tuple[list[str], list[Row], TopRow] | None:
     """Headers and rows, if the first row of numbers or one just above is a matrix's top, of `meaning` if given."""
+    if (margin := min(usual)) and not any(any(row[:margin]) for _, row in cells.rows[first:]):
+        cells = replace(cells, rows=[(line, row[margin:] or row) for line, row in cells.rows])
+        usual = {column - margin for column in usual}
     width = max(usual) + 1
     if meaning == "data" or width < 2:
         return None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 # A minus counts only where it cannot be a hyphen: `V-3` is the third, and `bias_-3` and `-3V` are negative.
 _NUMBER = re.compile(r"((?:(?<![^\W_])-)?\d+(?:[.,p]\d+)?)(\s*[a-z°]*)", re.IGNORECASE | re.ASCII)
+_AFTER_WORD = re.compile(r"(?<![a-z])(?:ch|chan|channel|el|elem|element|port|state|code)[ _-]?\d+(?![.,p]?\d)", re.I)
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,10 @@ class Numbering:
 
 
 def numbering(names: Sequence[str]) -> Numbering | None:
-    """The first number that differs in every name; None where there is none."""
+    """The number after a word such as `ch`, or else the first, that differs in every name; None for none."""
+    worded = [word[0] for name in names if (word := _AFTER_WORD.search(name))]
+    if len(worded) == len(names) and worded != list(names) and (told := numbering(worded)):
+        return told
     found = [_NUMBER.findall(name) for name in names]
     fields = [
         Numbering(

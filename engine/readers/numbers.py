@@ -11,7 +11,8 @@ _GROUPED = {
     "point": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     "comma": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
-_BLANKS = {"", "nan", "n/a", "na", "#n/a", "-", "--", "—", "null", "none"}
+_BLANKS = {"", "nan", "n/a", "na", "#n/a", "-", "--", "—", "null", "none", "#num!", "-inf", "-infinity", "-∞"}
+SCPI_NO_VALUE = 9.9e37
 
 
 def _bare(text: str) -> str:

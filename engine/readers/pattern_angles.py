@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.numeric import Complexes, Indices, Reals, to_db
-from engine.readers.headings import DEGREES, RADIANS
+from engine.readers.headings import DEGREES, RADIANS, TURNTABLE
 from engine.readers.reading import Reading
 
 _SLACK_DEG = 1.0
@@ -35,6 +35,18 @@ def from_axis(angles: Reals, reading: Reading) -> Reals:
     convention = reading.choose("angles", guess, said, bool(is_narrow or high > 180 + _SLACK_DEG))
     angles, reading.offers["zero_deg"] = angles - (reading.source.zero_deg or 0), True
     return ((angles if convention == "axis" else 90 - angles) + 90) % 360 - 90
+
+
+def doubt_half_turn(names: frozenset[str], theta: Reals, sizes: Reals, reading: Reading) -> None:
+    """Angles from 0° to 180° are as often a turntable's, or a simulator's θ from broadside, as angles from the axis."""
+    if reading.source.angles or reading.choices["angles"] != "axis" or np.ptp(theta) <= 90 + _SLACK_DEG:
+        return
+    side = sizes[np.abs(theta - 90) < 15].max(initial=0)
+    if sizes[np.abs(theta - 90) > 80].max(initial=0) > max(1.41 * side, 0.89 * sizes.max()):
+        reading.note('The pattern is strongest along the axis; if 0° is its broadside, set angles = "broadside".', True)
+    elif names & TURNTABLE:
+        cure = 'If it is the other way round, set angles = "broadside" and zero_deg = 90.'
+        reading.note(f"The turntable is taken to face the last element at 0°, and the first at 180°. {cure}", True)
 
 
 def in_front(theta: Reals) -> Indices:

@@ -1,6 +1,8 @@
 """A pattern table whose columns have their roles: the numbers in them, and the record of what was guessed."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -28,6 +30,18 @@ class PatternColumns:
     def angle(self) -> int:
         return self.having("angle")[0]
 
+    @cached_property
+    def own_angles(self) -> list[int]:
+        """Where each curve has an angle column of its own before it, as a spreadsheet's chart does: all of these."""
+        names = self.columns[self.angle].heading.words
+        alike = [index for index in self.having("angle", "second-axis") if self.columns[index].heading.words == names]
+        values = self.having(*VALUE_ROLES)
+        is_parted = all(any(start < index < stop for index in values) for start, stop in pairwise([*alike, np.inf]))
+        return alike if is_parted else [self.angle]
+
+    def angle_of(self, curve: Curve) -> int:
+        return max((index for index in self.own_angles if index < curve.columns[0]), default=self.angle)
+
     def degrees(self, index: int) -> Reals:
         values = self.table.numbers(index, allow_blank=True)
         if np.any(np.abs(values) > 1e6):
@@ -42,7 +56,9 @@ class PatternColumns:
         is_filled = np.all([np.isfinite(each).reshape(len(rows), -1).all(axis=1) for each in arrays], axis=0)
         if blank := np.flatnonzero(rows & ~is_filled).tolist():
             line = self.table.lines[blank[0]]
-            self.reading.note(f"{len(blank)} rows with a blank cell are left out; the first is row {line}.", True)
+            self.reading.note(
+                f"{len(blank)} rows with a blank or no value are left out; the first is row {line}.", True
+            )
         if not (rows & is_filled).any():
             raise InputError(f"{self.table.name}: no row has both an angle and a value")
         return rows & is_filled
@@ -63,6 +79,6 @@ class PatternColumns:
         reading.choices["roles"] = tuple(sorted((dict(reading.source.roles) | doubtful).items()))
         if "value_columns" not in reading.choices:
             titles = ", ".join(map(table.title, used[:_MOST_TOLD])) + ", …" * (len(used) > _MOST_TOLD)
-            reading.note(f"The angles are in {table.title(self.angle)}, and the values in {titles}.")
+            reading.note(f"The angles are in {table.title(self.angle_of(curves[0]))}, and the values in {titles}.")
             reading.choices["angle_column"], reading.choices["values"] = self.angle + 1, curves[0].form
             reading.choices["value_columns"] = tuple(index + 1 for index in used)

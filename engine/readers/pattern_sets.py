@@ -67,8 +67,9 @@ def _with_origins(cuts: list[Cut], reading: Reading) -> list[Cut]:
     if axis_of_origins(cuts) == reading.choices["axis"][-1]:
         reading.choose("phase_origin", "element", "Each file's phase is referred to the position that it states.")
         return [replace(cut, position=cut.origin) for cut in cuts]
-    words = "The files state phase origins that form no line along the axis; all are moved to the model's origin."
-    if reading.choose("phase_origin", "common", words) == "element":
+    words = "The files' phase origins form no line along the axis. Phases are moved to the model's origin; "
+    words += "the design and its exports have the elements on the axis."
+    if reading.choose("phase_origin", "common", words, is_doubt=True) == "element":
         return cuts
     return [_referred_to_zero(cut, reading) for cut in cuts]
 

@@ -1,17 +1,19 @@
 """Patterns from a table, long or wide: a chamber's cuts, a simulator's report, or a curve for each element."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
 from engine.design.ports import Port
 from engine.errors import InputError
-from engine.numeric import Complexes, Indices
+from engine.numeric import Indices
 from engine.progress import Progress
 from engine.readers.column import ELEMENT_WORDS, Column
 from engine.readers.curves import Curve, chosen_curves, curves_of
-from engine.readers.pattern_angles import doubt_peak_behind, from_axis, in_front, true_repeats
+from engine.readers.pattern_angles import doubt_half_turn, doubt_peak_behind, from_axis, in_front, true_repeats
 from engine.readers.pattern_columns import PatternColumns
 from engine.readers.pattern_rows import row_frequencies, rows_of_cut
 from engine.readers.reading import Cut, Reading, tidy_cuts
@@ -21,17 +23,19 @@ from engine.readers.table import Table, read_table
 from engine.readers.table_sphere import far_fields, spherical_axes
 
 _WIDE_GAP_DEG = 15.0
+_WEIGHED_CURVES = 16
 _TOP_ROWS = {"frequency": "frequencies", "angle": "angles", "second-axis": "the values of a second axis"}
 
 
-def _tidied(
-    found: PatternColumns, numbers: list[int | None], values: Complexes, has_phase: bool, rows: Indices
-) -> list[Cut]:
-    """A cut for each column of `values`, from some of the rows."""
-    reading, name, angles = found.reading, found.table.name, found.degrees(found.angle)
+def _tidied(found: PatternColumns, chosen: Sequence[tuple[int | None, Curve]], rows: Indices) -> list[Cut]:
+    """A cut for each of some curves that share their angles, from some of the rows."""
+    reading, name, column = found.reading, found.table.name, found.angle_of(chosen[0][1])
+    numbers, has_phase = [number for number, _ in chosen], chosen[0][1].has_phase
+    angles, values = found.degrees(column), np.array([found.field(curve) for _, curve in chosen]).T
     rows = found.filled(rows, angles, values)
     angles, values = angles[rows], values[rows]
     theta = from_axis(angles, reading)
+    doubt_half_turn(found.columns[column].heading.words, theta, np.abs(values[:, 0]), reading)
     if not (front := in_front(theta)).all():
         reading.note(f"{np.sum(~front)} rows lie behind the array and are left out.")
         doubt_peak_behind(front, np.abs(values[:, 0]), angles, reading)
@@ -67,16 +71,17 @@ def _doubt_mirror(found: PatternColumns, curve: Curve, rows: Indices) -> None:
 def _plain_cuts(found: PatternColumns, curves: list[Curve], rows: Indices) -> list[Cut]:
     chosen = chosen_curves(found.table, curves, found.columns, found.reading)
     found.explain([curve for _, curve in chosen])
-    values, first = np.array([found.field(curve) for _, curve in chosen]).T, chosen[0][1]
-    element = _element_column(found) if len(chosen) == 1 else None
-    dividers = [index for index in found.having("second-axis", "label") if index != element]
-    rows = rows_of_cut(found.table, dividers, rows, np.abs(values).max(axis=1), found.reading)
+    first, element = chosen[0][1], _element_column(found) if len(chosen) == 1 else None
+    dividers = [index for index in found.having("second-axis", "label") if index not in (element, *found.own_angles)]
+    strength = np.fmax.reduce([np.abs(found.field(curve)) for _, curve in chosen[:_WEIGHED_CURVES]])
+    rows = rows_of_cut(found.table, dividers, rows, strength, found.reading)
     if element is None:
-        cuts = _tidied(found, [number for number, _ in chosen], values, first.has_phase, rows)
+        sharing = groupby(chosen, lambda pair: found.angle_of(pair[1]))
+        cuts = [cut for _, group in sharing for cut in _tidied(found, list(group), rows)]
     else:
         numbers = found.table.numbers(element).astype(int)
         cuts = [
-            _tidied(found, [number], values, first.has_phase, rows & (numbers == number))[0]
+            _tidied(found, [(number, first)], rows & (numbers == number))[0]
             for number in np.unique(numbers[rows]).tolist()
         ]
     _doubt_mirror(found, first, rows)

@@ -19,15 +19,15 @@ from engine.progress import Progress, silent
 from engine.readers.cells import UNIT_CELL, Cells, Row, is_comment, is_like_data, numeric_columns, text_cells
 from engine.readers.headings import words
 from engine.readers.matrix import TopRow, unfolded_matrix
-from engine.readers.numbers import decimal_mark, is_blank, looks_numeric, to_number
+from engine.readers.numbers import SCPI_NO_VALUE, decimal_mark, is_blank, looks_numeric, to_number
 from engine.readers.reading import Reading
 from engine.readers.stacked import side_by_side
+from engine.readers.tidying import tidied
 from engine.readers.workbook import workbook_cells
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SAMPLE_ROWS = 200
 _MOST_KEPT_BYTES = 30_000_000
-_RULE = re.compile(r"[-=_*+| ]{3,}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +129,7 @@ class Table:
                 with suppress(ValueError):
                     found.append(to_number(cell, decimal_mark([cell]) or self.decimal))
             values = np.array(found)
-        return values[np.abs(values) < 1e100]
+        return values[np.abs(values) < 0.99 * SCPI_NO_VALUE]
 
     def _number(self, row: int, column: int, cell: str, allow_blank: bool) -> float:
         if is_blank(cell):
@@ -209,7 +209,7 @@ def _decimal(name: str, body: list[Row]) -> str:
 
 
 def _table(cells: Cells, decimal: str | None, top_row: str | None) -> Table:
-    cells = replace(cells, rows=[row for row in cells.rows if len(row[1]) > 99 or not _RULE.fullmatch("".join(row[1]))])
+    cells = tidied(cells)
     (first, usual), assumptions, top = _first_data_row(cells), list(cells.assumptions), None
     if top_row != "data" and (stacked := side_by_side(cells, first, usual)):
         headers, body = stacked

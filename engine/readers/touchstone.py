@@ -20,6 +20,8 @@ _PORT_NAME = re.compile(r"\s*!\s*port\s*\[(\d{1,9})\]\s*=\s*(.*\S)", re.IGNORECA
 _MOST_TURN = np.pi / 2
 _WIDE_STEP = 1.03
 _SLIGHT = 0.1
+# The files of a set share their samples, and one doubt about them is enough.
+_SAME_DOUBT = len("The samples at")
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,7 +179,8 @@ def read_network(path: Path, reading: Reading) -> tuple[Network, float]:
     wanted = reading.source.frequency_hz or reading.design_hz
     if wanted and hertz[0] < wanted < hertz[-1] and np.abs(hertz / wanted - 1).min() > 1e-9:
         doubt = network.doubt_at(wanted)
-        reading.note(doubt or f"S is interpolated to {gigahertz(wanted)}.", bool(doubt))
+        if not any(words[:_SAME_DOUBT] == doubt[:_SAME_DOUBT] for words in reading.doubts):
+            reading.note(doubt or f"S is interpolated to {gigahertz(wanted)}.", bool(doubt))
         reading.choices |= {"frequency_hz": wanted} if reading.source.frequency_hz else {}
     else:
         wanted = reading.settle_frequency(reading.frequencies_hz, path.name)

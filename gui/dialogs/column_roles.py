@@ -35,6 +35,7 @@ class ColumnRoles(QWidget):
         self.roles.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.roles.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.data.horizontalHeader().hide()
+        self.data.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         for view in (self.roles, self.data):
             view.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
             view.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)

@@ -39,7 +39,10 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "frame": ("Axes", {"model": "The model's", "file": "The file's own"}),
     "frequency_unit": ("Frequency unit", {"hz": "Hz", "khz": "kHz", "mhz": "MHz", "ghz": "GHz"}),
     "parameter": ("Parameter", {"S21": "S21", "S12": "S12"}),
-    "codes": ("Codes", {"names": "The names' numbers", "order": "0, 1, 2, … in order"}),
+    "codes": (
+        "Codes",
+        {"names": "The names' numbers", "binary": "The same, in binary", "order": "0, 1, 2, … in order"},
+    ),
 }
 
 

@@ -48,6 +48,14 @@ _FIELDS = (
         write=with_unit,
         tip="Changing the unit converts the lengths; the array stays the same.",
     ),
+    Choice(
+        key="array.axis",
+        label="Model's axis",
+        options={name: f"Along {name}" for name in ("x", "y", "z", "-x", "-y", "-z")},
+        read=lambda design: design.array.axis or "x",
+        shown=lambda design: design.array.axis is not None and not design.get("array.embedded_patterns.axis"),
+        tip="The CST and FEKO exports put the elements along this axis.",
+    ),
     element_list(key="array.failed", label="Switched off", blank="none", tip="Failed elements, such as 3, 7."),
 )
 _SEGMENTS = Records(

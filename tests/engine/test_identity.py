@@ -183,3 +183,30 @@ def test_elements_that_stay_keep_their_ports():
     assert [port.number for port in with_count(job, 4).array.ports] == [3, 1, 2, 4]
     with pytest.raises(InputError, match="same number"):
         job.edited({"array.ports": [1, 1, 2]})
+
+
+@pytest.mark.parametrize(
+    ("ports", "names"),
+    [
+        ([], ["3", "1", "2"]),
+        ([1, 2, 3], ["Port3", "Port1", "Port2"]),
+        (["P10:1", "P11:1", "P12:1"], ["p12", "p10", "p11"]),
+        (["P2", "P3", "P1"], []),
+    ],
+)
+def test_touchstone_ports_follow_the_numbers_in_the_names(ports, names, tmp_path):
+    text = "".join(f"! Port[{n}] = {name}\n" for n, name in enumerate(names, 1))
+    path = save(tmp_path / "a.s3p", text + writers.touchstone(np.diag([0.3, 0.1, 0.2])))
+    assert solve(uniform(3, ports=ports, coupling=path)).active_reflection == pytest.approx([0.1, 0.2, 0.3])
+
+
+def test_ports_that_count_from_0_never_give_tag_0(tmp_path):
+    export(solve(uniform(3, ports=[2, 0, 1])), "nec", tmp_path / "a.nec")
+    assert [card.split()[2] for card in (tmp_path / "a.nec").read_text().splitlines()] == ["1", "2", "3"]
+
+
+def test_the_axis_of_earlier_patterns_goes_with_them(indexed, tmp_path):
+    theta = np.arange(0, 181.0, 2)
+    patterns = np.exp(1j * np.pi * np.outer(np.cos(np.radians(theta)), np.arange(3)))
+    path = save(tmp_path / "new.csv", writers.embedded_csv(theta, patterns))
+    assert imported(indexed.design.edited({"array.axis": "-x"}), path).array.axis is None

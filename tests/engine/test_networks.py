@@ -123,3 +123,16 @@ def test_files_with_no_numbers_are_a_warning(tmp_path):
     assert codes_of(solve(uniform(2, frequency_hz=1e10), hardware=SIX_BITS | {"calibration": files})) == [
         "data-assumed"
     ]
+
+
+@pytest.mark.parametrize("name", [lambda code: f"ps_{code:03b}", lambda code: f"phase_{45 * code}"])
+def test_states_named_in_binary_or_in_degrees_get_their_codes(name, tmp_path):
+    files = [sweep(tmp_path / f"{name(code)}.s2p", np.exp(0.25j * np.pi * code)) for code in range(8)]
+    prepared = importing(design(uniform(4, frequency_hz=1e10), {"look_deg": 60}), *files)
+    assert [row[0] for row in prepared.reading.offers["listing"].rows] == list("01234567") and prepared.reading.doubts
+
+
+def test_the_channels_number_goes_before_a_time_of_day(tmp_path):
+    files = [sweep(tmp_path / f"{time}_ch{n}.s2p", 1) for n, time in enumerate((1433, 1402, 1455), 1)]
+    rows = importing(design(uniform(3, frequency_hz=1e10)), *files).reading.offers["listing"].rows
+    assert [row[1][-5] for row in rows] == list("123")

@@ -106,3 +106,13 @@ def test_channel_errors_allow_for_an_array_off_the_turntables_axis(count, spacin
     assert np.abs(ratios / ratios.mean() - 1).max() < min(5 * found.uncertainty.max(), 0.02)
     assert (found.forward, -found.origin) == pytest.approx((forward, along), abs=0.01)
     assert f"{abs(found.forward):.3f} ±" in found.summary()
+
+
+@pytest.mark.parametrize("noise", [0.8, 1.2, 4])
+def test_strong_noise_is_smoothed_away_or_named(noise, tmp_path):
+    theta = np.arange(0, 181.0)
+    for seed in range(10):
+        path = table(tmp_path / f"{seed}.csv", theta, element(theta), noise, seed)
+        result = solve(uniform(8, element_pattern=path), {"look_deg": 70})
+        is_named = any("noise_db" in notice.message for notice in result.warnings)
+        assert result.metrics.peak_sidelobe_db < -10 or (is_named and noise > 2)

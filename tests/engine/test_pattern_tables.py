@@ -317,3 +317,54 @@ def test_a_faulty_first_row_of_a_matrix_is_reported_and_hides_no_frequency(cell,
     else:
         reading = read("a.csv", text, design_hz=1e10)
         assert len(reading.frequencies_hz) == 3 and "row 3" in reading.doubts[0]
+
+
+def by_frequency(text, tmp_path, name="a.csv"):
+    return importing(design(uniform(8, frequency_hz=1e10)), save(tmp_path / name, text), use="measurement.cut").reading
+
+
+BACK, DB = ANGLES[::-1], db(cut())
+MARKED = np.where(ANGLES == -20, -999, DB)
+
+
+@pytest.mark.parametrize(
+    ("text", "has_phase", "doubts"),
+    [
+        ("Angle,Magnitude squared\n" + lines(ANGLES, np.abs(cut()) ** 2), False, 0),
+        ("Angle,|S21|²\n" + lines(ANGLES, np.abs(cut()) ** 2), False, 0),
+        ("Angle,P/Pmax\n" + lines(ANGLES, np.abs(cut()) ** 2), False, 0),
+        ("Angle,Field gain (linear)\n" + lines(ANGLES, np.abs(cut())), False, 0),
+        ("Angle,I,Q\n" + lines(ANGLES, cut().real, cut().imag), True, 0),
+        ("Angle,S21\n" + lines(ANGLES, [f"{z.real:.9f}{z.imag:+.9f}i" for z in cut()]), True, 0),
+        ("Angle,dB\n" + lines(ANGLES, DB) + "END\n", False, 0),
+        ("Angle,dB\n" + lines(ANGLES, DB) + "\nMax,6\nMin,-40\n", False, 0),
+        ("Angle,Simulated (dB),Angle,Measured (dB)\n" + lines(ANGLES, LEVELS[0], BACK, DB[::-1]), False, 1),
+        ("Angle,Limit (dB),Level (dB)\n" + lines(ANGLES, 10 + WOBBLE, DB), False, 1),
+        ("Angle 8GHz,Gain 8GHz,Angle 10GHz,Gain 10GHz\n" + lines(ANGLES, LEVELS[0], BACK, DB[::-1]), False, 0),
+        ("8 GHz,,10 GHz,\nAngle,dB,Angle,dB\n" + lines(ANGLES, LEVELS[0], BACK, DB[::-1]), False, 0),
+        ("Angle,S21_8000_dB,S21_10000_dB,S21_12000_dB\n" + lines(ANGLES, *LEVELS), False, 1),
+        ("Angle,dB @ 8_0GHz,dB @ 10_0GHz,dB @ 12_0GHz\n" + lines(ANGLES, *LEVELS), False, 0),
+        ('Angle,"8,000 MHz",10 000 MHz,12 000 MHz\n' + lines(ANGLES, *LEVELS), False, 0),
+        ("Run 3\n,Angle,8000,,10000,,12000\n,deg" + ",dB,deg" * 3 + "\n" + lines("", ANGLES, *pairs()), True, None),
+    ],
+)
+def test_spreadsheets_and_instruments_have_their_own_ways(text, has_phase, doubts, tmp_path):
+    reading = by_frequency(text, tmp_path)
+    check(reading, has_phase, len(reading.doubts) if doubts is None else doubts)
+
+
+@pytest.mark.parametrize("mark", ["-999", "9.91e37", "-inf", "#NUM!"])
+def test_a_mark_for_no_value_is_left_out_with_a_warning(mark, tmp_path):
+    reading = by_frequency("Angle,dB\n" + lines(ANGLES, MARKED).replace("-999", mark), tmp_path)
+    assert len(reading.cuts[0].theta) == len(ANGLES) - 1 and "row 37" in reading.doubts[0]
+
+
+def test_a_simulators_true_null_is_kept(tmp_path):
+    reading = by_frequency("Angle,dB\n" + lines(ANGLES, np.where(DB.min() == DB, -999.99, DB)), tmp_path)
+    assert db(reading.cuts[0].values).min() < -200 and not reading.doubts
+
+
+@pytest.mark.parametrize(("header", "peak", "doubt"), [("Theta", 0, "along the axis"), ("Azimuth", 96, "turntable")])
+def test_half_a_turn_that_may_not_start_at_the_axis_is_a_warning(header, peak, doubt, tmp_path):
+    text = f"{header},dB\n" + lines(ANGLES + 90, -(((ANGLES + 90 - peak) / 30) ** 2))
+    assert doubt in by_frequency(text, tmp_path).doubts[0]

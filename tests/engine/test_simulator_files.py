@@ -79,7 +79,7 @@ def test_the_array_is_the_same_wherever_its_files_have_their_origins(tool, origi
     result = solve(uniform(4, frequency_hz=1e10, embedded_patterns=source), {"look_deg": 110})
     element = writers.patch_cut(THETA) if axis == "x" else 1.2 + np.sin(np.radians(THETA))
     expected = 20 * np.log10(np.abs(field(np.arange(4) / 2, result.weights, THETA)) * element)
-    assert np.ptp(result.level_db(THETA) - expected) < 0.01 and not result.warnings
+    assert np.ptp(result.level_db(THETA) - expected) < 0.01 and bool(result.warnings) == (origin == "scattered")
 
 
 def turned(theta, phi):

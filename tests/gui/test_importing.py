@@ -61,13 +61,15 @@ def test_from_a_listing_to_cards_that_give_the_predicted_pattern(start, answers,
 def test_roles_stand_above_the_data_and_can_be_changed(start, tmp_path):
     user, power = start(design(uniform(8))), np.abs(field(np.arange(8) / 2, np.ones(8) / 8, THETA)) ** 2
     rows = "".join(f"{a};{b:.9f};21\n" for a, b in zip(THETA, power, strict=True))
-    dialog = user.drop(save(tmp_path / "a.csv", "Az;Trace;Temp\n" + rows))
+    dialog = user.drop(save(tmp_path / "a.csv", "Angle;Trace;Temp\n" + rows))
     roles = dialog.columns.roles
     assert [roles.cellWidget(0, n).currentText() for n in range(3)] == ["Angle", "Linear field", "Not used"]
     assert roles.item(1, 1).text().startswith("⚠") and dialog.columns.data.cells.cell(1, 0) == "1.5"
     assert roles.geometry().bottom() < dialog.columns.data.geometry().top()
+    place = roles.mapTo(dialog, roles.pos())
     choose(user, dialog, roles.cellWidget(0, 1), "Not used")
     assert "no column of levels" in dialog.summary.text() and not dialog.accept_button.isEnabled()
+    assert roles.mapTo(dialog, roles.pos()) == place
     choose(user, dialog, roles.cellWidget(0, 1), "Linear power")
     assert not dialog.doubts.text()
     user.click(dialog.accept_button)
