@@ -42,11 +42,12 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
         parser.add_argument("--json", action="store_true", help="print JSON")
     else:
         parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE")
+    if command in ("export", "report"):
+        parser.add_argument("--beams", action="store_true", help="the beam table of the design's [sweep]")
     if command == "export":
         from engine.formats.table import FORMATS
 
         parser.add_argument("--format", required=True, choices=FORMATS)
-        parser.add_argument("--beams", action="store_true", help="the beam table of the design's [sweep]")
         parser.add_argument(
             "--as-built", action="store_true", help="simulator formats: the weights that the codes give"
         )
@@ -91,7 +92,7 @@ def _run(arguments: list[str]) -> int:
     return launch(options.design, options.self_test, options.screenshot)
 
 
-def main() -> int:
+def _status() -> int:
     from engine.errors import InputError, SolverError
 
     for stream in (sys.stdout, sys.stderr):
@@ -109,6 +110,17 @@ def main() -> int:
         # The reader, such as `head`, has what it wants; keep the final flush from complaining.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+
+
+def main() -> int:
+    status = _status()
+    interruption = sys.modules.get("engine.interruption")
+    if interruption and interruption.abandoned():
+        # Python would wait for the cancelled step, which may take many seconds.
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
+        os._exit(status)
+    return status
 
 
 if __name__ == "__main__":

@@ -1,12 +1,16 @@
 """Beam tables: one design solved over a range of look angles, with its nulls held in place."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 from engine.analysis.metrics import Metrics
+from engine.analysis.notice import Notice
+from engine.bench.search import BRISK
 from engine.design.angle_edits import steered
 from engine.design.model import Design
 from engine.design.ports import Port
 from engine.errors import InputError, SolverError
+from engine.interruption import interruptible
 from engine.numeric import Complexes, Indices
 from engine.progress import Progress, nth_portion, silent
 from engine.result import Result
@@ -24,6 +28,7 @@ class Beam:
     attenuator_codes: Indices | None = None
     phase_codes: Indices | None = None
     channels: Indices | None = None
+    warnings: tuple[Notice, ...] = ()
     # What a simulator calls the elements. Internal.
     ports: tuple[Port, ...] = field(default=(), repr=False)
 
@@ -46,13 +51,24 @@ class BeamTable:
 
         return max(self.beams, key=badness)
 
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        """Every beam's, with its look angle, and the skipped beams. What all the beams share is said once."""
+        shared = [notice for notice in self.beams[0].warnings if all(notice in beam.warnings for beam in self.beams)]
+        rows = [(look, Notice("beam-skipped", f"No beam at {look:g}°: {why}")) for look, why in self.skipped.items()]
+        for beam in self.beams:
+            own = (notice for notice in beam.warnings if notice not in shared)
+            rows += [(beam.look_deg, Notice(n.code, f"Beam at {beam.look_deg:g}°: {n.message}")) for n in own]
+        every = (Notice(notice.code, f"Every beam: {notice.message}") for notice in shared)
+        return *every, *(notice for _, notice in sorted(rows, key=lambda row: row[0]))
+
 
 def beam_of(result: Result) -> Beam:
     look, bench, ports = result.design.look_deg, result.bench, result.problem.model.ports
     if bench is None:
-        return Beam(look, result.weights, result.metrics, ports=ports)
+        return Beam(look, result.weights, result.metrics, warnings=result.warnings, ports=ports)
     codes = bench.attenuator_codes, bench.phase_codes, bench.channels
-    return Beam(look, result.weights, bench.metrics, bench.weights, *codes, ports)
+    return Beam(look, result.weights, bench.metrics, bench.weights, *codes, result.warnings, ports)
 
 
 def solve_beams(design: Design, solved: dict[float, Beam | str], progress: Progress) -> BeamTable:
@@ -66,7 +82,7 @@ def solve_beams(design: Design, solved: dict[float, Beam | str], progress: Progr
         share = nth_portion(progress, index, len(looks), f"Beam {index + 1} of {len(looks)}")
         share(0, "")
         try:
-            solved[look] = beam_of(solve(steered(without_studies(design), look), share, draft=False))
+            solved[look] = beam_of(solve(steered(without_studies(design), look), share, draft=False, effort=BRISK))
         except (InputError, SolverError) as error:
             solved[look] = str(error)
     beams = tuple(each for each in solved.values() if isinstance(each, Beam))
@@ -77,4 +93,4 @@ def solve_beams(design: Design, solved: dict[float, Beam | str], progress: Progr
 
 def beam_table(design: Design, *, progress: Progress = silent) -> BeamTable:
     """Solve the design at each look angle of its `[sweep]`. The mask moves with the beam."""
-    return solve_beams(design, {}, progress)
+    return interruptible(partial(solve_beams, design, {}), progress)

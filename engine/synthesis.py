@@ -15,9 +15,11 @@ from engine.analysis.tolerance import simulate, yield_warnings
 from engine.analysis.warnings import doubt_warnings, warnings_for
 from engine.bench.build import bench_doubts, bench_warnings, build, wants_search
 from engine.bench.measured import compare
+from engine.bench.search import FULL, Effort
 from engine.chart import Chart
 from engine.design.model import Design
 from engine.errors import SolverError
+from engine.interruption import interruptible
 from engine.methods.table import METHODS
 from engine.numeric import Complexes
 from engine.problem import Problem
@@ -48,12 +50,12 @@ def _ideal(design: Design, progress: Progress) -> Result:
     return Result(design, pattern.weights, metrics, details, notices, 0.0, problem, pattern)
 
 
-def _with_codes(result: Result, progress: Progress, draft: bool) -> Result:
+def _with_codes(result: Result, progress: Progress, draft: bool, effort: Effort) -> Result:
     hardware, problem = result.design.hardware, result.problem
     if hardware is None:
         return result
     search = wants_search(problem)
-    bench = build(problem, hardware, result.pattern, result.metrics, search and not draft, progress)
+    bench = build(problem, hardware, result.pattern, result.metrics, effort if search and not draft else None, progress)
     result = replace(result, warnings=(*result.warnings, *doubt_warnings(bench_doubts(problem, bench))))
     if search and draft:
         # Rounded codes that are about to be replaced are not worth a warning.
@@ -92,21 +94,21 @@ def _with_analyses(result: Result, progress: Progress, draft: bool) -> Result:
     return result
 
 
-def _completed(ideal: Result, progress: Progress, draft: bool, solved: float) -> Result:
+def _completed(ideal: Result, progress: Progress, draft: bool, solved: float, effort: Effort = FULL) -> Result:
     """`solved` is the share of the progress that the ideal result has taken."""
     started = time.perf_counter()
     with threads_for(ideal.design.array.size):
-        result = _with_codes(ideal, portion(progress, solved, 0.8), draft)
+        result = _with_codes(ideal, portion(progress, solved, 0.8), draft, effort)
         result = _with_analyses(result, portion(progress, 0.8, 1), draft)
     return replace(result, ideal=ideal, seconds=ideal.seconds + time.perf_counter() - started)
 
 
-def solve(design: Design, progress: Progress, draft: bool) -> Result:
+def solve(design: Design, progress: Progress, draft: bool, effort: Effort = FULL) -> Result:
     """Everything but the advice, which the window asks for afterwards so that it holds nothing up."""
     started, solved = time.perf_counter(), 0.3 if design.hardware and not draft else 0.8
     with threads_for(design.array.size):
         ideal = _ideal(design, portion(progress, 0, solved))
-    return _completed(replace(ideal, seconds=time.perf_counter() - started), progress, draft, solved)
+    return _completed(replace(ideal, seconds=time.perf_counter() - started), progress, draft, solved, effort)
 
 
 def finished(draft: Result, progress: Progress) -> Result:
@@ -145,7 +147,7 @@ def with_advice(result: Result, progress: Progress) -> Result:
 def synthesize(design: Design, *, progress: Progress = silent, draft: bool = False) -> Result:
     """Solve a design.
 
-    `progress(fraction, stage)` is called during long work, and may raise `Cancelled` to stop it. A `draft` leaves
+    `progress(fraction, stage)` is called many times a second, and may raise `Cancelled` to stop. A `draft` leaves
     out the code search, the tolerance and band studies, and the advice on a missed mask. Raises `InputError` for a
     job that cannot be done, and `SolverError` if a solver fails.
 
@@ -153,8 +155,12 @@ def synthesize(design: Design, *, progress: Progress = silent, draft: bool = Fal
     >>> round(synthesize(design).metrics.directivity_dbi, 6)
     10.0
     """
-    result = solve(design, portion(progress, 0, 0.9), draft)
-    return result if draft else with_advice(result, portion(progress, 0.9, 1))
+
+    def work(progress: Progress) -> Result:
+        result = solve(design, portion(progress, 0, 0.9), draft)
+        return result if draft else with_advice(result, portion(progress, 0.9, 1))
+
+    return interruptible(work, progress)
 
 
 def without_studies(design: Design) -> Design:

@@ -1,6 +1,7 @@
 """How many threads the linear algebra may use."""
 
-from contextlib import AbstractContextManager, nullcontext
+import threading
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from functools import cache
 
 import numpy as np
@@ -18,5 +19,27 @@ def _controller() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+class _SingleThread:
+    """The limit is the whole process's, and cancelled work may overlap new work, so its users are counted."""
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._limit = threading.Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._limit.enter_context(_controller().limit(limits=1))
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.close()
+
+
+_single_thread = _SingleThread()
+
+
 def threads_for(elements: int) -> AbstractContextManager:
-    return _controller().limit(limits=1) if elements <= _SINGLE_THREAD_ELEMENTS else nullcontext()
+    return _single_thread if elements <= _SINGLE_THREAD_ELEMENTS else nullcontext()

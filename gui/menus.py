@@ -95,7 +95,7 @@ class Menus(QObject):
         self._add(menu, "&Import…", window.transfers.import_file, "Ctrl+I")
         self._add(menu, "&Find the missing file…", window.transfers.locate)
         self._add(menu, "&Export…", window.transfers.export_result, "Ctrl+E")
-        self._add(menu, "&Lab sheet…", window.transfers.lab_sheet, "Ctrl+L")
+        self._add(menu, "&Lab sheet…", lambda: window.transfers.lab_sheet(window.beams.current), "Ctrl+L")
         pictures = menu.addMenu("Save a &plot")
         plots = (*window.patterns.plots, window.method_panel.plot)
         for plot in (*plots, window.excitations.amplitude_plot, window.excitations.phase_plot):

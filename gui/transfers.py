@@ -57,10 +57,10 @@ class Transfers(QObject):
     def export_result(self) -> None:
         self._session.when_final(self.export)
 
-    def lab_sheet(self) -> None:
+    def lab_sheet(self, beams: BeamTable | None) -> None:
         name, title = self._files.stem + ".pdf", self._session.document.name
         self._session.when_final(
-            lambda result: self._files.write("Save the lab sheet", name, partial(save_lab_sheet, result, title))
+            lambda result: self._files.write("Save the lab sheet", name, partial(save_lab_sheet, result, beams, title))
         )
 
     def package(self) -> None:

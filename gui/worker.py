@@ -1,4 +1,4 @@
-"""The thread that does all solving and reading. For each kind of job, the newest request wins."""
+"""The thread that sees to all solving and reading. For each kind of job, the newest request wins."""
 
 import logging
 import threading
@@ -11,6 +11,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QThread, Signal
 
 from engine import Cancelled, InputError, SolverError
+from engine.interruption import interruptible
 from engine.progress import Progress
 
 # An outdated solve may run this long, or a drag faster than the solver would never show anything.
@@ -51,8 +52,6 @@ class Worker(QThread):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        # LAPACK needs more stack than macOS gives a thread.
-        self.setStackSize(16 * 2**20)
         self._wake = threading.Condition()
         self._waiting: dict[Kind, Job] = {}
         self._unfinished: set[Job] = set()
@@ -107,7 +106,7 @@ class Worker(QThread):
 
     def _perform(self, job: Job) -> None:
         try:
-            self._ended.emit(job, job.work(self._reporter(job)), None)
+            self._ended.emit(job, interruptible(job.work, self._reporter(job)), None)
         except Cancelled:
             with self._wake:
                 if job.is_dropped or self._waiting.setdefault(job.kind, job) is not job:

@@ -1,11 +1,13 @@
 import json
 import os
+import sys
 
 import pytest
 from pypdf import PdfReader
 
 import resources
 from engine import save_design, synthesize
+from engine.cli import progress_bar
 from tests.support import SIX_BITS, design, run, uniform
 from tests.writers import ffe
 
@@ -73,3 +75,22 @@ def test_the_lab_sheet_has_every_channel_and_needs_no_display(tmp_path, monkeypa
 def test_the_self_test_paints_and_takes_a_screenshot(tmp_path):
     done = run("--self-test", "--screenshot", tmp_path / "window.png", resources.WELCOME)
     assert done.returncode == 0 and (tmp_path / "window.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_lab_sheet_holds_long_notes_whole_and_the_beam_table(tmp_path):
+    notes = "\n".join(" ".join(f"word{row}x{column}" for column in range(60)) for row in range(30))
+    job = design(uniform(8, 0.7), notes=notes, sweep={"from_deg": 50, "to_deg": 90, "step_deg": 40})
+    save_design(job, tmp_path / "job.toml")
+    done = run("report", tmp_path / "job.toml", "--beams", "-o", tmp_path / "sheet.pdf")
+    text = " ".join(page.extract_text() for page in PdfReader(tmp_path / "sheet.pdf").pages)
+    assert set(notes.split()) <= set(text.split()) and "Grating lobe" in " ".join(text.split())
+    assert "warning (grating-lobe): Beam at 50°" in done.stderr
+
+
+def test_a_terminal_gets_a_progress_bar_and_a_pipe_does_not(monkeypatch, capsys):
+    monkeypatch.setattr(progress_bar, "_QUIET_SECONDS", 0)
+    for is_terminal in (False, True):
+        monkeypatch.setattr(sys.stderr, "isatty", lambda answer=is_terminal: answer)
+        with progress_bar.progress_bar() as progress:
+            progress(0.5, "Fitting")
+        assert ("%|" in capsys.readouterr().err) == is_terminal

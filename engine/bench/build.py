@@ -1,5 +1,6 @@
 """From ideal weights to codes, and the array that those codes build."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -10,7 +11,7 @@ from engine.analysis.metrics import Metrics, measure
 from engine.analysis.notice import MARGIN_SLACK_DB, Notice
 from engine.analysis.pattern import Pattern
 from engine.bench.scoring import GAIN_LOSS_DB, Scorer
-from engine.bench.search import search_codes
+from engine.bench.search import Effort, search_codes
 from engine.bench.states import Choice, States, states_of
 from engine.design.bench import Hardware
 from engine.numeric import Complexes, Indices, to_db
@@ -62,7 +63,7 @@ def _keeps(trial: Pattern, rounded: Pattern, aims: list[Aim]) -> bool:
 
 
 def build(
-    problem: Problem, hardware: Hardware, ideal: Pattern, metrics: Metrics, search: bool, progress: Progress
+    problem: Problem, hardware: Hardware, ideal: Pattern, metrics: Metrics, search: Effort | None, progress: Progress
 ) -> Bench:
     model = problem.model
     states = states_of(problem.design, progress)
@@ -79,7 +80,7 @@ def build(
     if search:
         aims = aims_of(problem, ideal, metrics)
         scorer = Scorer(problem, aims, ideal, rounded, factors)
-        for candidate in search_codes(states, scorer, wanted * scale, factors, choice, progress):
+        for candidate in search_codes(states, scorer, wanted * scale, factors, choice, search, progress):
             trial = pattern_of(candidate)
             if _keeps(trial, rounded, aims) and _is_better(found := measure(trial, problem), rounded_metrics, problem):
                 choice, pattern, built = candidate, trial, found
@@ -92,10 +93,11 @@ def build(
 
 def bench_doubts(problem: Problem, bench: Bench) -> tuple[str, ...]:
     hardware, numbers = problem.design.hardware, [port.number or 0 for port in problem.model.ports]
-    if hardware is None or hardware.channels or hardware.reverse_order or numbers == sorted(numbers):
-        return bench.states.doubts
-    words = "The ports are not numbered along the array, and the channels are; give each element's channel to be sure."
-    return *bench.states.doubts, words
+    assert hardware is not None
+    doubts = list(bench.states.doubts)
+    if not (hardware.channels or hardware.reverse_order or numbers == sorted(numbers)):
+        doubts.append("The ports are not numbered along the array, and the channels are; give each element's channel.")
+    return tuple(doubts)
 
 
 def bench_warnings(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metrics) -> Iterator[Notice]:
@@ -104,6 +106,10 @@ def bench_warnings(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metr
     if hardware.quantise == "search" and not _can_search(problem):
         yield Notice("codes-rounded", f"The codes are rounded: the search takes up to {MAX_SEARCH_ELEMENTS} elements, "
                      f"and elements × aperture up to {_MAX_SEARCH_SIZE:,} wavelengths.")  # fmt: skip
+    # Profiles of earlier releases gave these parts a linear law, and designs saved with them keep it.
+    if bench.states.is_linear and re.search("adar1000|cn0566|phaser", hardware.name, re.IGNORECASE):
+        words = "This design takes the gain as linear in voltage, and an ADAR1000's is 5 dB from that at code 16."
+        yield Notice("linear-gain", f"{words} Load the part's profile again, which has its law.")
     sizes = np.abs(ideal.weights / bench.states.calibration)[problem.model.live]
     needed, reach = to_db(sizes.max()) - to_db(sizes.min()), np.ptp(to_db(bench.states.gains))
     if needed > reach + 1 and sizes.min() > 1e-12:

@@ -8,27 +8,59 @@ import numpy as np
 from engine.bench.states import Choice, States
 from engine.numeric import Complexes, Indices
 
+_BINS = 2**15
+_LEAST_GAIN = 1e-6
 
-def nearest_choices(states: States, wanted: Complexes, form: Complexes, order: Indices, width: int) -> Choice:
-    """Up to `width` choices, one a row, with a small eᴴ·form·e, where e is their error from `wanted`."""
-    count, backwards = len(order), order[::-1]
-    upper = np.linalg.cholesky(form[np.ix_(backwards, backwards)]).conj().T[::-1, ::-1]
-    costs_per_error = np.abs(upper.diagonal()) ** 2
-    feedback = upper / upper.diagonal()[:, None]
-    targets, costs, steps = wanted[order][None], np.zeros(1), []
-    for step in range(count):
-        gains, phases = states.corners(targets[:, 0])
-        errors = (states.values((gains, phases)) - targets[:, 0]).ravel()
-        totals = np.tile(costs, len(gains)) + costs_per_error[step] * (errors.real**2 + errors.imag**2)
-        kept = np.argpartition(totals, width)[:width] if len(totals) > width else np.arange(len(totals))
-        parents = kept % len(costs)
-        steps.append((parents, gains.ravel()[kept], phases.ravel()[kept]))
-        # A target is where the earlier errors have left it; this element's own error moves the later ones on.
-        moved = errors[kept] + targets[parents, 0] - wanted[order[step]]
-        targets, costs = targets[parents, 1:] - moved[:, None] * feedback[step + 1 :, step], totals[kept]
-    chosen, survivors = np.empty((2, len(costs), count), int), np.arange(len(costs))
-    for step in reversed(range(count)):
-        parents, gains, phases = steps[step]
-        chosen[0, :, order[step]], chosen[1, :, order[step]] = gains[survivors], phases[survivors]
-        survivors = parents[survivors]
-    return chosen[0], chosen[1]
+
+class Lattice:
+    """The states round a value are looked up in fine tables of its level and its angle, in single precision."""
+
+    def __init__(self, states: States) -> None:
+        self._gains, self._phases = states.gains.astype("complex64"), states.phases.astype("complex64")
+        self._turns = np.angle(self._gains) if np.any(states.gains.imag) else None
+        sizes = np.abs(states.gains) * states.phase_loss
+        self._low = float(np.log(max(sizes[0], _LEAST_GAIN * sizes[-1]) / 2))
+        self._bins_per_neper = _BINS / float(np.log(sizes[-1]) - self._low)
+        middles = np.arange(_BINS) + 0.5
+        above = np.searchsorted(sizes, np.exp(self._low + middles / self._bins_per_neper))
+        above = above.clip(min(1, len(sizes) - 1), len(sizes) - 1)
+        self._gains_round = np.array([above - 1, above] if len(sizes) > 1 else [above])
+        after = np.searchsorted(np.angle(states.phases), (middles / _BINS * 2 - 1) * np.pi)
+        self._phases_round = np.array([after - 1, after]) % len(states.phases)
+
+    def _corners(self, wanted: Complexes) -> Choice:
+        """Gains by 1 by values, and 1 or as many by 2 phases by values."""
+        levels = (np.log(np.abs(wanted) + 1e-30) - self._low) * self._bins_per_neper
+        gains = self._gains_round.take(levels.astype(int), axis=1, mode="clip")
+        angles = np.arctan2(wanted.imag.copy(), wanted.real.copy())[None]
+        angles = angles if self._turns is None else angles - self._turns[gains]
+        bins = ((angles + 3 * np.pi) * (_BINS / 2 / np.pi)).astype(int) & (_BINS - 1)
+        return gains[:, None], self._phases_round.take(bins, axis=1).swapaxes(0, 1)
+
+    def nearest_choices(self, wanted: Complexes, form: Complexes, order: Indices, width: int) -> Choice:
+        """Up to `width` choices, one a row, with a small eᴴ·form·e, where e is their error from `wanted`."""
+        count, backwards = len(order), order[::-1]
+        upper = np.linalg.cholesky(form[np.ix_(backwards, backwards)]).conj().T[::-1, ::-1]
+        costs_per_error = (np.abs(upper.diagonal() / upper[0, 0]) ** 2).astype("float32")
+        feedback, ordered = (upper / upper.diagonal()[:, None]).astype("complex64"), wanted[order].astype("complex64")
+        targets, costs, steps = ordered[:, None], np.zeros(1, "float32"), []
+        for step in range(count):
+            gains, phases = self._corners(targets[0])
+            values = self._gains.take(gains) * self._phases.take(phases)
+            totals = (np.abs(values - targets[0]) ** 2 * costs_per_error[step] + costs).ravel()
+            kept = np.arange(len(totals))
+            if len(totals) > width:
+                kept = np.flatnonzero(totals <= np.partition(totals, width - 1)[width - 1])
+            parents = kept % len(costs)
+            steps.append((kept, gains, phases))
+            # A target is where the earlier errors have left it; this element's own error moves the later ones on.
+            targets, costs = targets[1:].take(parents, axis=1), totals[kept]
+            targets -= feedback[step + 1 :, step, None] * (values.take(kept) - ordered[step])
+        chosen, survivors = np.empty((2, count, len(costs)), int), np.arange(len(costs))
+        for step in reversed(range(count)):
+            kept, gains, phases = steps[step]
+            corners = kept[survivors]
+            survivors = corners % (parents := gains.shape[2])
+            chosen[0, order[step]] = gains.take(corners // (2 * parents) * parents + survivors)
+            chosen[1, order[step]] = phases.take(corners, mode="wrap")
+        return chosen[0].T, chosen[1].T

@@ -11,7 +11,11 @@ from engine.errors import InputError
 from engine.files import write_atomically
 
 PHASE_KEYS = ("phase_bits", "phase_table")
-GAIN_KEYS = ("attenuator_step_db", "attenuator_states", "gain_states", "attenuator_table", "invert_attenuator")
+GAIN_KEYS = (
+    "attenuator_step_db", "attenuator_states", "gain_states", "gain_law", "attenuator_table", "invert_attenuator"
+)  # fmt: skip
+# These belong to the part: they stay when its states are measured, and go when it is replaced.
+PHASE_PART, GAIN_PART = ((word, "chip", "chip_channels") for word in ("phase_word", "gain_word"))
 TYPICAL = {"phase_bits": 6, "attenuator_step_db": 0.5, "attenuator_states": 64}
 _FILE_KEYS = ("phase_table", "attenuator_table", "calibration")
 
@@ -34,7 +38,8 @@ def with_profile(design: Design, path: Path) -> Design:
         parts = (design.hardware.name + " + ").split(" + ")[:2]
         parts[halves[0] is GAIN_KEYS] = str(keys["name"])
         keys["name"] = " + ".join(parts).removesuffix(" + ")
-    changed = with_hardware(design, dict.fromkeys(key for half in halves for key in half) | keys)
+    cleared = [key for half in halves for key in (*half, *(GAIN_PART if half is GAIN_KEYS else PHASE_PART))]
+    changed = with_hardware(design, dict.fromkeys(cleared) | keys)
     sources = {key: changed.get(f"hardware.{key}") for key in _FILE_KEYS if key in keys}
     return changed.edited(
         {f"hardware.{key}.files": [str(path.parent / name) for name in source.files] for key, source in sources.items()}

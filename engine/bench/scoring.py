@@ -3,11 +3,14 @@
 No candidate may keep less of an aim than rounding does, and one that falls short of an aim pays for that in margin.
 """
 
+from collections.abc import Sequence, Sized
+from copy import copy
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from engine.analysis.aims import DENSER, Aim, DifferenceNull, EqualBeams, Pointing, Ripple
+from engine.analysis.aims import DENSER, Aim, DifferenceNull, EqualBeams, Pointing, Ripple, Sidelobes
 from engine.analysis.pattern import Pattern
 from engine.numeric import Complexes, Reals, acosd, cosd, from_db
 from engine.problem import Problem
@@ -23,6 +26,7 @@ _SPARE = 0.12
 _TILT_SHARE, _AIM_SHARE = 0.015, 0.01
 # A ceiling that the ideal pattern leaves this much room under is taken to need no more.
 _LEAST_USE = 0.6
+_STRIDE = 3
 
 
 def _beam_angles(problem: Problem, ideal: Pattern) -> Reals:
@@ -35,6 +39,10 @@ def _beam_angles(problem: Problem, ideal: Pattern) -> Reals:
     return acosd(np.add.outer(cosd(tops), steps / max(problem.model.aperture, 1)).ravel()).clip(*problem.model.span)
 
 
+def _slices(groups: Sequence[Sized]) -> list[slice]:
+    return [slice(*pair) for pair in pairwise(np.cumsum([0, *map(len, groups)]).tolist())]
+
+
 class Scorer:
     """`rows` turn state values into fields; those of a limit are divided by it. A lower score is better."""
 
@@ -43,8 +51,7 @@ class Scorer:
         self.is_fit, self._aims = not (limits.ceilings or limits.floors), aims
         groups = [*self._limit_rows(problem, ideal.weights), model.manifold(_beam_angles(problem, ideal))]
         groups += [model.manifold(aim.theta) for aim in aims]
-        ends = np.cumsum([0, *map(len, groups)]).tolist()
-        self.ceilings, self._floors, self._beam, *self._parts = (slice(*pair) for pair in pairwise(ends))
+        self.ceilings, self._floors, self._beam, *self._parts = _slices(groups)
         self._rows = np.vstack(groups) / np.sqrt(ideal.top_power)
         self.rows = (self._rows * factors).astype("complex64")
         self._ideal_field = (self._rows @ ideal.weights).astype("complex64")
@@ -82,6 +89,20 @@ class Scorer:
             return found
         ideal = self._ideal_field[self.ceilings]
         return found - np.outer(found @ ideal.conj() / np.vdot(ideal, ideal), ideal)
+
+    def rough(self, values: Complexes) -> Reals:
+        """The score from a part of the rows, by which most candidates can be passed over."""
+        return self._thinned(values @ self._thinned.rows.T)
+
+    @cached_property
+    def _thinned(self) -> "Scorer":
+        """Every few rows of the ceilings and the sidelobes, which are most of them; all the others."""
+        parts, thinned = [self.ceilings, self._floors, self._beam, *self._parts], copy(self)
+        strides = [_STRIDE, 1, 1, *(_STRIDE if isinstance(aim, Sidelobes) else 1 for aim in self._aims)]
+        kept = [np.arange(part.start, part.stop, stride) for part, stride in zip(parts, strides, strict=True)]
+        thinned.ceilings, thinned._floors, thinned._beam, *thinned._parts = _slices(kept)
+        thinned.rows, thinned._ideal_field = self.rows[np.concatenate(kept)], self._ideal_field[np.concatenate(kept)]
+        return thinned
 
     def __call__(self, fields: Complexes) -> Reals:
         """Takes a row of fields for each candidate."""

@@ -1,16 +1,18 @@
 """The code search. Its effort is counted in steps, never in seconds, so a design always gets the same codes."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
-from engine.bench.lattice import nearest_choices
+from engine.bench.lattice import Lattice
 from engine.bench.scoring import GAIN_LOSS_DB, Scorer
 from engine.bench.states import Choice, States
 from engine.numeric import Complexes, from_db
 from engine.progress import Progress, nth_portion, portion
 
-_WIDTH = 1024
-_RUNS = 80
-_POLISHED = 8
+_SCORED = 48
+_SHAKE = 6.0
+_SPARE_CHOICES = 8
 _POLISH_STEPS = 30
 _PAIRS_TRIED = 96
 _PAIR_ELEMENTS = 64
@@ -19,43 +21,70 @@ _FULL_EFFORT_ELEMENTS = 32
 Ranked = list[tuple[float, Choice]]
 
 
+@dataclass(frozen=True)
+class Effort:
+    """`runs` of the lattice keep `width` partial choices each. The best are `polished` until `patience` steps fail."""
+
+    runs: int
+    width: int
+    polished: int
+    patience: int
+
+    def for_size(self, count: int) -> "Effort":
+        share = min(2.0, _FULL_EFFORT_ELEMENTS / count) ** 1.5
+        width = self.width // 2 if count > 4 * _FULL_EFFORT_ELEMENTS or count <= 10 else self.width
+        return replace(
+            self, runs=max(int(self.runs * share), 3), width=width, polished=max(int(self.polished * share), 1)
+        )
+
+
+# A beam table solves many designs, and gives up about 0.2 dB in each for four times the speed.
+FULL, BRISK = Effort(120, 2048, 10, 20), Effort(30, 2048, 3, 8)
+
+
 def _fields(scorer: Scorer, values: Complexes) -> Complexes:
     return values.astype("complex64") @ scorer.rows.T
 
 
 def _lattice_runs(
-    states: States, scorer: Scorer, wanted: Complexes, form: Complexes, runs: int, progress: Progress
+    states: States, scorer: Scorer, wanted: Complexes, form: Complexes, effort: Effort, progress: Progress
 ) -> Ranked:
     """A common phase and a little gain are free, and each choice of them lays the states differently on the weights."""
     random, found = np.random.default_rng(0), []
-    scale = np.trace(form).real / len(form)
-    for run in range(runs):
-        progress(run / runs, "Searching the codes")
+    lattice, scale = Lattice(states), np.trace(form).real / len(form)
+    # The weights are shaken only in ways that the limits hardly mind, which leaves the nulls where they are.
+    costs, modes = np.linalg.eigh(form)
+    harmless = modes / (1 + costs.clip(0) / max(np.median(costs), 1e-9 * scale)) @ modes.conj().T
+    shake = _SHAKE * min(1.0, _FULL_EFFORT_ELEMENTS / len(wanted)) ** 1.5
+    for run in range(effort.runs):
+        progress(run / effort.runs, "Searching the codes")
         turn = np.exp(2j * np.pi * random.random() / len(states.phases))
         shifted = wanted * turn * from_db(-random.random() * 0.8 * GAIN_LOSS_DB * (len(states.gains) > 1))
         # Large weights have the coarsest steps, so they go first and the fine ones clean up after them.
         order = np.argsort(-np.abs(wanted) * np.exp(random.normal(0, 0.25, len(wanted))), kind="stable")
-        shifted = shifted * (1 + random.random() * random.normal(0, 1 / len(states.phases), len(wanted)))
+        shifted += harmless @ (
+            shifted * shake * random.random() * random.normal(0, 1 / len(states.phases), len(wanted))
+        )
         damped = form + scale * 10 ** random.uniform(-6, -2.5) * np.eye(len(form))
-        gains, phases = nearest_choices(states, shifted, damped, order, _WIDTH)
-        scores = scorer(_fields(scorer, states.values((gains, phases))))
-        best = int(np.argmin(scores))
-        found.append((float(scores[best]), (gains[best], phases[best])))
+        gains, phases = lattice.nearest_choices(shifted, damped, order, effort.width)
+        values = states.values((gains, phases)).astype("complex64")
+        likely = np.argsort(scorer.rough(values))[:_SCORED]
+        scores = scorer(_fields(scorer, values[likely]))
+        best = likely[np.argmin(scores)]
+        found.append((float(scores.min()), (gains[best], phases[best])))
     return found
 
 
-def _polished(states: States, scorer: Scorer, start: Choice, steps: int, progress: Progress) -> tuple[float, Choice]:
+def _polished(states: States, scorer: Scorer, start: Choice, patience: int, progress: Progress) -> tuple[float, Choice]:
     """Tabu search by moves of one or two elements. A quadratic model picks the few moves worth scoring in full."""
     gains, phases = start[0].copy(), start[1].copy()
     random, count = np.random.default_rng(1), len(gains)
-    best, free_from = (np.inf, start), np.zeros(count)
-    for step in range(steps + 1):
-        progress(step / (steps + 1), "Polishing the codes")
-        values = states.values((gains, phases))
-        field = _fields(scorer, values[None])
-        best = min(best, (float(scorer(field)[0]), (gains.copy(), phases.copy())), key=lambda item: item[0])
-        free = np.flatnonzero(free_from <= step)
-        if step == steps or len(free) < 2:
+    values, free_from = states.values(start), np.zeros(count)
+    field = _fields(scorer, values[None])
+    best, improved = (float(scorer(field)[0]), start), 0
+    for step in range(_POLISH_STEPS):
+        progress(step / _POLISH_STEPS, "Polishing the codes")
+        if step - improved >= patience or len(free := np.flatnonzero(free_from <= step)) < 2:
             break
         elements = np.repeat(random.permutation(free)[:_PAIR_ELEMENTS], len(_MOVES))
         gain_moves, phase_moves = np.tile(_MOVES.T, len(elements) // len(_MOVES))
@@ -67,10 +96,14 @@ def _polished(states: States, scorer: Scorer, start: Choice, steps: int, progres
         first, second = _promising_pairs(scorer, field, elements, changes)
         trials = field + scorer.rows.T[elements[first]] * changes[first, None]
         trials += scorer.rows.T[elements[second]] * (changes[second] * (first != second))[:, None]
-        winner = int(np.argmin(scorer(trials)))
+        winner = int(np.argmin(scores := scorer(trials)))
         for move in (first[winner], second[winner]):
             gains[elements[move]], phases[elements[move]] = moved[0][move], moved[1][move]
             free_from[elements[move]] = step + 1 + min(3, count // 4)
+        values = states.values((gains, phases))
+        field = _fields(scorer, values[None])
+        if scores[winner] < best[0] * (1 - 1e-5):
+            best, improved = (float(scores[winner]), (gains.copy(), phases.copy())), step + 1
     return best
 
 
@@ -94,17 +127,23 @@ def _promising_pairs(scorer: Scorer, field: Complexes, elements: np.ndarray, cha
 
 
 def search_codes(
-    states: States, scorer: Scorer, wanted: Complexes, factors: Complexes, rounded: Choice, progress: Progress
+    states: States,
+    scorer: Scorer,
+    wanted: Complexes,
+    factors: Complexes,
+    rounded: Choice,
+    effort: Effort,
+    progress: Progress,
 ) -> list[Choice]:
     """The best few choices of states, best first."""
-    effort = min(2.0, _FULL_EFFORT_ELEMENTS / len(wanted)) ** 1.5
-    form = scorer.error_form(factors)
-    ranked = _lattice_runs(states, scorer, wanted, form, max(int(_RUNS * effort), 3), portion(progress, 0, 0.7))
+    effort = effort.for_size(len(wanted))
+    ranked = _lattice_runs(states, scorer, wanted, scorer.error_form(factors), effort, portion(progress, 0, 0.8))
     # Runs often end on the same weights at another common phase.
-    ranked = sorted({round(np.log(score), 4): choice for score, choice in ranked}.items(), key=lambda item: item[0])
-    starts = [choice for _, choice in ranked[: max(int(_POLISHED * effort), 1)]] + [rounded]
+    ranked = sorted({round(np.log(run[0]), 4): run for run in ranked}.values(), key=lambda run: run[0])
+    starts = [choice for _, choice in ranked[: effort.polished]] + [rounded]
     polished = [
-        _polished(states, scorer, start, _POLISH_STEPS, nth_portion(portion(progress, 0.7, 1), index, len(starts)))
+        _polished(states, scorer, start, effort.patience, nth_portion(portion(progress, 0.8, 1), index, len(starts)))
         for index, start in enumerate(starts)
     ]
-    return [choice for _, choice in sorted(polished, key=lambda item: item[0])]
+    # The best may break a promise between the scorer's samples, so some more are kept.
+    return [choice for _, choice in sorted(polished + ranked[:_SPARE_CHOICES], key=lambda run: run[0])]

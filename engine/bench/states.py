@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from engine.bench.words import word_columns
 from engine.design.bench import Hardware
 from engine.design.model import Design
 from engine.errors import naming
@@ -45,12 +46,12 @@ class States:
         return np.angle(self.phases)
 
     @cached_property
-    def _phase_loss(self) -> float:
+    def phase_loss(self) -> float:
         return float(np.abs(self.phases).mean())
 
     @property
     def strongest(self) -> float:
-        return abs(self.gains[-1]) * self._phase_loss
+        return abs(self.gains[-1]) * self.phase_loss
 
     def values(self, choice: Choice) -> Complexes:
         return self.gains[choice[0]] * self.phases[choice[1]]
@@ -61,7 +62,7 @@ class States:
 
     def nearest(self, wanted: Complexes) -> Choice:
         """Each value rounded on its own. The passes settle how measured gains and phases pull on one another."""
-        sizes = np.abs(wanted) / self._phase_loss
+        sizes = np.abs(wanted) / self.phase_loss
         for _ in range(3):
             gain = np.searchsorted(self._gain_steps, sizes)
             before, after = self._phases_round(wanted, gain)
@@ -70,15 +71,14 @@ class States:
             sizes = np.abs(wanted / self.phases[phase])
         return gain, phase
 
-    def corners(self, wanted: Complexes) -> Choice:
-        """The states that surround each value, along a new first axis."""
-        above = np.searchsorted(np.abs(self.gains), np.abs(wanted) / self._phase_loss)
-        above = above.clip(min(1, len(self.gains) - 1), len(self.gains) - 1)
-        gain = np.array([above - 1, above] if len(self.gains) > 1 else [above])
-        return np.concatenate([gain, gain]), np.concatenate(self._phases_round(wanted, gain))
-
 
 def _ideal_gains(hardware: Hardware) -> tuple[Indices, Complexes]:
+    if hardware.gain_law:
+        from scipy.interpolate import PchipInterpolator
+
+        known, levels = zip(*hardware.gain_law, strict=True)
+        codes = np.arange(known[0], known[-1] + 1)
+        return codes, from_db(PchipInterpolator(known, levels)(codes)).astype(complex)
     codes = np.arange(hardware.gain_states or hardware.attenuator_states or 1)
     # The floor keeps the geometric mean of two very deep states from vanishing.
     gains = (
@@ -109,6 +109,7 @@ def states_of(design: Design, progress: Progress) -> States:
         hardware
     )
     phase_codes, phases = measured("phase_table", lambda r: read_states(r, True, progress)) or _ideal_phases(hardware)
+    word_columns(hardware, gain_codes, phase_codes)  # Refuses a format that some code does not fit.
     phases = phases.conj() if hardware.invert_phase else phases
     by_size, by_angle = np.argsort(np.abs(gains), kind="stable"), np.argsort(np.angle(phases), kind="stable")
     channels = np.array(hardware.channels or range(1, count + 1))[:: -1 if hardware.reverse_order else 1]
@@ -121,7 +122,7 @@ def states_of(design: Design, progress: Progress) -> States:
         phases[by_angle],
         channels,
         calibration[channels - 1].astype(complex),
-        hardware.gain_states is not None,
+        hardware.gain_states is not None and not hardware.gain_law,
         tuple(words for reading in readings if reading.kind == "touchstone" for words in reading.assumptions),
         tuple(words for reading in readings for words in (*reading.frequency_doubts(hertz), *reading.doubts)),
     )

@@ -5,26 +5,21 @@ import sys
 from argparse import Namespace
 
 from engine.beams import BeamTable, beam_table
+from engine.cli.progress_bar import progress_bar
 from engine.design.file import load_design
+from engine.files import write_atomically
 from engine.formats.contents import Contents
-from engine.formats.table import export, summary
+from engine.formats.table import render, summary
 from engine.formats.wording import metric_lines, tolerance_lines
+from engine.interruption import interruptible
 from engine.readers.inspection import inspect_file
 from engine.result import Result
 from engine.synthesis import synthesize
 
 
 def print_warnings(subject: Result | BeamTable) -> None:
-    if isinstance(subject, Result):
-        for notice in subject.warnings:
-            print(f"warning ({notice.code}): {notice.message}", file=sys.stderr)
-        return
-    for look, reason in subject.skipped.items():
-        print(f"warning (beam-skipped): no beam at {look:g}°: {reason}", file=sys.stderr)
-    if (margin := subject.worst.metrics.margin_db or 0) < 0:
-        print(
-            f"warning (target-missed): by {-margin:.2f} dB in the beam at {subject.worst.look_deg:g}°", file=sys.stderr
-        )
+    for notice in subject.warnings:
+        print(f"warning ({notice.code}): {notice.message}", file=sys.stderr)
 
 
 def _print_result(result: Result) -> None:
@@ -45,7 +40,8 @@ def _print_result(result: Result) -> None:
 
 
 def run_synth(options: Namespace) -> None:
-    result = synthesize(load_design(options.design))
+    with progress_bar() as progress:
+        result = synthesize(load_design(options.design), progress=progress)
     if options.json:
         print(json.dumps(result.to_dict(), allow_nan=False))
     else:
@@ -55,9 +51,11 @@ def run_synth(options: Namespace) -> None:
 
 def run_export(options: Namespace) -> None:
     design = load_design(options.design)
-    subject = beam_table(design) if options.beams else synthesize(design)
     choices = {"as_built": options.as_built, "source_names": options.source_names, "segment": options.segment}
-    export(subject, options.format, options.output, **choices)
+    with progress_bar() as progress:
+        subject = (beam_table if options.beams else synthesize)(design, progress=progress)
+        data = interruptible(lambda _: render(Contents(subject, **choices), options.format), progress)
+    write_atomically(options.output, data)
     print(f"Wrote {options.output}: {summary(Contents(subject, **choices), options.format)}.")
     print_warnings(subject)
 
@@ -69,7 +67,8 @@ def _brief(value: object) -> str:
 
 
 def run_inspect(options: Namespace) -> None:
-    report = inspect_file(options.file)
+    with progress_bar() as progress:
+        report = interruptible(lambda _: inspect_file(options.file), progress)
     if options.json:
         print(json.dumps(report, allow_nan=False))
         return

@@ -1,16 +1,38 @@
 """The sections about the real array: `[hardware]`, `[tolerance]`, `[sweep]`, `[band]` and `[measurement]`."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from engine.design.array import Count
-from engine.design.base import Flag, Frequency, Number, Positive, Section, Whole
+from engine.design.base import Flag, Frequency, Level, Number, Positive, Section, Whole
 from engine.design.source import Source
 from engine.errors import InputError
 
 MAX_BEAMS = 1024
 States = Annotated[Whole, Field(ge=1, le=65_536)]
+
+
+class Word(Section):
+    """What a part takes for a code: `offset` + `scale` × code, or its entry in a `table` of hexadecimal words."""
+
+    bits: Annotated[Whole, Field(ge=1, le=32)]
+    scale: Annotated[Whole, Field(gt=-(2**32), lt=2**32)] = 1
+    offset: Annotated[Whole, Field(ge=0, lt=2**32)] = 0
+    table: str = ""
+    lsb_first: Flag = False
+    note: Annotated[str, Field(max_length=400)] = ""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if wrong := [word for word in self.table.split() if not re.fullmatch("(0x)?[0-9a-f]{1,8}", word.lower())]:
+            raise InputError(f"should hold hexadecimal words between spaces, not {wrong[0][:20]!r}", "table")
+        if self.table and (self.scale, self.offset) != (1, 0):
+            raise InputError("give either a table, or scale and offset", "table")
+        if self.scale == 0:
+            raise InputError("should not be 0", "scale")
+        return self
 
 
 class Hardware(Section):
@@ -20,6 +42,7 @@ class Hardware(Section):
     attenuator_step_db: Annotated[Number, Field(ge=0.001, le=60)] | None = None
     attenuator_states: States | None = None
     gain_states: Annotated[States, Field(ge=2)] | None = None
+    gain_law: tuple[tuple[Annotated[Whole, Field(ge=0)], Level], ...] = ()
     attenuator_table: Source | None = None
     invert_phase: Flag = False
     invert_attenuator: Flag = False
@@ -27,6 +50,10 @@ class Hardware(Section):
     reverse_order: Flag = False
     quantise: Literal["search", "round"] = "search"
     calibration: Source | None = None
+    gain_word: Word | None = None
+    phase_word: Word | None = None
+    chip: Literal["adar1000-receive", "adar1000-transmit"] | None = None
+    chip_channels: tuple[Count, ...] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -37,7 +64,19 @@ class Hardware(Section):
             raise InputError("is missing: an attenuator needs its step and its number of states", missing)
         if sum(part is not None for part in (self.attenuator_states, self.gain_states, self.attenuator_table)) > 1:
             raise InputError("give only one of attenuator_states, gain_states and attenuator_table")
+        if len(set(self.chip_channels)) < len(self.chip_channels):
+            raise InputError("names a channel twice", "chip_channels")
+        if self.gain_law:
+            self._check_law([code for code, _ in self.gain_law])
         return self
+
+    def _check_law(self, codes: list[int]) -> None:
+        if self.gain_states is None or self.invert_attenuator:
+            raise InputError("goes with gain_states, and not with invert_attenuator", "gain_law")
+        if len(codes) < 2 or codes != sorted(set(codes)) or codes[-1] >= self.gain_states:
+            raise InputError(
+                f"needs two or more [code, dB], with codes that rise to at most {self.gain_states - 1}", "gain_law"
+            )
 
 
 class Tolerance(Section):

@@ -15,7 +15,8 @@ def _arrays(contents: Contents) -> dict[str, Any]:
     columns = {name: values.reshape(shape) for name, values in contents.columns().items()}
     figures = {f"metric_{name}": np.array(values, float) for name, values in contents.figures().items()}
     words = "\n".join(f"{topic}: {text}" for topic, text in conventions(contents.design).items())
-    return {"weights": columns["real"] + 1j * columns["imag"], **columns, **figures, "conventions": words}
+    texts = {"conventions": words, "warnings": "\n".join(contents.warning_lines)}
+    return {"weights": columns["real"] + 1j * columns["imag"], **columns, **figures, **texts}
 
 
 def write_npz(contents: Contents) -> bytes:

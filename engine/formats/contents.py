@@ -9,10 +9,11 @@ import numpy as np
 from engine.analysis.metrics import Metrics
 from engine.array.model import ArrayModel
 from engine.beams import Beam, BeamTable, beam_of
+from engine.bench.words import word_columns
 from engine.design.model import Design
 from engine.design.ports import Port, are_plain
 from engine.errors import InputError
-from engine.numeric import SPEED_OF_LIGHT, Complexes, Reals, to_db
+from engine.numeric import SPEED_OF_LIGHT, Complexes, Indices, Reals, to_db
 from engine.readers.sphere import DIRECTIONS
 from engine.result import Result
 
@@ -81,6 +82,16 @@ class Contents:
             columns["segment"] = np.array([port.segment or 1 for port in ports])
         return columns
 
+    def words(self, beam: Beam) -> dict[str, Indices]:
+        """The words of a beam's codes, by element, where the hardware states their format."""
+        if self.design.hardware is None or beam.attenuator_codes is None or beam.phase_codes is None:
+            return {}
+        return word_columns(self.design.hardware, beam.attenuator_codes, beam.phase_codes)
+
+    @property
+    def warning_lines(self) -> list[str]:
+        return [f"Warning ({notice.code}): {notice.message}" for notice in self.subject.warnings]
+
     def _beam_columns(self, beam: Beam) -> dict[str, Any]:
         array, weights = self.design.array, beam.weights
         columns = {
@@ -100,6 +111,7 @@ class Contents:
             "phase_code": beam.phase_codes,
             "built_amplitude_db": to_db(beam.built_weights),
             "built_phase_deg": phases_deg(beam.built_weights),
+            **self.words(beam),
             **self._port_columns,
         }
 

@@ -4,6 +4,8 @@ import csv
 import io
 from typing import Any
 
+import numpy as np
+
 from engine.formats.contents import Contents
 
 
@@ -19,4 +21,8 @@ def delimited(columns: dict[str, Any], separator: str = ",") -> str:
 
 
 def write(contents: Contents) -> bytes:
-    return delimited(contents.columns()).encode()
+    columns = contents.columns()
+    if contents.is_table:
+        codes = [" ".join(dict.fromkeys(notice.code for notice in beam.warnings)) for beam in contents.beams]
+        columns["warnings"] = np.repeat(np.array(codes, object), contents.design.array.size)
+    return delimited(columns).encode()

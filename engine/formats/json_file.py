@@ -1,6 +1,7 @@
 """The JSON result, with the table of elements, the conventions and the design."""
 
 import json
+from dataclasses import asdict
 
 from engine.formats.contents import Contents
 from engine.formats.wording import conventions
@@ -14,6 +15,11 @@ def write(contents: Contents) -> bytes:
         summary = subject.to_dict()
     else:
         summary = {"beams": contents.figures(), "skipped": {f"{look:g}": why for look, why in subject.skipped.items()}}
+        summary["warnings"] = [
+            {"beam": number, "look_deg": beam.look_deg, **asdict(notice)}
+            for number, beam in enumerate(subject.beams, 1)
+            for notice in beam.warnings
+        ]
     document = summary | {
         "elements": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
         "conventions": conventions(contents.design),

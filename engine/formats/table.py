@@ -8,7 +8,7 @@ from pathlib import Path
 from engine.beams import BeamTable
 from engine.errors import InputError
 from engine.files import write_atomically
-from engine.formats import arrays, c_header, cst, csv_file, feko, hfss, json_file, nec, xlsx
+from engine.formats import adar1000, arrays, c_header, cst, csv_file, feko, hfss, json_file, nec, phaser, xlsx
 from engine.formats.contents import Contents
 from engine.result import Result
 
@@ -22,6 +22,7 @@ class Format:
     write: Callable[[Contents], bytes]
     is_for_simulator: bool = False
     is_text: bool = True
+    is_for_hardware: bool = False
 
 
 FORMATS = {
@@ -35,7 +36,9 @@ FORMATS = {
     "cst": Format("CST array definition", ".tsv", cst.write, True),
     "feko": Format("FEKO array layout", ".xml", feko.write, True),
     "nec": Format("NEC-2 EX cards", ".nec", nec.write, True),
-    "c-header": Format("C header of codes", ".h", c_header.write),
+    "c-header": Format("C header of codes", ".h", c_header.write, is_for_hardware=True),
+    "adar1000-spi": Format("ADAR1000 SPI writes", ".csv", adar1000.write, is_for_hardware=True),
+    "phaser-python": Format("Phaser script for pyadi-iio", ".py", phaser.write, is_for_hardware=True),
 }
 
 
@@ -50,8 +53,8 @@ def render(contents: Contents, name: str) -> bytes:
 
 def summary(contents: Contents, name: str) -> str:
     """Which weights a file holds, in words."""
-    if name == "c-header":
-        return "the hardware codes"
+    if FORMATS[name].is_for_hardware:
+        return "the hardware codes, in a form that has not been tried on real hardware"
     if contents.design.hardware is None:
         weights = "the ideal weights"
     elif not FORMATS[name].is_for_simulator:

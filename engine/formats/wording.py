@@ -1,7 +1,8 @@
 """Metrics and conventions in words, for exports, the terminal, the window and the lab sheet."""
 
-from engine.analysis.metrics import Metrics
-from engine.design.bench import Hardware
+from engine.analysis.metrics import Metrics, worst_null
+from engine.beams import Beam, BeamTable
+from engine.design.bench import Hardware, Word
 from engine.design.model import Design
 from engine.design.target import Null
 from engine.result import Result
@@ -18,6 +19,7 @@ METRIC_LABELS = {
     "dynamic_range_db": ("Dynamic range", " dB", ".2f"),
     "fit_error": ("Fit error", "", ".3g"),
 }
+BEAM_HEADERS = ("Look (°)", "Beam (°)", "Sidelobe (dB)", "Null (dB)", "Margin (dB)", "Warnings")
 
 
 def _code_meaning(hardware: Hardware) -> str:
@@ -28,11 +30,28 @@ def _code_meaning(hardware: Hardware) -> str:
     code = f"({top} − a)" if hardware.invert_attenuator else "a"
     if hardware.attenuator_table:
         gain = "attenuator codes follow the measured table"
+    elif hardware.gain_law:
+        (low, low_db), (high, high_db) = hardware.gain_law[0], hardware.gain_law[-1]
+        gain = f"gain codes {low} to {high} give {low_db:g} to {high_db:g} dB, by a law that is a fit"
     elif hardware.gain_states:
         gain = f"gain code a gives {code}/{top} of the full voltage (an assumed law)"
     elif hardware.attenuator_states:
         gain = f"attenuator code a gives −{code}·{hardware.attenuator_step_db:g} dB"
     return f"{phase}; {gain}" + "; the calibration is already in the codes" * bool(hardware.calibration)
+
+
+def _word_meaning(name: str, word: Word) -> str:
+    rule = f"{word.offset} + " * bool(word.offset) + f"{word.scale}·" * (word.scale != 1) + "code"
+    rule = "from the profile's table" if word.table else f"= {rule}"
+    notes = [f"{word.bits} bits", *["least significant first"] * word.lsb_first, *filter(None, [word.note])]
+    return f"{name} word {rule} ({', '.join(notes)})"
+
+
+def _words_meaning(hardware: Hardware) -> str:
+    formats = {"gain": hardware.gain_word, "phase": hardware.phase_word}
+    if not (stated := [_word_meaning(name, word) for name, word in formats.items() if word]):
+        return "codes number the steps, and may not be what the part's register takes"
+    return "; ".join(["write the words to the part, not the codes", *stated, "none has been tried on real hardware"])
 
 
 def conventions(design: Design) -> dict[str, str]:
@@ -48,6 +67,7 @@ def conventions(design: Design) -> dict[str, str]:
     }
     if hardware := design.hardware:
         lines["codes"] = _code_meaning(hardware)
+        lines["words"] = _words_meaning(hardware)
         lines["weights"] = "the excitations are ideal unless marked built, which is what the codes give"
     return lines
 
@@ -92,3 +112,16 @@ def tolerance_lines(result: Result) -> list[tuple[str, str]]:
         median, most = (figure(depth, ".1f", " dB") for depth in depths)
         lines.append((f"Null {number} to expect", f"{median} typical, {most} in {settings.percentile:g} % of arrays"))
     return lines
+
+
+def _beam_cells(beam: Beam) -> list[str]:
+    metrics, codes = beam.metrics, ", ".join(dict.fromkeys(notice.code for notice in beam.warnings))
+    levels = figure(metrics.shape_sidelobe_db, ".2f"), figure(worst_null(metrics.null_levels_db), ".1f")
+    return [figure(metrics.peak_deg, ".2f"), *levels, figure(metrics.margin_db, "+.2f"), codes]
+
+
+def beam_rows(table: BeamTable) -> list[list[str]]:
+    """A row under BEAM_HEADERS for every look angle, solved or not."""
+    cells = {look: ["no beam", "", "", "", "beam-skipped"] for look in table.skipped}
+    cells |= {beam.look_deg: _beam_cells(beam) for beam in table.beams}
+    return [[f"{look:g}", *cells[look]] for look in sorted(cells)]

@@ -1,4 +1,4 @@
-"""A workbook with sheets of excitations, metrics and conventions."""
+"""A workbook with sheets of excitations, metrics, conventions and any warnings."""
 
 import io
 import re
@@ -44,5 +44,7 @@ def write(contents: Contents) -> bytes:
         _add_sheet(book, "Metrics", [("metric", "value"), *((name, *v) for name, v in figures.items())], (28, 16))
     about = {"title": design.title, "notes": design.notes, "method": design.method.name, **conventions(design)}
     _add_sheet(book, "Conventions", [("topic", "meaning"), *about.items()], (12, 110))
+    if notices := contents.subject.warnings:
+        _add_sheet(book, "Warnings", [("code", "message"), *((n.code, n.message) for n in notices)], (20, 140))
     book.save(stream)
     return stream.getvalue()

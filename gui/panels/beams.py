@@ -8,11 +8,10 @@ from PySide6.QtGui import QColor, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from engine import BeamTable, Cancelled, Design
-from engine.analysis.metrics import worst_null
 from engine.analysis.pattern import Pattern
 from engine.beams import Beam, solve_beams
 from engine.design.angle_edits import steered
-from engine.formats.wording import figure
+from engine.formats.wording import BEAM_HEADERS, beam_rows
 from engine.problem import Problem
 from engine.progress import Progress
 from gui.session import Session, describe
@@ -24,7 +23,6 @@ from gui.widgets.layout import button, row_of, stack
 from gui.widgets.tables import Role, TableView
 from gui.worker import Job, Kind
 
-_HEADERS = ("Look (°)", "Beam (°)", "Sidelobe (dB)", "Null (dB)", "Margin (dB)")
 _LABELS = {"from_deg": "From (°)", "to_deg": "To (°)", "step_deg": "Step (°)"}
 
 
@@ -54,12 +52,6 @@ def _browse(design: Design, beam: Beam, progress: Progress) -> BrowsedBeam:
     return BrowsedBeam(f"Table beam at {beam.look_deg:g}°", pattern)
 
 
-def _cells(beam: Beam) -> list[str]:
-    metrics = beam.metrics
-    levels = figure(metrics.shape_sidelobe_db, ".2f"), figure(worst_null(metrics.null_levels_db), ".1f")
-    return [f"{beam.look_deg:g}", figure(metrics.peak_deg, ".2f"), *levels, figure(metrics.margin_db, "+.2f")]
-
-
 class BeamsPanel(QWidget):
     """`browsed` carries the beam to draw on the pattern plots, or None."""
 
@@ -71,7 +63,8 @@ class BeamsPanel(QWidget):
         self._session, self._document, self._theme = session, session.document, theme
         self.beams: BeamTable | None = None
         self._rows: list[Beam | None] = []
-        self.table, self.summary = TableView("Beam table"), Label()
+        self._messages: list[str] = []
+        self.table, self.summary, self.warning = TableView("Beam table"), Label(), Label(tone="warning")
         self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(TableView.SelectionMode.SingleSelection)
         self.table.selectionModel().selectionChanged.connect(self._browse)
@@ -89,7 +82,7 @@ class BeamsPanel(QWidget):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(6, 4, 4, 4)
         layout.addWidget(controls)
-        layout.addWidget(self.table, 1)
+        layout.addWidget(stack(QWidget(), self.table, self.warning, grow=self.table), 1)
         self._document.changed.connect(self._check_staleness)
         self._show(None)
 
@@ -113,17 +106,19 @@ class BeamsPanel(QWidget):
         found = {beam.look_deg: beam for beam in beams.beams} if beams else {}
         looks = sorted([*found, *(beams.skipped if beams else ())])
         self._rows, model.extras = [found.get(look) for look in looks], {}
-        worst = beams.worst if beams else None
-        for row, look in enumerate(looks):
-            for column in range(len(_HEADERS)):
-                if beams and look in beams.skipped:
-                    model.extras[row, column, Role.ToolTipRole] = tooltip(beams.skipped[look])
-                elif found[look] is worst:
-                    model.extras[row, column, Role.ForegroundRole] = QColor(self._theme.colours.warning)
+        model.text_columns, colour = [len(BEAM_HEADERS) - 1], QColor(self._theme.colours.warning)
+        self._messages = [
+            " ".join(n.message for n in found[look].warnings) if look in found else beams.skipped[look]
+            for look in looks
+            if beams
+        ]
+        for row, message in enumerate(self._messages):
+            for column in range(len(BEAM_HEADERS)) if message else ():
+                model.extras[row, column, Role.ToolTipRole] = tooltip(message)
+                model.extras[row, column, Role.ForegroundRole] = colour
         self.table.clearSelection()
-        model.fill_rows(
-            _HEADERS, [_cells(found[look]) if look in found else [f"{look:g}", "no beam"] for look in looks]
-        )
+        model.fill_rows(BEAM_HEADERS, beam_rows(beams) if beams else [])
+        self.table.fit_columns(0, {len(BEAM_HEADERS) - 1: 26})
         self._check_staleness()
 
     def _check_staleness(self) -> None:
@@ -133,6 +128,8 @@ class BeamsPanel(QWidget):
         if beams:
             kind = "as built" if beams.design.hardware else "ideal"
             skipped = f", {len(beams.skipped)} not possible" * bool(beams.skipped)
+            warned = sum(bool(beam.warnings) for beam in beams.beams)
+            skipped += f", {warned} with warnings" * bool(warned)
             self.summary.say(
                 f"{len(beams.beams)} beams, {kind}{skipped}; the worst is at {beams.worst.look_deg:g}°.", ""
             )
@@ -147,6 +144,8 @@ class BeamsPanel(QWidget):
     def _browse(self) -> None:
         rows, beams = self.table.selected_rows(), self.current
         self._session.worker.drop(Kind.VIEW)
+        self.warning.setText(self._messages[rows[0]] if beams and rows else "")
+        self.warning.setVisible(bool(self.warning.text()))
         if beams and rows and (beam := self._rows[rows[0]]) and self.isVisible():
             self._session.worker.submit(
                 Job(Kind.VIEW, partial(_browse, beams.design, beam), self.browsed.emit, self._fail)

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 import resources
 from engine import Design, InputError
-from engine.bench.profiles import GAIN_KEYS, TYPICAL, save_profile, with_hardware, with_profile
+from engine.bench.profiles import GAIN_KEYS, GAIN_PART, PHASE_PART, TYPICAL, save_profile, with_hardware, with_profile
+from engine.design.file import read_toml
 from gui.dialogs.messages import choose_file
 from gui.document import Document
 from gui.files import DesignFiles
@@ -17,7 +18,13 @@ from gui.widgets.labels import ErrorLabel
 from gui.widgets.layout import row_of, stack
 from gui.widgets.sections import Importer, OptionalSection, SourceRow
 
-_GAIN_KINDS = {"steps": "Step attenuator", "linear": "Linear in volts", "none": "None", "table": "Measured table"}
+_GAIN_KINDS = {
+    "steps": "Step attenuator",
+    "linear": "Linear in volts",
+    "law": "The part's law (a fit)",
+    "none": "None",
+    "table": "Measured table",
+}
 _GAIN_STARTS: dict[str, dict[str, float]] = {
     "steps": {"attenuator_step_db": 0.5, "attenuator_states": 64},
     "linear": {"gain_states": 128},
@@ -26,7 +33,7 @@ _GAIN_STARTS: dict[str, dict[str, float]] = {
 
 
 def _gain_kind(design: Design) -> str:
-    keys = {"attenuator_states": "steps", "gain_states": "linear", "attenuator_table": "table"}
+    keys = {"attenuator_states": "steps", "gain_law": "law", "gain_states": "linear", "attenuator_table": "table"}
     return next((kind for key, kind in keys.items() if design.get(f"hardware.{key}")), "none")
 
 
@@ -35,7 +42,16 @@ def _with_gain_kind(design: Design, kind: str) -> Design:
         return design
     if kind == "table":
         raise InputError("import the attenuator's states below")
-    return with_hardware(design, dict.fromkeys(GAIN_KEYS) | _GAIN_STARTS[kind])
+    if kind == "law":
+        raise InputError("a law comes with a part; choose one under Parts and profiles")
+    return with_hardware(design, dict.fromkeys(GAIN_KEYS + GAIN_PART) | _GAIN_STARTS[kind])
+
+
+def _of_another_part(key: str, part: tuple[str, ...], design: Design, value: float) -> Design:
+    """Other states mean another part, which the words of the present one would not fit."""
+    return (
+        design if design.get(f"hardware.{key}") == value else with_hardware(design, dict.fromkeys(part) | {key: value})
+    )
 
 
 def _is(kind: str, design: Design) -> bool:
@@ -47,11 +63,23 @@ _HARDWARE = (
     whole(
         key="hardware.phase_bits",
         label="Phase bits",
+        write=partial(_of_another_part, "phase_bits", PHASE_PART),
         disabled=lambda design: "The measured states are used." * bool(design.get("hardware.phase_table")),
     ),
     Choice(key="hardware.gain", label="Gain control", options=_GAIN_KINDS, read=_gain_kind, write=_with_gain_kind),
-    Typed(key="hardware.attenuator_step_db", label="Step (dB)", step=0.25, shown=partial(_is, "steps")),
-    whole(key="hardware.attenuator_states", label="States", shown=partial(_is, "steps")),
+    Typed(
+        key="hardware.attenuator_step_db",
+        label="Step (dB)",
+        step=0.25,
+        shown=partial(_is, "steps"),
+        write=partial(_of_another_part, "attenuator_step_db", GAIN_PART),
+    ),
+    whole(
+        key="hardware.attenuator_states",
+        label="States",
+        shown=partial(_is, "steps"),
+        write=partial(_of_another_part, "attenuator_states", GAIN_PART),
+    ),
     whole(
         key="hardware.gain_states",
         label="States (law assumed)",
@@ -72,7 +100,9 @@ _HARDWARE = (
     Switch(
         key="hardware.invert_attenuator",
         label="Inverted gain code",
-        disabled=lambda design: "Only a step or linear control has one." * (_gain_kind(design) in ("none", "table")),
+        disabled=lambda design: (
+            "Only a step or linear control has one." * (_gain_kind(design) not in ("steps", "linear"))
+        ),
     ),
 )
 _SIGMA = "The standard deviation of independent errors on each element."
@@ -116,8 +146,8 @@ class BenchPanel(QWidget):
 
     def _profile_menu(self) -> QMenu:
         menu = QMenu(self)
-        for path in sorted(resources.HARDWARE.glob("*.toml")):
-            menu.addAction(path.stem.upper().replace("-PHASER", " Phaser"), partial(self._load, path))
+        for path in sorted(resources.HARDWARE.glob("*.toml"), key=lambda path: path.stem):
+            menu.addAction(read_toml(path)["hardware"]["name"], partial(self._load, path))
         menu.addSeparator()
         menu.addAction("Load your own…", self._browse)
         menu.addAction("Save as your own…", self._save)

@@ -7,6 +7,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QSplitter
 
 from engine import Design, Result
+from engine.bench.words import hex_digits
 from engine.chart import Chart, Series
 from engine.formats.contents import Contents, phases_deg
 from engine.formats.csv_file import delimited
@@ -30,6 +31,8 @@ COLUMNS = {
     "channel": ("Channel", "d"),
     "attenuator_code": ("Atten.\ncode", "d"),
     "phase_code": ("Phase\ncode", "d"),
+    "attenuator_word": ("Atten.\nword", "X"),
+    "phase_word": ("Phase\nword", "X"),
     "built_amplitude_db": ("As built\n(dB)", "z.3f"),
     "built_phase_deg": ("As built\n(°)", "z.3f"),
     "amplitude": ("Amplitude", "z.6f"),
@@ -42,8 +45,11 @@ COLUMNS = {
 def column_styles(design: Design) -> dict[str, tuple[str, str]]:
     """A code that raises the gain is not headed as one that lowers it, and ideal values say so beside built ones."""
     headers = {"amplitude_db": "Ideal\n(dB)", "phase_deg": "Ideal\n(°)"} if design.hardware else {}
-    headers |= {"attenuator_code": "Gain\ncode"} if design.get("hardware.gain_states") else {}
-    return {name: (headers.get(name, header), style) for name, (header, style) in COLUMNS.items()}
+    if design.get("hardware.gain_states") or design.get("hardware.chip"):
+        headers |= {"attenuator_code": "Gain\ncode", "attenuator_word": "Gain\nword"}
+    words = {"attenuator_word": design.get("hardware.gain_word"), "phase_word": design.get("hardware.phase_word")}
+    styles = {name: f"#0{2 + hex_digits(word)}x" for name, word in words.items()}
+    return {name: (headers.get(name, header), styles.get(name, style)) for name, (header, style) in COLUMNS.items()}
 
 
 def identity_columns(columns: Collection[str]) -> list[str]:
@@ -83,12 +89,13 @@ class ExcitationsPanel(ResultView):
             "amplitude" * bool(result.bench)
         }
         names = [name for name in COLUMNS if name in columns and name not in hidden]
+        styles = column_styles(result.design)
 
         def cell(row: int, column: int) -> str:
-            text = format(columns[names[column]][row], COLUMNS[names[column]][1])
+            text = format(columns[names[column]][row], styles[names[column]][1])
             return text if names[column] == "source" else {"nan": "—", "-400.000": "off"}.get(text, text)
 
-        self.table.cells.fill([column_styles(result.design)[name][0] for name in names], len(result.weights), cell)
+        self.table.cells.fill([styles[name][0] for name in names], len(result.weights), cell)
         longest = {index: 8 for index, name in enumerate(names) if name.endswith(("_db", "_deg"))}
         longest |= {names.index("source"): max(map(len, columns["source"]))} if "source" in names else {}
         self.table.setMinimumWidth(min(self.table.fit_columns(0, longest) + 24, self.width() * 3 // 4))

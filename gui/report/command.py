@@ -4,13 +4,18 @@ import os
 import sys
 from argparse import Namespace
 
-from engine import InputError, load_design, synthesize
+from engine import InputError, beam_table, load_design, synthesize
 from engine.cli.commands import print_warnings
+from engine.cli.progress_bar import progress_bar
+from engine.progress import portion
 from gui.system_libraries import display_problem
 
 
 def run_report(options: Namespace) -> None:
-    result = synthesize(load_design(options.design))
+    design = load_design(options.design)
+    with progress_bar() as progress:
+        beams = beam_table(design, progress=portion(progress, 0, 0.9)) if options.beams else None
+        result = synthesize(design, progress=portion(progress, 0.9 * options.beams, 1))
     if sys.platform == "linux":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     if problem := display_problem(may_be_offscreen=True):
@@ -19,6 +24,8 @@ def run_report(options: Namespace) -> None:
     from gui.report.sheet import save_lab_sheet
 
     prepare_application()
-    save_lab_sheet(result, options.design.name, options.output)
+    save_lab_sheet(result, beams, options.design.name, options.output)
     print(f"Wrote {options.output}.")
     print_warnings(result)
+    if beams:
+        print_warnings(beams)

@@ -3,13 +3,18 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPdfWriter, QPen
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPdfWriter, QPen, QTextLayout, QTextOption
 
 from gui.theme import LIGHT
 
 _FOOTER = 24
 _ROW = 17
-_WRAP = int(Qt.TextFlag.TextWordWrap)
+
+
+def _wrapping() -> QTextOption:
+    option = QTextOption()
+    option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+    return option
 
 
 class Pages:
@@ -48,10 +53,19 @@ class Pages:
         return QRectF(0, self._y - height, self.width, height)
 
     def text(self, words: str, size: int = 11, colour: str = LIGHT.text, is_bold: bool = False) -> None:
-        height = self._style(size, colour, is_bold).boundingRect(QRectF(0, 0, self.width, 1e5), _WRAP, words).height()
-        area = self.take(height + 3)
-        self._style(size, colour, is_bold)
-        self.painter.drawText(area, _WRAP, words)
+        """A paragraph, which may run on over pages."""
+        spacing = self._style(size, colour, is_bold).lineSpacing()
+        layout = QTextLayout(" ".join(words.split()), self.painter.font(), self._writer)
+        layout.setTextOption(_wrapping())
+        layout.beginLayout()
+        while (line := layout.createLine()).isValid():
+            line.setLineWidth(self.width)
+        layout.endLayout()
+        for index in range(layout.lineCount()):
+            area = self.take(spacing)
+            self._style(size, colour, is_bold)
+            layout.lineAt(index).draw(self.painter, area.topLeft())
+        self._y += 3
 
     def heading(self, words: str, rows_kept: int = 3) -> None:
         self._y += 8

@@ -7,10 +7,10 @@ import numpy as np
 from PySide6.QtCore import QBuffer, QCoreApplication, QMarginsF, QRectF, Qt
 from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 
-from engine import Design, Result, __version__
+from engine import BeamTable, Design, Result, __version__
 from engine.files import write_atomically
 from engine.formats.contents import Contents
-from engine.formats.wording import conventions, metric_lines, tolerance_lines
+from engine.formats.wording import BEAM_HEADERS, beam_rows, conventions, metric_lines, tolerance_lines
 from gui.document import Document
 from gui.panels.excitations import column_styles, identity_columns
 from gui.pins import label_of
@@ -27,7 +27,6 @@ _PLOT_HEIGHT = 290
 _CARTESIAN_SHARE = 0.73
 # The plots are laid out larger and shrunk, so that their labels match the page's small type.
 _PLOT_ZOOM = 1.25
-_MOST_NOTE_CHARACTERS = 1500
 
 
 def _description(design: Design) -> str:
@@ -87,6 +86,7 @@ def _settings(pages: Pages, result: Result) -> None:
             "element",
             "attenuator_code",
             "phase_code",
+            *(name for name in ("attenuator_word", "phase_word") if name in columns),
             "built_amplitude_db",
             "built_phase_deg",
             *names[3:],
@@ -99,7 +99,15 @@ def _settings(pages: Pages, result: Result) -> None:
     pages.table([*(styles[name][0] for name in names), "Set"], rows)
 
 
-def save_lab_sheet(result: Result, name: str, path: Path) -> None:
+def _beam_table(pages: Pages, beams: BeamTable) -> None:
+    pages.heading("Beam table, as built" if beams.design.hardware else "Beam table", 6)
+    rows = [[*row[:-1], "see below" * bool(row[-1])] for row in beam_rows(beams)]
+    pages.table(BEAM_HEADERS, rows)
+    for notice in beams.warnings:
+        pages.text(notice.message, colour=LIGHT.warning)
+
+
+def save_lab_sheet(result: Result, beams: BeamTable | None, name: str, path: Path) -> None:
     design, buffer = result.design, QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer, title = QPdfWriter(buffer), (design.title or name)[:200]
@@ -113,8 +121,8 @@ def save_lab_sheet(result: Result, name: str, path: Path) -> None:
         pages = Pages(writer, painter, f"{name} · Lobesmith {__version__} · {date.today().isoformat()}")
         pages.text(title, 20, is_bold=True)
         pages.text(_description(design), colour=LIGHT.muted)
-        if design.notes:
-            pages.text(" ".join(design.notes.split())[:_MOST_NOTE_CHARACTERS])
+        for paragraph in design.notes.strip().splitlines():
+            pages.text(paragraph)
         _draw_plots(pages, result)
         _metrics(pages, result)
         pages.heading("Conventions")
@@ -123,4 +131,6 @@ def save_lab_sheet(result: Result, name: str, path: Path) -> None:
         if assumptions := result.assumptions:
             pages.text(f"Data: {' '.join(assumptions)}", 10)
         _settings(pages, result)
+        if beams:
+            _beam_table(pages, beams)
     write_atomically(path, bytes(buffer.data().data()))

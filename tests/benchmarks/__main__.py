@@ -2,12 +2,14 @@
 
 import sys
 
-from tests.benchmarks import engine_speed, reading_speed, window_speed
+from tests.benchmarks import beam_speed, engine_speed, reading_speed, window_speed
 
 BENCHMARKS = {
     "pattern": engine_speed.pattern,
     "optimal": engine_speed.optimal,
     "codes": engine_speed.codes,
+    "beams": beam_speed.beams,
+    "cancel": beam_speed.cancel,
     "tolerance": engine_speed.tolerance,
     "reading": reading_speed.reading,
     "drag": window_speed.drag,

@@ -11,7 +11,7 @@ from engine import Design, InputError, load_design, save_design
 from engine.design.angle_edits import steered, with_convention
 from engine.design.array import Array
 from engine.design.array_edits import with_layout, with_unit
-from engine.design.bench import Band, Hardware, Measurement, Sweep, Tolerance
+from engine.design.bench import Band, Hardware, Measurement, Sweep, Tolerance, Word
 from engine.design.file import read_toml, with_paths
 from engine.design.method import Method, MethodName
 from engine.design.source import Direction, Polarisation, Role, Source
@@ -144,6 +144,7 @@ hardware = section(
         "attenuator_step_db": size,
         "attenuator_states": columns,
         "gain_states": st.integers(2, 99),
+        "gain_law": st.tuples(st.tuples(st.just(0), level), st.tuples(st.just(1), level)),
         "attenuator_table": sources,
     },
     {
@@ -154,6 +155,14 @@ hardware = section(
         "reverse_order": flag,
         "quantise": st.just("round"),
         "calibration": sources,
+        "gain_word": section(
+            Word,
+            {"bits": columns},
+            {"scale": columns, "offset": columns, "table": st.just(""), "lsb_first": flag, "note": words},
+        ),
+        "phase_word": st.just({"bits": 16, "table": "3F20 3f21\n0x10"}),
+        "chip": pick(["adar1000-receive", "adar1000-transmit"]),
+        "chip_channels": st.permutations([1, 2, 7]),
     },
 )
 tolerances = section(
@@ -192,7 +201,8 @@ ALTERNATIVES = [
     ("array", [("count", "spacing"), ("segments",), ("positions",)]),
     ("array", [("element_pattern",), ("embedded_patterns",)]),
     ("hardware", [("phase_bits",), ("phase_table",)]),
-    ("hardware", [("attenuator_step_db", "attenuator_states"), ("gain_states",), ("attenuator_table",), ()]),
+    ("hardware", [("attenuator_step_db", "attenuator_states"), ("gain_states", "gain_law"), ("attenuator_table",), ()]),
+    ("hardware", [("gain_law",), ("invert_attenuator",)]),
 ]
 
 

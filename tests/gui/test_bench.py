@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from pypdf import PdfReader
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox, QWidget
@@ -69,6 +70,33 @@ def test_a_beam_table_is_solved_browsed_exported_and_goes_stale(start, answers, 
     assert len((tmp_path / "beams.csv").read_text().splitlines()) == 1 + 4 * 12
     user.type("array.count", "13")
     assert not beams.export.isEnabled() and "Stale" in beams.summary.text() and labels(user) == ["Pattern"]
+
+
+def test_a_beams_warning_is_in_its_row_and_on_the_lab_sheet(start, answers, tmp_path):
+    user = start(design(uniform(8, 0.7), sweep={"from_deg": 50, "to_deg": 90, "step_deg": 40}))
+    beams = user.show(user.window.beams)
+    user.click(beams.solve)
+    user.wait(lambda: beams.current)
+    assert [beams.table.cells.cell(row, 5) for row in range(2)] == ["grating-lobe", ""]
+    user.click(beams.worst)
+    assert beams.warning.isVisible() and "Grating lobe at 141.8°" in beams.warning.text()
+    answers.append(tmp_path / "sheet.pdf")
+    user.command("Lab sheet")
+    user.wait((tmp_path / "sheet.pdf").exists)
+    text = " ".join(" ".join(page.extract_text() for page in PdfReader(tmp_path / "sheet.pdf").pages).split())
+    assert "Beam at 50°: Grating lobe at 141.8°" in text
+
+
+def test_a_profile_shows_its_words_until_the_part_is_changed(start):
+    user = start(design(uniform(4), hardware={"phase_bits": 6}))
+    menu = user.show(user.window.bench).profiles.menu()
+    next(action for action in menu.actions() if action.text() == "ADAR1000 receive").trigger()
+    cells = user.show(user.window.excitations).table.cells
+    user.result()
+    user.wait(lambda: "Gain\nword" in cells.headers)
+    assert [cells.cell(0, cells.headers.index(f"{name}\nword")) for name in ("Gain", "Phase")] == ["0xff", "0x3f20"]
+    user.type("hardware.phase_bits", "6")
+    assert user.design.hardware.phase_word is None and user.design.hardware.chip is None
 
 
 def test_the_band_needs_a_frequency_and_then_draws_its_map(user):
