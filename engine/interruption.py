@@ -5,17 +5,16 @@ The work runs in a thread of its own. When it is cancelled the caller goes on, a
 
 import contextvars
 import threading
+from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future
-from contextlib import suppress
-from queue import Empty, SimpleQueue
+from concurrent.futures import Future, wait
 from typing import TypeVar
 
 from engine.errors import Cancelled
 from engine.progress import Progress, silent
 
 Value = TypeVar("Value")
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.01
 # New work waits while this many abandoned steps still hold their cores and memory.
 _MOST_ABANDONED = 2
 # LAPACK needs more stack than macOS gives a thread.
@@ -46,31 +45,30 @@ def interruptible(work: Callable[[Progress], Value], progress: Progress) -> Valu
     """`progress` is called in the caller's thread: with each report, and again with the last while none comes."""
     if progress is silent:
         return work(progress)
-    reports, outcome, is_cancelled = SimpleQueue[tuple[float, str] | None](), Future[Value](), threading.Event()
+    reports, outcome, is_cancelled = deque[tuple[float, str]](), Future[Value](), threading.Event()
 
     def report(fraction: float, stage: str) -> None:
         if is_cancelled.is_set():
             raise Cancelled
-        reports.put((fraction, stage))
+        reports.append((fraction, stage))
 
     def run() -> None:
         try:
             outcome.set_result(work(report))
         except BaseException as error:
             outcome.set_exception(error)
-        reports.put(None)
 
     while len(busy := abandoned()) >= _MOST_ABANDONED:
         progress(0, "Waiting for cancelled work to end")
         busy[0].join(_POLL_SECONDS)
-    thread, last = _started(run), (0.0, "Working")
+    thread, last, is_done = _started(run), (0.0, "Working"), False
     try:
-        while True:
-            with suppress(Empty):
-                if (found := reports.get(timeout=_POLL_SECONDS)) is None:
-                    break
-                last = found
-            progress(*last)
+        while not is_done:
+            is_done = bool(wait([outcome], _POLL_SECONDS).done)
+            if not (reports or is_done):
+                progress(*last)
+            while reports:
+                progress(*(last := reports.popleft()))
     except BaseException:
         is_cancelled.set()
         with _lock:

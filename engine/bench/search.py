@@ -11,6 +11,8 @@ from engine.numeric import Complexes, from_db
 from engine.progress import Progress, nth_portion, portion
 
 _SCORED = 48
+# The rounded codes are polished too, unless their score is this many times the lattice's.
+_WITHIN_REACH = 4.0
 _SHAKE = 6.0
 _SPARE_CHOICES = 8
 _POLISH_STEPS = 30
@@ -34,12 +36,12 @@ class Effort:
         share = min(2.0, _FULL_EFFORT_ELEMENTS / count) ** 1.5
         width = self.width // 2 if count > 4 * _FULL_EFFORT_ELEMENTS or count <= 10 else self.width
         return replace(
-            self, runs=max(int(self.runs * share), 3), width=width, polished=max(int(self.polished * share), 1)
+            self, runs=max(int(self.runs * share), 3), width=width, polished=max(int(self.polished * share), 2)
         )
 
 
 # A beam table solves many designs, and gives up about 0.2 dB in each for four times the speed.
-FULL, BRISK = Effort(120, 2048, 10, 20), Effort(30, 2048, 3, 8)
+FULL, BRISK = Effort(120, 2048, 10, 20), Effort(24, 2048, 2, 8)
 
 
 def _fields(scorer: Scorer, values: Complexes) -> Complexes:
@@ -140,7 +142,8 @@ def search_codes(
     ranked = _lattice_runs(states, scorer, wanted, scorer.error_form(factors), effort, portion(progress, 0, 0.8))
     # Runs often end on the same weights at another common phase.
     ranked = sorted({round(np.log(run[0]), 4): run for run in ranked}.values(), key=lambda run: run[0])
-    starts = [choice for _, choice in ranked[: effort.polished]] + [rounded]
+    starts = [choice for _, choice in ranked[: effort.polished]]
+    starts += [rounded] * bool(scorer(_fields(scorer, states.values(rounded)[None]))[0] < _WITHIN_REACH * ranked[0][0])
     polished = [
         _polished(states, scorer, start, effort.patience, nth_portion(portion(progress, 0.8, 1), index, len(starts)))
         for index, start in enumerate(starts)
