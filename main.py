@@ -3,7 +3,6 @@
 import argparse
 import gc
 import importlib
-import io
 import os
 import sys
 from pathlib import Path
@@ -93,19 +92,15 @@ def _run(arguments: list[str]) -> int:
 
 
 def _status() -> int:
+    from engine.cli.console import spell_out_missing_symbols
     from engine.errors import InputError, SolverError
 
-    for stream in (sys.stdout, sys.stderr):
-        # A legacy console cannot show θ or λ, which is no reason to fail.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    spell_out_missing_symbols()
     try:
         return _run(sys.argv[1:])
     except (InputError, SolverError) as error:
         print(f"lobesmith: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILED
-    except KeyboardInterrupt:
-        return INTERRUPTED
     except BrokenPipeError:
         # The reader, such as `head`, has what it wants; keep the final flush from complaining.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -113,9 +108,11 @@ def _status() -> int:
 
 
 def main() -> int:
-    status = _status()
-    interruption = sys.modules.get("engine.interruption")
-    if interruption and interruption.abandoned():
+    try:
+        status = _status()
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    if getattr(sys.modules.get("engine.interruption"), "abandoned", list)():
         # Python would wait for the cancelled step, which may take many seconds.
         for stream in filter(None, (sys.stdout, sys.stderr)):
             stream.flush()

@@ -68,7 +68,11 @@ def main(arguments: list[str]) -> int:
     if task == "develop":
         return 0
     if task in EXTRAS:
-        program = ["-m", "pytest"] if task == "test" else ["build_spec/bundle.py"]
+        program = (
+            ["-m", "pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
+            if task == "test"
+            else ["build_spec/bundle.py"]
+        )
         return subprocess.run([str(PYTHON), *program, *arguments[1:]], cwd=ROOT, check=False).returncode
     return subprocess.run([str(PYTHON), str(ROOT / "main.py"), *arguments], check=False).returncode
 

@@ -7,10 +7,13 @@ from engine.numeric import Reals
 
 @dataclass(frozen=True)
 class Series:
+    """`role` lets one thing have one colour in every plot: `result`, `built`, `reference`, or a method's name."""
+
     label: str
     x: Reals
     y: Reals
     as_points: bool = False
+    role: str = ""
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import codecs
 import os
 import secrets
 import shutil
+import sys
 from pathlib import Path
 
 from engine.errors import InputError, MissingFileError
@@ -64,6 +65,38 @@ def decode(data: bytes, name: str, assumptions: list[str] | None = None) -> str:
     return text.lstrip("\ufeff").rstrip("\0\x1a")
 
 
+def _takes_identity(scratch: Path, target: Path) -> bool:
+    """Give the new file the old one's owner and mode. False where it cannot stand in for it, as with hard links."""
+    old, new = target.stat(), scratch.stat()
+    try:
+        if sys.platform != "win32" and (old.st_uid, old.st_gid) != (new.st_uid, new.st_gid):
+            os.chown(scratch, old.st_uid, old.st_gid)
+    except OSError:
+        return False
+    shutil.copymode(target, scratch)
+    return old.st_nlink == 1
+
+
+def _overwrite(target: Path, data: bytes) -> None:
+    """In place, which keeps the links and the owner. If that fails, the old contents go back."""
+    with target.open("r+b", buffering=0) as stream:
+
+        def fill(contents: bytes) -> None:
+            stream.seek(0)
+            rest = memoryview(contents)
+            while rest:
+                rest = rest[stream.write(rest) :]
+            stream.truncate()
+            os.fsync(stream.fileno())
+
+        old = stream.read()
+        try:
+            fill(data)
+        except BaseException:
+            fill(old)
+            raise
+
+
 def write_atomically(path: Path, data: bytes) -> None:
     """Replace the file whole, or leave it as it was."""
     target = Path(os.path.realpath(path))
@@ -78,9 +111,10 @@ def write_atomically(path: Path, data: bytes) -> None:
                 stream.write(data)
                 stream.flush()
                 os.fsync(stream.fileno())
-            if target.exists():
-                shutil.copymode(target, scratch)
-            scratch.replace(target)
+            if not target.exists() or _takes_identity(scratch, target):
+                scratch.replace(target)
+            else:
+                _overwrite(target, data)  # The scratch copy outlives a crash in the middle of this.
         finally:
             if scratch.exists():
                 scratch.unlink()

@@ -15,7 +15,8 @@ from engine.readers.kinds import companions
 
 def save_package(design: Design, path: Path, progress: Progress = silent) -> None:
     """Files from different folders stay in different folders, so that equal names cannot collide."""
-    files = list(dict.fromkeys(Path(name) for source in design.sources().values() for name in source.files))
+    sources = [source for each in (design, *(pin.design for pin in design.pins)) for source in each.sources().values()]
+    files = list(dict.fromkeys(Path(name) for source in sources for name in source.files))
     folders = list(dict.fromkeys(file.parent for file in files))
     files += [extra for file in files for extra in companions(file) if extra not in files]
 

@@ -31,6 +31,8 @@ class Problem:
     # The design's own, and those with what `optimal` adds to them for the intent.
     own_limits: Limits
     limits: Limits
+    # In a drag, the last answer. A method may then start from it, and settle for less.
+    near: Complexes | None = None
 
     @classmethod
     def of(cls, design: Design, progress: Progress = silent) -> "Problem":

@@ -13,7 +13,7 @@ from engine.analysis.pattern import Pattern
 from engine.analysis.tolerance import Spread
 from engine.bench.build import Bench
 from engine.bench.measured import Comparison
-from engine.bench.words import word_columns
+from engine.bench.words import element_words
 from engine.design.model import Design
 from engine.design.ports import are_plain
 from engine.numeric import Complexes, Reals
@@ -90,8 +90,7 @@ class Result:
                 "metrics": asdict(bench.metrics),
                 "rounded_metrics": asdict(bench.rounded_metrics),
             }
-            assert self.design.hardware is not None
-            words = word_columns(self.design.hardware, bench.attenuator_codes, bench.phase_codes)
+            words = element_words(self.design, bench.attenuator_codes, bench.phase_codes)
             document["bench"] |= {f"{name}s": values.tolist() for name, values in words.items()}
         for name in ("tolerance", "band", "measured"):
             if part := getattr(self, name):

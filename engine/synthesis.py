@@ -1,12 +1,15 @@
 """The one way in: Design → manifold and target → method → weights → Result."""
 
 import time
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from engine.analysis.aims import aims_of
 from engine.analysis.band import band_response, band_warnings
+from engine.analysis.grating import harmful_repeats
 from engine.analysis.metrics import measure
 from engine.analysis.notice import MARGIN_SLACK_DB
 from engine.analysis.pattern import Pattern
@@ -18,13 +21,14 @@ from engine.bench.measured import compare
 from engine.bench.search import FULL, Effort
 from engine.chart import Chart
 from engine.design.model import Design
-from engine.errors import SolverError
+from engine.errors import InputError, SolverError
 from engine.interruption import interruptible
 from engine.methods.table import METHODS
 from engine.numeric import Complexes
 from engine.problem import Problem
 from engine.progress import Progress, portion, silent
 from engine.result import Result
+from engine.target.default_mask import eased
 from engine.threads import threads_for
 
 
@@ -39,8 +43,20 @@ def _normalised(weights: Complexes) -> Complexes:
     return scaled
 
 
-def _ideal(design: Design, progress: Progress) -> Result:
-    problem = Problem.of(design, progress)
+def _ideal(design: Design, progress: Progress, near: Complexes | None) -> Result:
+    """What the shape adds to a mask must not cost the mask's own rows: the shape's main lobe gives way first."""
+    first = _answer(problem := replace(Problem.of(design, progress), near=near), progress)
+    if (first.metrics.margin_db or 0) < -MARGIN_SLACK_DB and not problem.conflicts:
+        for limits in eased(problem.own_limits, problem.limits, problem.intent, problem.template):
+            with suppress(InputError, SolverError):
+                result = _answer(replace(problem, limits=limits), portion(progress, 1, 1))
+                if (result.metrics.margin_db or 0) >= -MARGIN_SLACK_DB:
+                    return result
+    return first
+
+
+def _answer(problem: Problem, progress: Progress) -> Result:
+    design = problem.design
     solution = METHODS[design.method.name].solve(problem, progress)
     pattern = Pattern(problem.model, _normalised(solution.weights))
     metrics = measure(pattern, problem)
@@ -84,10 +100,11 @@ def _with_analyses(result: Result, progress: Progress, draft: bool) -> Result:
             problem,
             design.tolerance,
             pattern,
-            aims_of(problem, result.pattern, result.metrics),
+            aims_of(problem, result.pattern, result.metrics, is_strict=True),
             portion(progress, 0, 0.6),
         )
-        result = replace(result, tolerance=spread, warnings=result.warnings + yield_warnings(spread))
+        is_missed = any(notice.code in ("target-missed", "as-built-missed") for notice in result.warnings)
+        result = replace(result, tolerance=spread, warnings=result.warnings + yield_warnings(spread, is_missed))
     if design.band:
         band = band_response(problem, pattern.weights, design.band.steering, portion(progress, 0.6, 1))
         result = replace(result, band=band, warnings=result.warnings + band_warnings(design.band, band))
@@ -103,16 +120,24 @@ def _completed(ideal: Result, progress: Progress, draft: bool, solved: float, ef
     return replace(result, ideal=ideal, seconds=ideal.seconds + time.perf_counter() - started)
 
 
-def solve(design: Design, progress: Progress, draft: bool, effort: Effort = FULL) -> Result:
-    """Everything but the advice, which the window asks for afterwards so that it holds nothing up."""
+def solve(
+    design: Design, progress: Progress, draft: bool, effort: Effort = FULL, near: Complexes | None = None
+) -> Result:
+    """Everything but the advice, which the window asks for afterwards so that it holds nothing up.
+
+    `near` are the weights of a design much like this one. They give a quicker and rougher answer, always a draft.
+    """
     started, solved = time.perf_counter(), 0.3 if design.hardware and not draft else 0.8
     with threads_for(design.array.size):
-        ideal = _ideal(design, portion(progress, 0, solved))
-    return _completed(replace(ideal, seconds=time.perf_counter() - started), progress, draft, solved, effort)
+        ideal = _ideal(design, portion(progress, 0, solved), near)
+    ideal = replace(ideal, seconds=time.perf_counter() - started, is_draft=near is not None)
+    return _completed(ideal, progress, draft, solved, effort)
 
 
 def finished(draft: Result, progress: Progress) -> Result:
-    """What `solve` gives without `draft`, but with no second solve of the ideal weights."""
+    """What `solve` gives without `draft`, solving the ideal weights again only if they started from others."""
+    if draft.problem.near is not None:
+        return solve(draft.design, progress, draft=False)
     return _completed(draft.ideal or draft, progress, False, 0)
 
 
@@ -123,12 +148,22 @@ def needs_advice(result: Result) -> bool:
 
 def _is_hopeless(result: Result) -> bool:
     """Whether the limits contradict each other, or a grating lobe breaks them."""
-    problem, angles = result.problem, result.design.convert(np.array(result.metrics.grating_lobes_deg))
-    if problem.model.spacing is None:
+    problem, pattern = result.problem, result.pattern
+    if problem.conflicts or problem.model.spacing is None:
         return bool(problem.conflicts)
-    return bool(problem.conflicts) or bool(
-        np.any(result.pattern.level_db(angles) > problem.limits.ceiling_db(angles) + 6)
-    )
+    angles = np.r_[result.design.convert(np.array(result.metrics.grating_lobes_deg))]
+    angles = np.r_[angles, harmful_repeats(problem, pattern, result.metrics)]
+    return bool(np.any(pattern.level_db(angles) > problem.limits.ceiling_db(angles) + 6))
+
+
+def _is_cure(before: Result, design: Design, progress: Progress) -> bool:
+    """Whether a design solves as it stands, misses nothing, and brings no new lobe."""
+    try:
+        result = solve(without_studies(design), progress, draft=True)
+    except (InputError, SolverError):
+        return False
+    codes, known = ({notice.code for notice in (each.ideal or each).warnings} for each in (result, before))
+    return "target-missed" not in codes and not (codes - known) & {"open-mask", "high-lobe", "grating-lobe"}
 
 
 def with_advice(result: Result, progress: Progress) -> Result:
@@ -137,7 +172,11 @@ def with_advice(result: Result, progress: Progress) -> Result:
     if advise is None or not needs_advice(result):
         return result
     with threads_for(result.design.array.size):
-        details = advise(result.problem, result.metrics.margin_db or 0, _is_hopeless(result), progress)
+        is_cure = None if _is_hopeless(result) else partial(_is_cure, result)
+        details = advise(result.problem, result.metrics.margin_db or 0, is_cure, progress)
+    has_grating_lobe = any(notice.code == "grating-lobe" for notice in result.warnings)
+    if has_grating_lobe and not (details["main_lobe_needed_deg"] or details["elements_needed"]):
+        details["advice"] = ""
     missed = next(notice for notice in result.warnings if notice.code == "target-missed")
     advised = replace(missed, message=f"{missed.message} {details['advice']}".strip())
     notices = tuple(advised if notice is missed else notice for notice in result.warnings)

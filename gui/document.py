@@ -1,14 +1,21 @@
 """The current design, its undo stack and its file."""
 
+import hashlib
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QUndoStack
 
 from engine import Design, InputError, save_design
 from engine.design.array_edits import with_changes
+from engine.design.file import MAX_DESIGN_BYTES
+from engine.design.model import SavedPin
+from engine.files import read_bytes
+from gui.markers import Markers
+from gui.steps import Step
 
 # Figures that change faster than this cannot be read, and redrawing them would take frames from the plots.
 READABLE_MS = 120
@@ -16,37 +23,46 @@ _UNDO_LIMIT = 500
 Edit = Callable[[Design], Design]
 
 
-class _Step(QUndoCommand):
-    def __init__(self, label: str, show: Callable[[Design], None], before: Design, after: Design) -> None:
-        super().__init__(label)
-        self._show, self._before, self._after = show, before, after
+@dataclass(frozen=True)
+class Example:
+    """A shipped design as it was opened. Its title and notes are kept here, and stay out of the user's design."""
 
-    def redo(self) -> None:
-        self._show(self._after)
+    path: Path
+    design: Design
 
-    def undo(self) -> None:
-        self._show(self._before)
+
+def fingerprint(path: Path | None) -> str | None:
+    """Of a file's contents; None where it cannot be read."""
+    try:
+        return hashlib.sha256(read_bytes(path, limit=MAX_DESIGN_BYTES)).hexdigest() if path else None
+    except InputError:
+        return None
 
 
 class Document(QObject):
     """An edit that is not valid changes nothing, and its error goes back to the caller to be shown in place.
 
     `edited` follows every change at once. `changed` is for fields and tables, and comes less often during a drag.
+    The pins and the markers are held beside `design`, so that a change of them solves nothing again.
     """
 
     edited = Signal()
     changed = Signal()
     replaced = Signal()
     renamed = Signal()
+    pins_changed = Signal()
     drag_finished = Signal()
     drag_refused = Signal(str)
 
     def __init__(self, design: Design, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.design = design
-        self.path: Path | None = None
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(_UNDO_LIMIT)
+        self.markers = Markers(self.undo_stack)
+        self.path: Path | None = None
+        self.on_disk: str | None = None
+        self.example: Example | None = None
+        self._take(design)
         self._before_drag: Design | None = None
         self._later = QTimer(self, singleShot=True, interval=READABLE_MS)
         self._later.timeout.connect(self.changed)
@@ -61,7 +77,30 @@ class Document(QObject):
 
     @property
     def name(self) -> str:
-        return self.path.name if self.path else self.design.title or "Untitled"
+        example = self.example and self.example.design.title
+        return self.path.name if self.path else self.design.title or example or "Untitled"
+
+    @property
+    def whole(self) -> Design:
+        """The design as it is saved."""
+        return self.design.edited({"pins": self.pins, "markers_theta_deg": self.markers.angles})
+
+    @property
+    def has_changed_on_disk(self) -> bool:
+        return fingerprint(self.path) not in (None, self.on_disk)
+
+    def _take(self, whole: Design) -> None:
+        self.design, self.pins = whole.edited({"pins": None, "markers_theta_deg": None}), whole.pins
+        self.markers.show(whole.markers_theta_deg)
+
+    def _show_pins(self, pins: tuple[SavedPin, ...]) -> None:
+        self.pins = pins
+        self.pins_changed.emit()
+
+    def set_pins(self, label: str, pins: tuple[SavedPin, ...]) -> None:
+        self.finish_drag("Drag")
+        if pins != self.pins:
+            self.undo_stack.push(Step(label, self._show_pins, self.pins, pins))
 
     def _show(self, design: Design) -> None:
         self._before_drag = None
@@ -83,7 +122,7 @@ class Document(QObject):
         except InputError as error:
             return error
         if design != self.design:
-            self.undo_stack.push(_Step(label, self._show, self.design, design))
+            self.undo_stack.push(Step(label, self._show, self.design, design))
         return None
 
     def edit(self, label: str, changes: dict[str, Any]) -> InputError | None:
@@ -112,27 +151,28 @@ class Document(QObject):
             self._later.stop()
             self.changed.emit()
         if before != self.design:
-            self.undo_stack.push(_Step(label, self._show, before, self.design))
+            self.undo_stack.push(Step(label, self._show, before, self.design))
         self.drag_finished.emit()
 
     def abandon_drag(self) -> None:
         self.drag(lambda before: before)
         self.finish_drag("")
 
-    def replace(self, design: Design, path: Path | None, is_saved: bool = True) -> None:
+    def replace(self, design: Design, path: Path | None, is_saved: bool = True, example: Example | None = None) -> None:
         self.undo_stack.clear()
         if is_saved:
             self.undo_stack.setClean()
         else:
             self.undo_stack.resetClean()
-        self.path, self.design, self._before_drag = path, design, None
+        self.path, self.on_disk, self.example, self._before_drag = path, fingerprint(path), example, None
+        self._take(design)
         self.replaced.emit()
         self.edited.emit()
         self.changed.emit()
         self.renamed.emit()
 
     def save(self, path: Path) -> None:
-        save_design(self.design, path)
-        self.path = path
+        save_design(self.whole, path)
+        self.path, self.on_disk = path, fingerprint(path)
         self.undo_stack.setClean()
         self.renamed.emit()

@@ -7,10 +7,13 @@ from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QWidget
 
 from engine import Design, InputError, load_design
+from engine.design.angle_edits import with_convention
 from gui.dialogs.messages import Button, ask, choose_destination, choose_file, tell
-from gui.document import Document
+from gui.document import Document, Example
 
 _RECENT_FILES = 10
+UNTITLED = {"title": None, "notes": None}
+_ON_CHANGE = {Button.Save: "Save &as…", Button.Yes: "&Overwrite", Button.Reset: "&Reload", Button.Cancel: "Cancel"}
 _BLANK = {"array": {"count": 16, "spacing": 0.5}, "target": {"shape": "chebyshev"}, "method": {"name": "qp"}}
 
 
@@ -49,7 +52,7 @@ class DesignFiles(QObject):
 
     def new(self) -> None:
         if self.may_discard():
-            self._document.replace(Design.from_dict(_BLANK), None)
+            self._document.replace(with_convention(Design.from_dict(_BLANK), self._document.design.angles), None)
 
     def browse(self) -> None:
         if path := choose_file(self._window, "Open a design", "Designs (*.toml);;All files (*)"):
@@ -62,10 +65,19 @@ class DesignFiles(QObject):
         except InputError as error:
             tell(self._window, "Cannot open the design", str(error))
             return
-        if self.may_discard():
-            self._document.replace(design, None if as_example else path.absolute())
-            if not as_example:
-                _remember(path.absolute())
+        if not self.may_discard():
+            return
+        if as_example:
+            self._document.replace(design.edited(UNTITLED), None, example=Example(path, design))
+        else:
+            self._document.replace(design, path.absolute())
+            _remember(path.absolute())
+
+    def _reload(self, path: Path) -> None:
+        try:
+            self._document.replace(load_design(path), path)
+        except InputError as error:
+            tell(self._window, "Cannot open the design", str(error))
 
     def write(self, title: str, name: str, writer: Callable[[Path], object], path: Path | None = None) -> bool:
         """Ask for a destination unless one is given, write it, and say how that went."""
@@ -89,4 +101,12 @@ class DesignFiles(QObject):
             focused.clearFocus()
             focused.setFocus()
         path = None if choose_name else self._document.path
+        if path and self._document.has_changed_on_disk:
+            question = f"{path.name} has changed on disk since it was opened. Reloading it loses your changes here."
+            answer = ask(self._window, "The file has changed", question, *_ON_CHANGE, labels=_ON_CHANGE)
+            if answer == Button.Reset:
+                self._reload(path)
+            if answer not in (Button.Save, Button.Yes):
+                return False
+            path = path if answer == Button.Yes else None
         return self.write("Save the design", f"{self.stem}.toml", self._save_to, path)

@@ -11,7 +11,11 @@ from PySide6.QtWidgets import QApplication
 
 import resources
 from engine import __version__, load_design
+from engine.design.angle_edits import with_convention
+from engine.design.base import Convention
 from gui.crashes import CrashReporter
+from gui.document import Example
+from gui.files import UNTITLED
 from gui.self_test import run_self_test
 from gui.window import MainWindow
 
@@ -37,16 +41,23 @@ def collect_garbage_here() -> object:
     return GarbageCollector(interval=1.0)
 
 
+def welcome() -> MainWindow:
+    """The window on its first example, in the angle convention that was last chosen."""
+    design = load_design(resources.WELCOME)
+    angles: Convention = "broadside" if QSettings().value("angles") == "broadside" else "axis"
+    return MainWindow(with_convention(design.edited(UNTITLED), angles), example=Example(resources.WELCOME, design))
+
+
 def launch(path: Path | None, self_test: bool, screenshot: Path | None) -> int:
     application = prepare_application()
     if self_test:
-        design = load_design(path or resources.WELCOME)
+        design = load_design(path) if path else None
         with tempfile.TemporaryDirectory() as folder:
             # The user's own layout and preferences stay out of the test, and untouched by it.
             QSettings.setDefaultFormat(QSettings.Format.IniFormat)
             QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
-            return run_self_test(MainWindow(design, path), screenshot)
-    window = MainWindow(load_design(resources.WELCOME))
+            return run_self_test(MainWindow(design, path) if design else welcome(), screenshot)
+    window = welcome()
     CrashReporter(window).install()
     window.show()
     if not window.recovery.offer() and path:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QObject, QSettings, Qt
+from PySide6.QtCore import QObject, QSettings
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox, QTabWidget
 
@@ -15,10 +15,12 @@ from engine.design.file import read_toml
 from engine.errors import MissingFileError
 from gui.dialogs.manual import ManualWindow
 from gui.dialogs.messages import tell
+from gui.dialogs.notes import NotesDialog
 from gui.files import recent_files
 from gui.plots.base import ThemedPlot
 from gui.plots.pictures import save_picture
-from gui.widgets.labels import menu_text
+from gui.tool_bar import ToolBar
+from gui.widgets.labels import menu_text, tooltip
 
 if TYPE_CHECKING:
     from gui.window import MainWindow
@@ -26,6 +28,12 @@ if TYPE_CHECKING:
 Keys = QKeySequence.StandardKey
 _ANGLES = {"axis": "From the &axis, 0° to 180°", "broadside": "From &broadside, −90° to +90°"}
 _FLOORS = {0: "&Automatic"} | {level: f"{level} dB" for level in (-40, -60, -80, -100, -150, -200, -300)}
+_VIEWS: dict[str, tuple[str, dict[Any, str]]] = {
+    "is_in_u": ("A&ngle axis", {False: "&Degrees", True: "&u, with the invisible region"}),
+    "is_in_dbi": ("Le&vel axis", {False: "dB from the &peak", True: "dB&i"}),
+    "has_target": ("Target &curve", {True: "&Show", False: "&Hide"}),
+    "band_curves": ("&Band curves", {2: "The band's &ends", 4: "Ends and &quarters", 0: "&None"}),
+}
 _THEMES = {"system": "&System", "light": "&Light", "dark": "&Dark"}
 
 
@@ -68,7 +76,9 @@ class Menus(QObject):
             group.addAction(action)
         return actions
 
-    def _preference(self, menu: QMenu, key: str, options: dict[Any, str], apply: Callable[[Any], object]) -> None:
+    def _preference(
+        self, menu: QMenu, key: str, options: dict[Any, str], apply: Callable[[Any], object]
+    ) -> dict[Any, QAction]:
         """A choice that is remembered; the first option is the default."""
 
         def choose(value: Any) -> None:
@@ -81,6 +91,7 @@ class Menus(QObject):
         actions[value].setChecked(True)
         if value != default:
             apply(value)
+        return actions
 
     def _file_menu(self, menu: QMenu) -> None:
         window, files = self._window, self._window.files
@@ -91,6 +102,7 @@ class Menus(QObject):
         self._add(menu, "&Save", files.save, Keys.Save)
         self._add(menu, "Save &as…", partial(files.save, choose_name=True), "Ctrl+Shift+S")
         self._add(menu, "Save with &data…", window.transfers.package)
+        self._add(menu, "&Title and notes…", lambda: NotesDialog(window.document, window).open(), "Ctrl+T")
         menu.addSeparator()
         self._add(menu, "&Import…", window.transfers.import_file, "Ctrl+I")
         self._add(menu, "&Find the missing file…", window.transfers.locate)
@@ -115,20 +127,22 @@ class Menus(QObject):
         self._add(menu, "&Pin", window.pins.pin_current, "Ctrl+P")
         self._add(menu, "Run &all methods", self._compare_all, "Ctrl+R")
         self._add(menu, "U&npin all", window.pins.clear)
+        self._add(menu, "&Marker", self._add_marker, "Ctrl+M")
         menu.addSeparator()
-        self._add(menu, "&Solve again", window.session.solve, "F5")
+        self._add(menu, "&Solve again", window.session.solve, "F5").triggered.connect(window.pins.follow)
         self._add(menu, "&Cancel solving", window.session.worker.cancel, "Ctrl+.")
 
     def _view_menu(self, menu: QMenu) -> None:
         window = self._window
         self._angles = self._choices(menu.addMenu("&Angles"), _ANGLES, self._choose_angles)
         self._preference(menu.addMenu("Plot &floor"), "floor", _FLOORS, window.patterns.choose_floor)
-        self._preference(
-            menu.addMenu("Target &curve"), "target", {True: "&Show", False: "&Hide"}, window.patterns.show_target
+        self._across, self._upwards, *_ = (
+            self._preference(menu.addMenu(title), key, options, partial(window.patterns.choose, key))
+            for key, (title, options) in _VIEWS.items()
         )
         self._preference(menu.addMenu("&Theme"), "theme", _THEMES, window.theme.choose)
         menu.addSeparator()
-        self._add(menu, "Next &view", partial(_next_tab, window.views), "F6")
+        self._add(menu, "Next vie&w", partial(_next_tab, window.views), "F6")
         self._add(menu, "Next side &panel", partial(_next_tab, window.side), "F7")
         self._add(menu, "Reset &zoom", window.patterns.cartesian.reset_zoom, "Ctrl+0")
         self._add(menu, "Reset &layout", window.reset_layout)
@@ -141,18 +155,10 @@ class Menus(QObject):
         self._add(menu, "&About", partial(tell, self._window, "About", about, QMessageBox.Icon.NoIcon))
 
     def _tool_bar(self) -> None:
-        bar = self._window.addToolBar("Tools")
-        bar.setMovable(False)
-        bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
-        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
-        for group in (
-            ("Open", "Save"),
-            ("Undo", "Redo"),
-            ("Pin", "Run all methods"),
-            ("Import", "Export", "Lab sheet"),
-        ):
-            bar.addActions([self.actions[name] for name in group])
-            bar.addSeparator()
+        self._window.addToolBar(bar := ToolBar(self.actions, self._window.theme))
+        bar.add_choice("Angle convention", self._angles, {"axis": "θ from the axis", "broadside": "θ from broadside"})
+        bar.add_choice("Angle axis", self._across, {False: "Degrees", True: "u"})
+        bar.add_choice("Level axis", self._upwards, {False: "dB", True: "dBi"})
 
     def _refresh(self) -> None:
         session = self._window.session
@@ -162,10 +168,15 @@ class Menus(QObject):
         self.actions["Find the missing file"].setVisible(isinstance(session.error, MissingFileError))
         for name in ("Export", "Lab sheet", "Pin"):
             self.actions[name].setEnabled(session.error is None)
-            self.actions[name].setToolTip("The present design has no result." if session.error else "")
+            self.actions[name].setToolTip("The present design has no result." * bool(session.error))
 
     def _choose_angles(self, angles: Any) -> None:
+        QSettings().setValue("angles", angles)
         self._window.document.apply("Change the angle convention", lambda design: with_convention(design, angles))
+
+    def _add_marker(self) -> None:
+        self._window.views.setCurrentWidget(self._window.markers)
+        self._window.markers.add_peak()
 
     def _compare_all(self) -> None:
         self._window.views.setCurrentWidget(self._window.compare)
@@ -198,4 +209,4 @@ class Menus(QObject):
             for path in sorted(folder.glob("*.toml")):
                 keys = read_toml(path)
                 action = menu.addAction(menu_text(keys["title"]), partial(self._window.files.open, path, True))
-                action.setToolTip(keys.get("notes", ""))
+                action.setToolTip(tooltip(keys.get("notes", "")))

@@ -8,13 +8,14 @@ from PySide6.QtCore import QObject, Signal
 from engine import Cancelled, Design, InputError, Result, SolverError
 from engine.bench.build import Bench
 from engine.design.angle_edits import with_convention
+from engine.design.model import MAX_PINS, SavedPin
 from engine.methods.table import METHODS
 from engine.progress import Progress, nth_portion
 from engine.synthesis import solve, without_studies
 from gui.session import Session, describe
 from gui.worker import Job, Kind
 
-MAX_PINS = 14
+_WAITING = "Not solved yet. If that was cancelled, press F5."
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,65 +52,122 @@ def built_label(bench: Bench) -> str:
     return f"As built, {'searched' if bench.quantise == 'search' else 'rounded'}"
 
 
-def _run_all(design: Design, progress: Progress) -> list[tuple[str, Result | None, str]]:
-    names = [name for name in METHODS if name not in ("manual", design.method.name)]
-    outcomes: list[tuple[str, Result | None, str]] = []
-    for index, name in enumerate(names):
-        share = nth_portion(progress, index, len(names), f"Running {METHODS[name].label}")
+def _solved(designs: list[Design], label: str, progress: Progress) -> list[Result | str]:
+    """Each design's result, or the reason why it has none."""
+    outcomes: list[Result | str] = []
+    for index, design in enumerate(designs):
+        share = nth_portion(progress, index, len(designs), f"{label} {METHODS[design.method.name].label}")
         share(0, "")
         try:
-            result = solve(without_studies(design).edited({"method.name": name}), share, draft=False)
-            outcomes.append((label_of(result.design), result, ""))
+            outcomes.append(solve(without_studies(design), share, draft=False))
         except (InputError, SolverError) as error:
-            outcomes.append((METHODS[name].label, None, str(error)))
+            outcomes.append(str(error))
     return outcomes
 
 
+def _run_all(design: Design, progress: Progress) -> list[tuple[str, Result | str]]:
+    outcomes, names = [], [name for name in METHODS if name not in ("manual", design.method.name)]
+    for index, name in enumerate(names):
+        try:
+            rival = design.edited({"method.name": name})
+            outcomes.append((name, _solved([rival], "Running", nth_portion(progress, index, len(names)))[0]))
+        except InputError as error:
+            outcomes.append((name, str(error)))
+    return outcomes
+
+
+def _pin_of(style: int, name: str, outcome: Result | str, is_from_comparison: bool) -> Pin:
+    if isinstance(outcome, str):
+        return Pin(f"{style + 1}. {METHODS[name].label}", None, outcome, style, is_from_comparison)
+    return Pin(f"{style + 1}. {label_of(outcome.design)}", outcome, "", style, is_from_comparison)
+
+
 class Pins(QObject):
+    """The document's pins, which are solved again when it is opened, and the last comparison, which is not saved."""
+
     changed = Signal()
     refused = Signal(str)
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._session = session
+        self._session, self._document = session, session.document
         self.items: list[Pin] = []
-        session.document.replaced.connect(self._drop_comparison)
+        self._compared: list[Pin] = []
+        self._outcomes: dict[Design, Result | str] = {}
+        self._document.replaced.connect(self._start_afresh)
+        self._document.pins_changed.connect(self.follow)
+        self.follow()
 
-    def _drop_comparison(self) -> None:
-        self.remove([pin for pin in self.items if pin.is_from_comparison])
+    def _start_afresh(self) -> None:
+        self._compared, self._outcomes = [], {}
+        self.follow()
 
-    def _add(self, label: str, result: Result | None, reason: str = "", is_from_comparison: bool = False) -> None:
-        free = set(range(MAX_PINS)) - {pin.style for pin in self.items}
-        if not free:
+    def follow(self) -> None:
+        designs = [pin.design for pin in self._document.pins]
+        self._outcomes = {design: self._outcomes[design] for design in designs if design in self._outcomes}
+        self._session.worker.drop(Kind.PINS)
+        if missing := [design for design in designs if design not in self._outcomes]:
+            work = partial(_solved, missing, "Solving a pin:")
+            self._session.worker.submit(Job(Kind.PINS, work, partial(self._take, missing), self._fail))
+        self._list()
+
+    def _take(self, designs: list[Design], outcomes: list[Result | str]) -> None:
+        self._outcomes |= zip(designs, outcomes, strict=True)
+        self._list()
+
+    def _list(self) -> None:
+        saved = [
+            _pin_of(pin.number - 1, pin.design.method.name, self._outcomes.get(pin.design, _WAITING), False)
+            for pin in self._document.pins
+        ]
+        self._compared = [pin for pin in self._compared if pin.style not in {each.style for each in saved}]
+        self.items = sorted(saved + self._compared, key=lambda pin: pin.style)
+        self.changed.emit()
+
+    def _free_styles(self, taken: list[Pin], wanted: int) -> list[int]:
+        free = sorted(set(range(MAX_PINS)) - {pin.style for pin in taken})
+        if len(free) < wanted:
             self.refused.emit(f"At most {MAX_PINS} results can be pinned; remove one first.")
-            return
-        style = min(free)
-        self.items.append(Pin(f"{style + 1}. {label}", result, reason, style, is_from_comparison))
+        return free[:wanted]
+
+    def colour_index(self, method: str) -> int | None:
+        """The style of a method's row in the last comparison, while that is for the present array and target."""
+        for pin in self._compared:
+            if (
+                pin.result
+                and pin.result.design.method.name == method
+                and not pin.is_earlier_than(self._document.design)
+            ):
+                return pin.style
+        return None
 
     def pin_current(self) -> None:
         self._session.when_final(self._pin)
 
     def _pin(self, result: Result) -> None:
-        self._add(label_of(result.design), result)
-        self.changed.emit()
+        for style in self._free_styles(self.items, 1):
+            design = without_studies(result.design).edited({"title": None, "notes": None, "sweep": None})
+            self._outcomes[design] = result
+            self._document.set_pins("Pin", (*self._document.pins, SavedPin(number=style + 1, design=design)))
 
     def compare_all(self) -> None:
-        work = partial(_run_all, self._session.document.design)
+        work = partial(_run_all, self._document.design)
         self._session.worker.submit(Job(Kind.COMPARE, work, self._show_all, self._fail))
 
     def _fail(self, error: Exception) -> None:
         if not isinstance(error, Cancelled):
             self.refused.emit(describe(error))
 
-    def _show_all(self, outcomes: list[tuple[str, Result | None, str]]) -> None:
-        self.items = [pin for pin in self.items if not pin.is_from_comparison]
-        for label, result, reason in outcomes:
-            self._add(label, result, reason, is_from_comparison=True)
-        self.changed.emit()
+    def _show_all(self, outcomes: list[tuple[str, Result | str]]) -> None:
+        styles = self._free_styles([pin for pin in self.items if not pin.is_from_comparison], len(outcomes))
+        self._compared = [_pin_of(style, *outcome, True) for style, outcome in zip(styles, outcomes, strict=False)]
+        self._list()
 
     def remove(self, pins: list[Pin]) -> None:
-        self.items = [pin for pin in self.items if pin not in pins]
-        self.changed.emit()
+        styles = {pin.style for pin in pins}
+        self._compared = [pin for pin in self._compared if pin.style not in styles]
+        self._document.set_pins("Unpin", tuple(pin for pin in self._document.pins if pin.number - 1 not in styles))
+        self._list()
 
     def clear(self) -> None:
         self.remove(self.items)

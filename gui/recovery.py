@@ -57,16 +57,17 @@ class Recovery(QObject):
 
     def _autosave(self) -> None:
         document = self._document
-        self._disk.submit(self._store, document.design if document.is_modified else None, document.path)
+        self._disk.submit(
+            self._store, document.whole if document.is_modified else None, document.path, document.on_disk
+        )
 
-    def _store(self, design: Design | None, origin: Path | None) -> None:
+    def _store(self, design: Design | None, origin: Path | None, on_disk: str | None = None) -> None:
         try:
             if design is None:
                 self.path.unlink(missing_ok=True)
             else:
-                write_atomically(
-                    self.path, json.dumps({"path": origin and str(origin), "design": design.to_dict()}).encode()
-                )
+                saved = {"path": origin and str(origin), "on_disk": on_disk, "design": design.to_dict()}
+                write_atomically(self.path, json.dumps(saved).encode())
             self._has_failed = False
         except (InputError, OSError) as error:
             if design is not None and not self._has_failed:
@@ -97,6 +98,7 @@ class Recovery(QObject):
         answer = ask(self._window, "Recover your work", question, Button.Open, Button.Discard, Button.Cancel)
         if answer == Button.Open:
             self._document.replace(design, origin, is_saved=False)
+            self._document.on_disk = saved.get("on_disk", self._document.on_disk)
             self._disk.submit(self._retire, path)
         elif answer == Button.Discard:
             path.unlink(missing_ok=True)

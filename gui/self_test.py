@@ -26,9 +26,8 @@ def _pause(milliseconds: int) -> None:
 def _curve_pixels(window: MainWindow) -> int:
     """How many pixels of the Cartesian plot change when its curves are hidden."""
     plot, pictures = window.patterns.cartesian, []
-    for is_visible in (False, True):
-        for curve in plot.curves:
-            curve.setVisible(is_visible)
+    for curves in ([], plot.curves):
+        plot.curves = curves
         image = plot.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
         pictures.append(np.array(image.constBits()).view(np.uint32))
     return int(np.sum(pictures[0] != pictures[1]))

@@ -9,7 +9,7 @@ from engine import Cancelled, Design, InputError, Result, SolverError
 from engine.progress import Progress
 from engine.synthesis import finished, needs_advice, solve, with_advice
 from gui.document import Document
-from gui.widgets.labels import plain
+from gui.widgets.wording import plain
 from gui.worker import Job, Kind, Worker
 
 
@@ -67,8 +67,17 @@ class Session(QObject):
 
     def solve(self) -> None:
         self.error = self._awaiting = None
+        self.worker.is_following_drag = self.document.is_dragging
         self.worker.drop(Kind.REFINE, Kind.VIEW, Kind.COMPARE, Kind.SWEEP, Kind.ADVISE, Kind.STUDY)
-        self._submit(Kind.SOLVE, partial(solve, self.document.design, draft=True))
+        design, last = self.document.design, self.result
+        is_near = (
+            last
+            and self.document.is_dragging
+            and last.design.method == design.method
+            and design.method.name == "optimal"
+        )
+        near = last.weights if last and is_near and len(last.weights) == design.array.size else None
+        self._submit(Kind.SOLVE, partial(solve, design, draft=True, near=near))
         self.changed.emit()
 
     def _forget(self) -> None:
@@ -97,6 +106,7 @@ class Session(QObject):
             self.changed.emit()
 
     def _follow_up(self) -> None:
+        self.worker.is_following_drag = self.document.is_dragging
         if self.is_stale or self.document.is_dragging:
             return
         if result := self.final_result:

@@ -1,5 +1,6 @@
 """Data in and out of the window: imports, exports, the lab sheet, and files that have moved."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -11,10 +12,12 @@ from engine.design.file import relocated
 from engine.design.source import Source
 from engine.errors import MissingFileError
 from engine.package import save_package
+from engine.progress import Progress
 from gui.dialogs.export import ExportDialog
 from gui.dialogs.importing import ImportDialog, source_of
 from gui.dialogs.messages import Button, ask, choose_destination, choose_file, choose_files, tell
 from gui.files import DesignFiles
+from gui.report.plots import recorded_plots
 from gui.report.sheet import save_lab_sheet
 from gui.session import Session, describe
 from gui.theme import Theme
@@ -58,17 +61,23 @@ class Transfers(QObject):
         self._session.when_final(self.export)
 
     def lab_sheet(self, beams: BeamTable | None) -> None:
-        name, title = self._files.stem + ".pdf", self._session.document.name
-        self._session.when_final(
-            lambda result: self._files.write("Save the lab sheet", name, partial(save_lab_sheet, result, beams, title))
-        )
+        self._session.when_final(partial(self._write_sheet, beams))
+
+    def _write_sheet(self, beams: BeamTable | None, result: Result) -> None:
+        if path := choose_destination(self._window, "Save the lab sheet", self._files.stem + ".pdf"):
+            document = self._session.document
+            plots, name = (
+                recorded_plots(result, document.markers.angles),
+                document.path.name if document.path else "Untitled",
+            )
+            self._write(Kind.SHEET, partial(save_lab_sheet, result, plots, beams, name, path), path)
+
+    def _write(self, kind: Kind, work: Callable[[Progress], None], path: Path) -> None:
+        self._session.worker.submit(Job(kind, work, lambda _: self._files.reported.emit(f"Wrote {path}"), self._fail))
 
     def package(self) -> None:
         if path := choose_destination(self._window, "Save the design with its data", self._files.stem + ".zip"):
-            work = partial(save_package, self._session.document.design, path)
-            self._session.worker.submit(
-                Job(Kind.PACK, work, lambda _: self._files.reported.emit(f"Wrote {path}"), self._fail)
-            )
+            self._write(Kind.PACK, partial(save_package, self._session.document.whole, path), path)
 
     def _fail(self, error: Exception) -> None:
         tell(self._window, "Nothing was written", describe(error))

@@ -4,12 +4,12 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
 from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
 
 import resources
 from engine import Design
-from gui.document import Document
+from gui.document import Document, Example
 from gui.files import DesignFiles
 from gui.menus import Menus
 from gui.panels.array import ArrayPanel
@@ -17,7 +17,9 @@ from gui.panels.band import BandPanel
 from gui.panels.beams import BeamsPanel
 from gui.panels.bench import BenchPanel
 from gui.panels.compare import ComparePanel
+from gui.panels.example import ExamplePanel
 from gui.panels.excitations import ExcitationsPanel
+from gui.panels.markers import MarkersPanel
 from gui.panels.measured import MeasuredPanel
 from gui.panels.method import MethodPanel
 from gui.panels.patterns import PatternsPanel
@@ -34,6 +36,8 @@ from gui.transfers import Transfers
 from gui.widgets.layout import scrolling, stack
 
 _ROOMY, _LAPTOP, _FRAME = QSize(1700, 1000), QSize(1366, 730), QSize(16, 48)
+# On a screen narrower than this the polar plot starts folded away.
+_NARROW = 1150
 
 
 def _splitter(orientation: Qt.Orientation, parts: dict[QWidget, tuple[int, int]]) -> QSplitter:
@@ -47,7 +51,7 @@ def _splitter(orientation: Qt.Orientation, parts: dict[QWidget, tuple[int, int]]
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, design: Design, path: Path | None = None) -> None:
+    def __init__(self, design: Design, path: Path | None = None, example: Example | None = None) -> None:
         super().__init__()
         self._is_closed = False
         self.setWindowIcon(QIcon(str(resources.ICON)))
@@ -55,7 +59,7 @@ class MainWindow(QMainWindow):
         self.theme.changed.connect(self._restyle)
         self.theme.choose(str(QSettings().value("theme", "system")))
         self.document = Document(design, self)
-        self.document.path = path
+        self.document.replace(design, path, example=example)
         self.session = Session(self.document, self)
         self.session.solve()
         self.pins = Pins(self.session)
@@ -70,13 +74,15 @@ class MainWindow(QMainWindow):
         self._restore_layout()
         self.patterns.cartesian.setFocus()
         self._show_title()
+        self._show_example()
 
     def _make_panels(self) -> None:
         document, session, theme = self.document, self.session, self.theme
         self.array_panel, self.target_panel = ArrayPanel(document), TargetPanel(document)
         self.patterns, self.drawing = PatternsPanel(session, self.pins, theme), GeometryView(document, theme)
         self.compare, self.excitations = ComparePanel(session, self.pins, theme), ExcitationsPanel(session, theme)
-        self.method_panel = MethodPanel(session, theme)
+        self.method_panel = MethodPanel(session, self.pins, theme)
+        self.markers, self.example = MarkersPanel(session, self.patterns.cartesian), ExamplePanel(session)
         importer = self.transfers.import_file
         self.bench, self.real_array = BenchPanel(document, self.files, importer), RealArrayPanel(session, importer)
         self.tolerance, self.beams = TolerancePanel(session, theme), BeamsPanel(session, theme)
@@ -85,15 +91,16 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         self.views, self.side = QTabWidget(documentMode=True), QTabWidget(documentMode=True)
-        for name in ("compare", "excitations", "tolerance", "beams", "band", "measured"):
+        for name in ("compare", "excitations", "markers", "tolerance", "beams", "band", "measured", "example"):
             self.views.addTab(getattr(self, name), name.capitalize())
         for panel, title in ((self.method_panel, "Method"), (self.bench, "Bench"), (self.real_array, "Real array")):
             self.side.addTab(scrolling(panel), title)
         left = scrolling(stack(QWidget(), self.array_panel, self.target_panel, margin=8, grow=self.target_panel))
         plots = stack(QWidget(), self.patterns, self.drawing, grow=self.patterns)
-        centre = _splitter(Qt.Orientation.Vertical, {plots: (430, 3), self.views: (220, 1)})
+        centre = _splitter(Qt.Orientation.Vertical, {plots: (470, 3), self.views: (180, 1)})
         side = self.fontMetrics().horizontalAdvance("0") * 38
         columns = _splitter(Qt.Orientation.Horizontal, {left: (side, 0), centre: (760, 1), self.side: (side, 0)})
+        self.views.setMinimumSize(side, 4 * self.fontMetrics().height())
         centre.setCollapsible(0, False)
         columns.setCollapsible(1, False)
         self._splitters = {"columns": columns, "centre": centre, "plots": self.patterns}
@@ -101,7 +108,12 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(stack(QWidget(), columns, self.status, grow=columns))
 
     def _connect(self) -> None:
-        for refused in (self.document.drag_refused, self.pins.refused, *(plot.refused for plot in self.patterns.plots)):
+        for refused in (
+            self.document.drag_refused,
+            self.pins.refused,
+            self.document.markers.refused,
+            *(plot.refused for plot in self.patterns.plots),
+        ):
             refused.connect(self.status.flash)
         self.session.result_arrived.connect(self._show_ports)
         self.recovery.failed.connect(self.status.flash)
@@ -113,7 +125,24 @@ class MainWindow(QMainWindow):
         self.files.reported.connect(lambda text: self.status.flash(text, "good"))
         self.patterns.read_out.connect(self.status.read_out.setText)
         self.document.renamed.connect(self._show_title)
+        self.document.changed.connect(self._show_title)
+        self.document.replaced.connect(self._show_example)
+        self.compare.room_wanted.connect(self._give_room)
         self.document.undo_stack.cleanChanged.connect(self._show_title)
+
+    def _show_example(self) -> None:
+        self.example.refresh()
+        if self.example.printed:
+            self.views.setCurrentWidget(self.example)
+        elif self.views.currentWidget() is self.example:
+            self.views.setCurrentWidget(self.compare)
+        self.views.setTabVisible(self.views.indexOf(self.example), self.document.example is not None)
+
+    def _give_room(self, pixels: int) -> None:
+        """Let the comparison grow, at the plots' cost, up to half the height."""
+        above, below = self._splitters["centre"].sizes()
+        more = max(min(pixels, (above - below) // 2), 0)
+        self._splitters["centre"].setSizes([above - more, below + more])
 
     def _show_ports(self) -> None:
         self.drawing.show_ports(self.session.result.problem.model.ports if self.session.result else ())
@@ -149,11 +178,15 @@ class MainWindow(QMainWindow):
 
     def _restore_layout(self) -> None:
         settings, screen = QSettings(), self.screen().availableGeometry()
-        self.resize(_ROOMY.boundedTo(screen.size() - _FRAME) if screen.width() >= 1000 else _LAPTOP)
+        # The offscreen platform, which the self-test may use, has a small screen that nobody looks at.
+        has_screen = QGuiApplication.platformName() != "offscreen"
+        self.resize(_ROOMY.boundedTo(screen.size() - _FRAME) if has_screen else _LAPTOP)
         if isinstance(geometry := settings.value("layout/window"), QByteArray):
             self.restoreGeometry(geometry)
-        elif 1000 <= screen.width() < _ROOMY.width():
+        elif has_screen and screen.width() < _ROOMY.width():
             self.setWindowState(Qt.WindowState.WindowMaximized)
+        if has_screen and screen.width() < _NARROW:
+            self.patterns.setSizes([1, 0])
         for name, splitter in self._splitters.items():
             if isinstance(state := settings.value(f"layout/{name}"), QByteArray):
                 splitter.restoreState(state)
@@ -172,7 +205,6 @@ class MainWindow(QMainWindow):
         settings.setValue("layout/window", self.saveGeometry())
         for name, splitter in self._splitters.items():
             settings.setValue(f"layout/{name}", splitter.saveState())
-        # A large factorisation can take a second or two to reach its next check, which nobody should have to watch.
         self.hide()
         self.session.worker.stop()
         self.recovery.close()

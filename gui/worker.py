@@ -14,7 +14,7 @@ from engine import Cancelled, InputError, SolverError
 from engine.interruption import interruptible
 from engine.progress import Progress
 
-# An outdated solve may run this long, or a drag faster than the solver would never show anything.
+# An outdated solve may run this long. In a drag it always runs to its end, or a slow machine would show nothing.
 _GRACE_SECONDS = 0.2
 _REPORT_SECONDS = 0.1
 _log = logging.getLogger(__name__)
@@ -28,10 +28,13 @@ class Kind(IntEnum):
     REFINE = 2
     VIEW = 3
     PACK = 4
-    COMPARE = 5
-    SWEEP = 6
-    ADVISE = 7
-    STUDY = 8
+    SHEET = 5
+    PINS = 6
+    COMPARE = 7
+    SWEEP = 8
+    ADVISE = 9
+    EXAMPLE = 10
+    STUDY = 11
 
 
 @dataclass(eq=False)
@@ -55,7 +58,7 @@ class Worker(QThread):
         self._wake = threading.Condition()
         self._waiting: dict[Kind, Job] = {}
         self._unfinished: set[Job] = set()
-        self._stopping = False
+        self._stopping = self.is_following_drag = False
         self._ended.connect(self._deliver)
 
     @property
@@ -125,7 +128,8 @@ class Worker(QThread):
             now = time.monotonic()
             with self._wake:
                 overtaken = any(kind <= job.kind for kind in self._waiting)
-            if job.is_dropped or (overtaken and (job.kind != Kind.SOLVE or now - started > _GRACE_SECONDS)):
+            is_spared = job.kind == Kind.SOLVE and (self.is_following_drag or now - started < _GRACE_SECONDS)
+            if job.is_dropped or (overtaken and not is_spared):
                 raise Cancelled
             if now >= next_report:
                 next_report = now + _REPORT_SECONDS

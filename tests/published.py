@@ -1,10 +1,18 @@
 """`python -m tests.published` rewrites docs/published.md: each published figure beside ours."""
 
-import numpy as np
-
 import resources
 from engine import load_design, synthesize
-from engine.analysis.pattern import local_maxima
+from engine.published import (
+    CF_FIGURES,
+    EIGEN_NULL_DB,
+    NULL,
+    RATIO,
+    SIDELOBE,
+    SLS_FIGURES,
+    TEMPLATE_FIGURES,
+    TEMPLATE_QUANTITIES,
+    depth,
+)
 from tests.support import ROOT
 
 PAGE = ROOT / "docs" / "published.md"
@@ -46,47 +54,6 @@ TEMPLATES = """## Hypergeometric templates
 L. Tu and B. P. Ng, "Flexible array beampattern synthesis using hypergeometric functions". The directivities of its
 table 1 lie 0.02 dB under the exact ones, and its equation B1 lacks a factor of 2.
 """
-# Example, then l, m, the published sidelobe and the published null.
-SLS_FIGURES = {
-    "1-uniform": [
-        *((l, 0, level, None) for l, level in enumerate([-9.8, -16.3, -25.9, -30.0, -29.6, -28.9])),
-        *((0, m, level, None) for m, level in enumerate([-12.5, -13.0, -13.4, -13.7, -13.9], 1)),
-    ],
-    "2-null-sector": [
-        (1, 0, -18.3, -67),
-        (2, 0, -30.3, -102),
-        (3, 0, -30.1, -136),
-        (4, 0, -29.7, -177),
-        (5, 0, -29.6, -206),
-    ],
-    "3-l-and-m": [
-        (1, 1, -18.7, -69.8),
-        (2, 2, -30.9, -104),
-        (3, 3, -30.9, -137.8),
-        (4, 4, -30.6, -178.3),
-        (5, 5, -30.5, -207.1),
-    ],
-    "4-three-spacings": [
-        (0, 0, -9.8, -25),
-        (1, 0, -15.2, -59),
-        (2, 0, -21.2, -89),
-        (3, 0, -26.2, -118),
-        (4, 0, -28.1, -161),
-        (0, 1, -12.1, None),
-        (0, 2, -14.0, None),
-        (0, 3, -15.1, None),
-        (1, 1, None, -61.5),
-        (2, 2, None, -95),
-        (3, 3, None, -120),
-        (4, 4, None, -165),
-    ],
-}
-CF_FIGURES = [(31, 1.0), (16, 69.1), (14, 12.04), (20, 45.1), (48, 1000), (20, 27.5), (32, 4.1)]
-# Example, then the published u, directivity and beam efficiency.
-TEMPLATE_FIGURES = {
-    "01-": (None, 13.95, 99.89), "02-": (1.115, None, None), "03-": (1.0149, 13.74, 99.97), "04-": (None, 9.565, 99.97),
-    "05-": (None, 9.526, 99.98), "06-": (None, 9.460, 99.98), "07-": (None, 9.374, 99.99),
-}  # fmt: skip
 
 
 def example(paper, name, **method):
@@ -99,18 +66,12 @@ def table(headers, rows):
     return "".join("| " + " | ".join("" if cell is None else str(cell) for cell in line) + " |\n" for line in lines)
 
 
-def depth(level):
-    """Under −220 dB the digits are rounding noise."""
-    return f"{level:.0f}" if level > -220 else "< -220"
-
-
 def sls_table():
     rows = []
     for name, figures in SLS_FIGURES.items():
         for l, m, sidelobe, null in figures:
-            levels = example(4, name, l=l, m=m).level_db(np.arange(181))
-            highest = np.sort(levels[local_maxima(levels)])[-2]
-            rows.append([name[0], l, m, sidelobe, f"{highest:.1f}", null, null and depth(levels[127:134].min())])
+            result = example(4, name, l=l, m=m)
+            rows.append([name[0], l, m, sidelobe, SIDELOBE.ours(result), null, null and NULL.ours(result)])
     return table(["Example", "l", "m", "Sidelobe, published", "Ours", "Null, published", "Ours"], rows)
 
 
@@ -121,7 +82,8 @@ def eigen_table():
         rows.append([name, *(f"{result.metrics.fit_error:.2f}" for result in results)])
     published, refined = (example(5, "3", refine=refine) for refine in (False, True))
     return table(["Example", *(f"l = {l}" for l in range(5)), "Refined"], rows) + (
-        f"\nExample 3 is published with -79 dB at 116°. We find {published.level_db(116):.0f} dB there with l = 4, and "
+        f"\nExample 3 is published with {EIGEN_NULL_DB} dB at 116°. "
+        f"We find {published.level_db(116):.0f} dB there with l = 4, and "
         f"at most {refined.metrics.null_levels_db[0]:.0f} dB over\nthe whole sector when refined.\n"
     )
 
@@ -130,8 +92,7 @@ def cf_table():
     rows = []
     for number, (samples, ratio) in enumerate(CF_FIGURES, 1):
         result = example(6, str(number))
-        spread = result.metrics.dynamic_range_db
-        ours = f"{10 ** (spread / 20):.3g}" if spread is not None and spread < 80 else "over 10,000"
+        ours = RATIO.ours(result)
         rows.append(
             [result.design.title, result.details["correction_factor"], samples, result.details["samples"], ratio, ours]
         )
@@ -142,11 +103,7 @@ def template_table():
     rows = []
     for name, (u, directivity, efficiency) in TEMPLATE_FIGURES.items():
         result = example(7, name)
-        ours = (
-            f"{result.details['u']:.4f}",
-            f"{result.metrics.directivity_dbi:.3f}",
-            f"{100 * result.metrics.beam_efficiency:.2f}",
-        )
+        ours = [quantity.ours(result) for quantity in TEMPLATE_QUANTITIES]
         rows.append([result.design.title, u, ours[0], directivity, ours[1], efficiency, ours[2]])
     nulled = [example(7, name) for name in ("08-", "09-", "10-", "11-")]
     headers = ["Example", "u, published", "Ours", "dBi, published", "Ours", "Beam efficiency %, published", "Ours"]

@@ -14,8 +14,8 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          # The oldest Linux on offer, since a bundle needs the glibc that built it or a newer one.
-          - { os: ubuntu-22.04, python: .venv/bin/python, program: lobesmith }
+          # The oldest Linux that is not being retired, since a bundle needs the glibc that built it or a newer one.
+          - { os: ubuntu-24.04, python: .venv/bin/python, program: lobesmith }
           - { os: windows-latest, python: .venv/Scripts/python, program: lobesmith-cli.exe }
           - { os: macos-latest, python: .venv/bin/python, program: Lobesmith.app/Contents/MacOS/lobesmith }
     runs-on: ${{ matrix.os }}

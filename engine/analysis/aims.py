@@ -1,18 +1,19 @@
 """What the ideal weights achieve of the intent, as limits that the codes and random errors should keep."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.analysis import lobes
 from engine.analysis.metrics import Metrics
 from engine.analysis.pattern import Pattern
-from engine.numeric import Reals, acosd, cosd
+from engine.numeric import FLOOR_DB, Reals, acosd, cosd
 from engine.problem import Problem
 from engine.target.curves import Curve
-from engine.target.intent import BALANCE_DB, NULL_DB
-from engine.target.limits import Line, clipped, flat
+from engine.target.intent import BALANCE_DB, NULL_DB, POINTING_WIDTHS, RIPPLE_DB, SIDELOBE_SLACK_DB
+from engine.target.limits import Line, clipped, flat, lowest_db
 from engine.target.sampling import coarse, open_gaps
 
 # How much of each the hardware may lose, against the ideal pattern, before that is a warning.
@@ -22,6 +23,7 @@ _ADDED_RIPPLE_DB = 0.25
 DRIFT_BEAMWIDTHS = 0.03
 # Four times the three samples a lobe that `coarse` takes read a lobe's top within 0.04 dB.
 DENSER = 4
+_SIDE_NAMES = (("sidelobes",), ("sidelobes towards the last element", "sidelobes towards the first element"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +105,7 @@ class Sidelobes(Aim):
         return float(pattern.peak_db[is_inside].max(initial=-400))
 
     def loss(self, figure: float) -> str:
-        return f"sidelobes rise from {self.ideal_db:.1f} to {figure:.1f} dB"
+        return f"{self.name} rise from {self.ideal_db:.1f} to {figure:.1f} dB"
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,37 +145,51 @@ def _ripple(problem: Problem, ideal: Pattern, top: Curve) -> list[Aim]:
     return [Ripple("ripple", theta, _ADDED_RIPPLE_DB, ideal.level_db(theta))] if len(theta) > 1 else []
 
 
-def _sidelobes(problem: Problem, ideal: Pattern, metrics: Metrics, peak: float) -> list[Aim]:
+def _sidelobes(problem: Problem, ideal: Pattern, metrics: Metrics, peak: float, is_strict: bool) -> Iterator[Aim]:
     """A ceiling of the mask speaks for the lobes under it, unless the method follows a shape that has a level."""
-    limits, asked, reached = problem.limits, problem.intent.sidelobe_db, metrics.shape_sidelobe_db
+    limits, levels = problem.limits, problem.intent.levels
     wanted = lobes.wanted_lobes(ideal, limits, problem.template, lobes.main_lobe(ideal, limits, peak))
-    covered = [flat(lobe.start, lobe.stop, 0) for lobe in wanted]
-    if asked is None or not problem.follows_shape:
-        covered += [line for line in limits.ceilings if max(line.start_db, line.stop_db) < -3]
     # A grating lobe, which no code can lower, would otherwise excuse all the others.
-    gratings = [lobes.lobe_at(ideal, problem.design.convert(angle)) for angle in metrics.grating_lobes_deg[:16]]
-    if gratings:
-        covered += [flat(lobe.start, lobe.stop, 0) for lobe in gratings]
-        others = lobes.sidelobes(ideal, wanted + gratings)[1]
-        reached = float(others.max()) if len(others) else None
-    regions = open_gaps(covered, problem.model.span)
-    if reached is None or not regions:
-        return []
-    limit = max(reached + _SIDELOBE_LOSS_DB, -400 if asked is None else asked)
-    return [Sidelobes("sidelobes", coarse(regions, DENSER * problem.model.aperture).theta, limit, regions, reached)]
+    wanted += [lobes.lobe_at(ideal, problem.design.convert(angle)) for angle in metrics.grating_lobes_deg[:16]]
+    if problem.intent.sides_db and not is_strict:
+        # So would the high side's lobes, where they wrap round past the axis into the low side.
+        angles, heights = lobes.sidelobes(ideal, wanted)
+        is_wrapped = heights > lowest_db(tuple(levels), angles) + 3
+        wanted += [lobes.lobe_at(ideal, angle) for angle in angles[is_wrapped][:64]]
+    covered, (angles, heights) = [flat(lobe.start, lobe.stop, 0) for lobe in wanted], lobes.sidelobes(ideal, wanted)
+    if not levels or not problem.follows_shape:
+        ceilings = (problem.own_limits if is_strict and levels else limits).ceilings
+        covered += [line for line in ceilings if max(line.start_db, line.stop_db) < -3]
+    for name, side in zip(_SIDE_NAMES[len(levels) > 1], levels or [flat(0, 180, FLOOR_DB)], strict=True):
+        regions = clipped(open_gaps(covered, problem.model.span), (side.start, side.stop))
+        if regions and side.covers(angles).any():
+            reached = float(heights[side.covers(angles)].max())
+            counted = min(reached, side.start_db + SIDELOBE_SLACK_DB) if is_strict and levels else reached
+            limit = max(counted + _SIDELOBE_LOSS_DB, side.start_db)
+            yield Sidelobes(
+                name, coarse(list(regions), DENSER * problem.model.aperture).theta, limit, list(regions), reached
+            )
 
 
-def aims_of(problem: Problem, ideal: Pattern, metrics: Metrics) -> list[Aim]:
-    """`metrics` are the ideal pattern's. Each limit is the intent's, or what the ideal reaches and a little more."""
+def aims_of(problem: Problem, ideal: Pattern, metrics: Metrics, is_strict: bool = False) -> list[Aim]:
+    """`metrics` are the ideal pattern's. Each limit is the intent's, or what the ideal reaches and a little more.
+
+    With `is_strict`, an ideal pattern that misses the intent is no excuse.
+    """
     intent, peak, aims = problem.intent, problem.design.convert(metrics.peak_deg), list[Aim]()
     if intent.null is not None:
         theta = np.array([intent.null])
-        aims.append(DifferenceNull("null", theta, max(NULL_DB, float(ideal.level_db(theta)[0]) + 3)))
+        reached = -np.inf if is_strict else float(ideal.level_db(theta)[0])
+        aims.append(DifferenceNull("null", theta, max(NULL_DB, reached + 3)))
     if intent.equal_beams:
         theta = np.array(intent.equal_beams)
-        aims.append(EqualBeams("beams", theta, max(BALANCE_DB, _BALANCE_LOSS_DB - float(ideal.level_db(theta).min()))))
+        down = min(-float(ideal.level_db(theta).min()), BALANCE_DB if is_strict else np.inf)
+        aims.append(EqualBeams("beams", theta, max(BALANCE_DB, _BALANCE_LOSS_DB + down)))
     if intent.top:
-        aims += _ripple(problem, ideal, intent.top)
+        is_missed = is_strict and (metrics.ripple_db or 0) > 2 * RIPPLE_DB
+        aims += [replace(aim, limit=-1.0) if is_missed else aim for aim in _ripple(problem, ideal, intent.top)]
     if intent.pointing is not None and metrics.hpbw_deg:
-        aims.append(_pointing(problem, ideal, peak, metrics.hpbw_deg))
-    return aims + _sidelobes(problem, ideal, metrics, peak)
+        is_missed = is_strict and abs(peak - intent.pointing) > POINTING_WIDTHS * metrics.hpbw_deg
+        aim = _pointing(problem, ideal, peak, metrics.hpbw_deg)
+        aims.append(replace(aim, limit=-1.0) if is_missed else aim)
+    return [*aims, *_sidelobes(problem, ideal, metrics, peak, is_strict)]

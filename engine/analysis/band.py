@@ -22,6 +22,7 @@ class BandResponse:
     """A value for each frequency. `squint_deg` is the beam's move from its place at the design frequency.
 
     `null_db` is the worst of all nulls. `map_db` has a row for each frequency, over the angles of the array's span.
+    `patterns` are those at the band's ends and quarters.
     """
 
     frequencies_hz: list[float]
@@ -29,6 +30,7 @@ class BandResponse:
     null_db: list[float | None]
     mask_margin_db: list[float | None]
     map_db: Reals = field(repr=False)
+    patterns: dict[float, Pattern] = field(repr=False)
 
 
 def band_response(problem: Problem, weights: Complexes, steering: str, progress: Progress) -> BandResponse:
@@ -36,7 +38,7 @@ def band_response(problem: Problem, weights: Complexes, steering: str, progress:
     assert design.band is not None and design.array.frequency_hz is not None
     frequencies = np.linspace(design.band.low_hz, design.band.high_hz, _FREQUENCIES).tolist()
     centre = beam_angle(Pattern(problem.model, weights), problem.look)
-    squints, nulls, margins, rows = [], [], [], []
+    squints, nulls, margins, rows, patterns = [], [], [], [], {}
     for index, frequency in enumerate(frequencies):
         progress(index / len(frequencies), "Sweeping the band")
         pattern = Pattern(problem.at_frequency(frequency, steering), weights)
@@ -44,9 +46,11 @@ def band_response(problem: Problem, weights: Complexes, steering: str, progress:
         squints.append(design.convert(beam_angle(pattern, expected)) - design.convert(centre))
         nulls.append(worst_null(null_levels(pattern, problem)))
         margins.append(found[0] if (found := mask_margin(pattern, problem.limits)) else None)
+        if index % (_FREQUENCIES // 4) == 0 and 2 * index + 1 != _FREQUENCIES:
+            patterns[frequency] = pattern
         starts = np.arange(_MAP_COLUMNS) * len(pattern.grid) // _MAP_COLUMNS
         rows.append(np.maximum.reduceat(pattern.grid_db, starts))
-    return BandResponse(frequencies, squints, nulls, margins, np.array(rows))
+    return BandResponse(frequencies, squints, nulls, margins, np.array(rows), patterns)
 
 
 def band_warnings(band: Band, response: BandResponse) -> tuple[Notice, ...]:

@@ -8,11 +8,14 @@ from engine.analysis import lobes
 from engine.analysis.metrics import Metrics
 from engine.analysis.notice import Notice
 from engine.analysis.pattern import Pattern
-from engine.numeric import acosd, cosd
+from engine.numeric import Indices, Reals, acosd, cosd
 from engine.problem import Problem
+from engine.target.intent import SIDELOBE_SLACK_DB
 
 # A lobe this near the beam always gets a warning; one where `optimal` was given no ceiling gets it sooner.
 _HIGH_LOBE_DB, _OPEN_MASK_DB = -6.0, -8.0
+# Steering by less than this in cos θ, about a degree, is no cure.
+_LEAST_REACH = 0.018
 
 
 def _rounded_down(value: float) -> float:
@@ -20,12 +23,42 @@ def _rounded_down(value: float) -> float:
     return float(np.floor(value / step) * step)
 
 
+def _wanted(problem: Problem, pattern: Pattern, beam: float) -> list[lobes.Lobe]:
+    return lobes.wanted_lobes(pattern, problem.limits, problem.template, lobes.main_lobe(pattern, problem.limits, beam))
+
+
+def unwanted_lobes(problem: Problem, pattern: Pattern, metrics: Metrics) -> tuple[Reals, Reals]:
+    """Angles from the axis, and levels."""
+    return lobes.sidelobes(pattern, _wanted(problem, pattern, problem.design.convert(metrics.peak_deg)))
+
+
+def is_repeat(problem: Problem, pattern: Pattern, metrics: Metrics, theta: Reals) -> Indices:
+    """Which of some sidelobes are grating lobes or, on a uniform array, the skirt of one that is out of view."""
+    found, spacing = np.isin(problem.design.convert(theta), metrics.grating_lobes_deg), problem.model.spacing
+    if not spacing or not len(theta):
+        return found
+    for lobe in _wanted(problem, pattern, float(np.clip(problem.template.beams[0], *problem.model.span))):
+        low, high = cosd([lobe.stop, lobe.start])
+        turns = np.rint((cosd(theta) - (low + high) / 2) * spacing)
+        found |= (turns != 0) & (np.abs(cosd(theta) - turns / spacing - (low + high) / 2) < (high - low) / 2)
+    return found
+
+
+def harmful_repeats(problem: Problem, pattern: Pattern, metrics: Metrics) -> Reals:
+    """The angles of those that rival the beam, or stand over the shape's level."""
+    asked = problem.intent.sidelobe_db
+    least_db = _OPEN_MASK_DB if asked is None else min(asked + SIDELOBE_SLACK_DB, _OPEN_MASK_DB)
+    if (metrics.shape_sidelobe_db or 0) < least_db:
+        return np.empty(0)
+    angles, levels = unwanted_lobes(problem, pattern, metrics)
+    return angles[is_repeat(problem, pattern, metrics, angles) & (levels >= least_db)]
+
+
 def _cures(problem: Problem, pattern: Pattern, angles: list[float]) -> str:
     """The beam repeats at a fixed distance in cos θ. The repeat, with its whole width, must stay beyond the axis."""
     design, model = problem.design, problem.model
     beams = problem.template.beams
-    main = lobes.main_lobe(pattern, problem.limits, float(np.clip(beams[0], *model.span)))
-    wanted = lobes.wanted_lobes(pattern, problem.limits, problem.template, main)
+    wanted = _wanted(problem, pattern, float(np.clip(beams[0], *model.span)))
     edges = cosd([end for lobe in wanted for end in (lobe.start, lobe.stop)])
     centres = cosd([(lobe.start + lobe.stop) / 2 for lobe in wanted] if problem.limits.floors else beams)
     period = 1 / model.spacing if model.spacing else float(np.abs(cosd(angles) - centres[0]).min())
@@ -38,7 +71,11 @@ def _cures(problem: Problem, pattern: Pattern, angles: list[float]) -> str:
     elif 0 < scale < 1:
         cures.append(f"scale all spacings by {_rounded_down(scale):g} or less")
     reach = period - 1 - skirt - float(np.abs(centres - cosd(problem.look)).max())
-    if 0 < reach < abs(cosd(problem.look)) and design.target.shape != "dual" and design.method.name != "manual":
+    if (
+        _LEAST_REACH < reach < abs(cosd(problem.look))
+        and design.target.shape != "dual"
+        and design.method.name != "manual"
+    ):
         cures.append(f"steer at most {np.floor(10 * (90 - acosd(reach))) / 10:g}° from broadside")
     words = ", or ".join(cures) or "move the elements closer"
     return f"{words[0].upper()}{words[1:]}."
@@ -52,6 +89,10 @@ def lobe_warnings(problem: Problem, pattern: Pattern, metrics: Metrics) -> Itera
         rise = 0.0 if problem.intent.pointing is None else -float(pattern.level_db(np.array([problem.look]))[0])
         stronger = f", {rise:.1f} dB over the beam" * (rise > 0.05 and metrics.peak_deg in angles)
         yield Notice("grating-lobe", f"Grating lobe at {listed}{stronger}. {_cures(problem, pattern, theta)}")
+    elif len(repeats := harmful_repeats(problem, pattern, metrics)):
+        levels = pattern.level_db(repeats)
+        words = f"A grating lobe reaches {levels.max():z.1f} dB at {design.convert(repeats[np.argmax(levels)]):z.1f}°."
+        yield Notice("grating-lobe", f"{words} {_cures(problem, pattern, repeats.tolist())}")
     elif sidelobe is not None and sidelobe >= _OPEN_MASK_DB:
         theta = pattern.peak_angles[pattern.peak_db == sidelobe][:1]
         words = f"A sidelobe reaches {sidelobe:z.1f} dB at {design.convert(theta)[0]:z.1f}°"

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.analysis import lobes
 from engine.analysis.pattern import Pattern
+from engine.analysis.shaped import shaped_figures
 from engine.numeric import Reals, quadrature, to_db
 from engine.problem import Problem
 from engine.target.limits import Limits, clipped, line_of
@@ -35,6 +36,8 @@ class Metrics:
     null_levels_db: tuple[float | None, ...]
     fit_error: float | None
     realised_gain_dbi: float | None = None
+    ripple_db: float | None = None
+    transition_deg: float | None = None
 
     @property
     def margin_db(self) -> float | None:
@@ -131,11 +134,13 @@ def measure(pattern: Pattern, problem: Problem) -> Metrics:
     own = mask_margin(pattern, problem.own_limits) if has_default else margin
     amplitudes = np.abs(pattern.weights[pattern.model.live])
     has_range = amplitudes.min() > 1e-14 * amplitudes.max()
+    sidelobe = _highest(lobes.sidelobes(pattern, wanted)[1])
+    ripple, transition = shaped_figures(pattern, problem, sidelobe)
     return Metrics(
         peak_deg=design.convert(beam),
         hpbw_deg=lobes.half_power_width(pattern, beam),
         peak_sidelobe_db=_highest(lobes.sidelobes(pattern, [main])[1]),
-        shape_sidelobe_db=_highest(lobes.sidelobes(pattern, wanted)[1]),
+        shape_sidelobe_db=sidelobe,
         directivity_dbi=float(10 * np.log10(pattern.top_power / total)) if total else None,
         beam_efficiency=min(inside / total, 1.0) if total and inside is not None else None,
         taper_efficiency=taper_efficiency(pattern, beam),
@@ -147,4 +152,6 @@ def measure(pattern: Pattern, problem: Problem) -> Metrics:
         null_levels_db=null_levels(pattern, problem),
         fit_error=fit_error(pattern, problem) if problem.follows_shape else None,
         realised_gain_dbi=_realised_gain_dbi(pattern, total),
+        ripple_db=ripple,
+        transition_deg=transition,
     )

@@ -1,6 +1,7 @@
 """The pattern of one excitation, with its peaks and dips found on continuous angle."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +13,7 @@ from engine.target.limits import Line
 
 _SAMPLES_PER_WAVELENGTH = 64
 _MIN_SAMPLES = 3601
-_LINE_SAMPLES = 129
+_LINE_SAMPLES, _WELL_SAMPLED = 129, 64
 _TINY = 10 ** (FLOOR_DB / 10)
 
 
@@ -66,6 +67,13 @@ class Pattern:
         field = self.field(theta)
         return field.real**2 + field.imag**2
 
+    def scaled(self, factor: float) -> "Pattern":
+        """Of the same weights times a positive factor, which changes no level."""
+        other = copy(self)
+        other.weights, other.field = self.weights * factor, lambda theta: self.field(theta) * factor
+        other.top_power, other._grid_power = self.top_power * factor**2, self._grid_power * factor**2
+        return other
+
     def level_db(self, theta: Reals) -> Reals:
         return _power_db(self.power(theta) / self.top_power)
 
@@ -82,12 +90,18 @@ class Pattern:
 
     def worst_against(self, line: Line, is_floor: bool = False) -> tuple[float, float]:
         """The least margin to a limit, in dB, and its angle."""
-        sign = -1.0 if is_floor else 1.0
+        sign, step = -1.0 if is_floor else 1.0, self.grid[1] - self.grid[0]
+        if line.start_db == line.stop_db and line.stop - line.start > _WELL_SAMPLED * step:
+            # Under a level line the worst is at an end or at a turning point, and those are known.
+            turns = self.dips if is_floor else self.peak_angles
+            places = np.concatenate(([line.start, line.stop], turns[line.covers(turns)]))
+            margins = sign * (line.start_db - self.level_db(places))
+            return float(margins.min()), float(places[np.argmin(margins)])
 
         def excess(theta: Reals) -> Reals:
             return sign * self.power(theta) / (self.top_power * 10 ** (line.at(theta) / 10))
 
-        samples = max(_LINE_SAMPLES, int((line.stop - line.start) / (self.grid[1] - self.grid[0])))
+        samples = max(_LINE_SAMPLES, int((line.stop - line.start) / step))
         grid = np.linspace(line.start, line.stop, samples)
         places, heights = polish_maxima(excess, grid, excess(grid), rounds=3 if is_floor else 2)
         worst = int(np.argmax(heights))

@@ -101,7 +101,11 @@ def error_floor_db(problem: Problem, settings: Tolerance, pattern: Pattern, thet
     return float(to_db(np.sqrt(max(in_nulls) / (square_of_mean * pattern.top_power + at_beam))))
 
 
-def yield_warnings(spread: Spread) -> tuple[Notice, ...]:
+def yield_warnings(spread: Spread, is_missed: bool) -> tuple[Notice, ...]:
+    """`is_missed` says that the array misses its target even without errors, which no tolerance cures."""
+    if is_missed and spread.intent_yield < _LOW_YIELD:
+        words = f"With these tolerances {spread.intent_yield:.0%} of arrays keep all that was asked for."
+        return (Notice("low-yield", f"{words} It is missed even without errors, so cure that first."),)
     if spread.mask_yield < _LOW_YIELD:
         floor = f"; errors fill a null to about {spread.error_floor_db:.0f} dB" * (spread.error_floor_db > -300)
         words = f"With these tolerances {spread.mask_yield:.0%} of arrays meet the limits{floor}."

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.analysis.grating import lobe_warnings
+from engine.analysis.grating import is_repeat, lobe_warnings, unwanted_lobes
+from engine.analysis.lobes import top_of
 from engine.analysis.metrics import Metrics
 from engine.analysis.notice import MARGIN_SLACK_DB, Notice
 from engine.analysis.pattern import Pattern
 from engine.array.model import ArrayModel
-from engine.numeric import Complexes, quadrature, to_db
+from engine.numeric import Complexes, acosd, cosd, quadrature
 from engine.problem import Problem
-from engine.target.curves import Curve
-from engine.target.intent import BALANCE_DB, NULL_DB, POINTING_WIDTHS, RIPPLE_DB, SIDELOBE_SLACK_DB
+from engine.target.intent import BALANCE_DB, NULL_DB, POINTING_WIDTHS, RIPPLE_DB, SIDELOBE_SLACK_DB, TWIN_DB
 
 _POINT_NULL_DB = -100.0
 _SUPERGAIN_LIMIT = 5.0
@@ -51,18 +51,36 @@ def _limit_misses(problem: Problem, metrics: Metrics) -> Iterator[str]:
             yield f"The point null at {null.at_deg:g}° reaches only {level:.1f} dB."
 
 
-def _ripple_db(top: Curve, pattern: Pattern) -> float:
-    """From peak to peak against the curve, over the drawn top."""
-    inside = (pattern.grid >= top.start) & (pattern.grid <= top.stop)
-    return float(np.ptp(pattern.grid_db[inside] - to_db(top.magnitude(pattern.grid[inside])))) if inside.any() else 0.0
+def _level_misses(problem: Problem, pattern: Pattern, metrics: Metrics) -> Iterator[str]:
+    """Under a ceiling of `optimal` the margin speaks, and a grating lobe has its own warning."""
+    design, (angles, heights) = problem.design, unwanted_lobes(problem, pattern, metrics)
+    is_free = ~is_repeat(problem, pattern, metrics, angles) | problem.follows_shape
+    is_free &= (problem.limits.ceiling_db(angles) > -3) | problem.follows_shape
+    for side in problem.intent.levels:
+        levels = np.where(is_free & side.covers(angles), heights, -np.inf)
+        if levels.max(initial=-np.inf) > side.start_db + SIDELOBE_SLACK_DB:
+            where = f"{levels.max():z.1f} dB at {design.convert(angles[np.argmax(levels)]):z.1f}°"
+            yield f"Sidelobes reach {where}, not the {side.start_db:g} dB asked for."
+
+
+def _twin_misses(problem: Problem, pattern: Pattern) -> Iterator[str]:
+    beams, (low, high), null = np.array(problem.template.beams), problem.model.span, problem.intent.null
+    if null is not None and low < null < high:
+        beams = acosd(cosd(null) + np.array([0.2, -0.2]) / max(problem.model.aperture, 1)).clip(low, high)
+        beams = np.clip(beams, (low + null) / 2, (high + null) / 2)
+    if len(beams) < 2 or problem.limits.floors or beams.min() < low or beams.max() > high:
+        return
+    tops = np.array([top_of(pattern, beam) for beam in beams])
+    if tops[0] == tops[1] and problem.design.target.shape == "dual":
+        yield "The two beams merge into one."
+    elif problem.intent.null is not None and (gap := np.ptp(pattern.level_db(tops))) > TWIN_DB:
+        yield f"One lobe of the difference beam is {gap:.1f} dB under the other."
 
 
 def _intent_misses(problem: Problem, pattern: Pattern, metrics: Metrics) -> Iterator[str]:
-    """Where `optimal` has a limit for a part of the intent, the margin already speaks for it."""
-    design, intent, sidelobe = problem.design, problem.intent, metrics.shape_sidelobe_db
-    asked = intent.sidelobe_db if problem.follows_shape else None
-    if sidelobe is not None and asked is not None and sidelobe > asked + SIDELOBE_SLACK_DB:
-        yield f"Sidelobes reach {sidelobe:.1f} dB, not the {asked:g} dB asked for."
+    design, intent = problem.design, problem.intent
+    yield from _level_misses(problem, pattern, metrics) if intent.levels else ()
+    yield from _twin_misses(problem, pattern)
     if intent.null is not None and (level := pattern.level_db(np.array([intent.null]))[0]) > NULL_DB:
         yield f"The difference null reaches only {level:.1f} dB."
     for beam, level in zip(intent.equal_beams, pattern.level_db(np.array(intent.equal_beams)), strict=True):
@@ -73,7 +91,7 @@ def _intent_misses(problem: Problem, pattern: Pattern, metrics: Metrics) -> Iter
         yield f"The beam points at {metrics.peak_deg:.1f}°, not at {design.look_deg:g}°."
     if intent.pointing is None and (metrics.fit_error or 0) > _POOR_FIT:
         yield f"The pattern is far from the shape (fit error {metrics.fit_error:.2f})."
-    elif intent.top and not problem.limits.floors and (ripple := _ripple_db(intent.top, pattern)) > 2 * RIPPLE_DB:
+    elif intent.top and not problem.limits.floors and (ripple := metrics.ripple_db or 0) > 2 * RIPPLE_DB:
         yield f"The top strays from its curve by {ripple:.1f} dB from peak to peak."
 
 
@@ -85,7 +103,7 @@ def _next_step(problem: Problem, metrics: Metrics) -> str:
         return "A classical taper places no nulls; use the qp or optimal method."
     is_plain = problem.model.spacing and problem.model.live.all() and problem.model.element is None
     if design.method.name == "taper" and design.target.shape in ("taylor", "bayliss") and is_plain:
-        return "" if metrics.grating_lobes_deg else "The optimal method can hold the level exactly."
+        return "" if metrics.grating_lobes_deg else "The optimal method can hold the level, with a wider main lobe."
     return "" if metrics.grating_lobes_deg else "The optimal method gets as close as this array can."
 
 

@@ -9,7 +9,7 @@ from engine.numeric import Complexes, Reals
 # Within a cell no element's phase moves by more than one radian, so 18 Taylor terms leave 1/18! = 2e-16.
 _TERMS = 18
 _FACTORIALS = np.array([math.factorial(order) for order in range(_TERMS)], float)
-_FEW_POINTS = 64
+_FEW_POINTS = 256
 
 
 def phases(u: Reals, positions: Reals, is_rough: bool = False) -> Complexes:
@@ -43,13 +43,15 @@ class ArrayFactor:
         inner = phases(-1 + (np.arange(fine) + 0.5) * width, positions)
         table = inner @ (outer[:, :, None] * terms[:, None, :]).reshape(len(positions), -1)
         self._series = table.reshape(fine, coarse, _TERMS).transpose(2, 1, 0).reshape(_TERMS, -1)
+        self._parts = np.ascontiguousarray(self._series.T).view(float).reshape(-1, _TERMS, 2)
 
     def __call__(self, u: Reals) -> Complexes:
         place = (u + 1) * (self._cells / 2)
-        cell = np.clip(place.astype(int), 0, self._cells - 1)
+        cell = np.minimum(place.astype(int), self._cells - 1)
         offset = place - cell - 0.5
         if len(u) <= _FEW_POINTS:
-            return np.einsum("tk,kt->k", self._series[:, cell], np.vander(offset, _TERMS, increasing=True))
+            powers = np.vander(offset, _TERMS, increasing=True)[:, None, :]
+            return (powers @ self._parts.take(cell, axis=0)).view(complex).ravel()
         step = offset.astype(complex)
         total = self._series[-1].take(cell)
         for coefficients in self._series[-2::-1]:

@@ -85,10 +85,10 @@ def build(
             if _keeps(trial, rounded, aims) and _is_better(found := measure(trial, problem), rounded_metrics, problem):
                 choice, pattern, built = candidate, trial, found
                 break
-    weights = pattern.weights / np.abs(pattern.weights).max()
+    pattern = pattern.scaled(1 / np.abs(pattern.weights).max())
     codes = states.gain_codes[np.where(model.live, choice[0], 0)], states.phase_codes[choice[1]]
     quantise = "search" if search else "round"
-    return Bench(*codes, states.channels, weights, built, quantise, rounded_metrics, Pattern(model, weights), states)
+    return Bench(*codes, states.channels, pattern.weights, built, quantise, rounded_metrics, pattern, states)
 
 
 def bench_doubts(problem: Problem, bench: Bench) -> tuple[str, ...]:
@@ -113,7 +113,8 @@ def bench_warnings(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metr
     sizes = np.abs(ideal.weights / bench.states.calibration)[problem.model.live]
     needed, reach = to_db(sizes.max()) - to_db(sizes.min()), np.ptp(to_db(bench.states.gains))
     if needed > reach + 1 and sizes.min() > 1e-12:
-        cure = "Use phase-only synthesis." if reach == 0 else "Raise the sidelobe level or the least taper efficiency."
+        cure = "Ask for less taper, or use a gain control with more range."
+        cure = cure if reach else "Use the optimal method with phase only, and set all its amplitudes to 1."
         yield Notice("out-of-range", f"The weights span {needed:.1f} dB and the hardware {reach:.1f} dB. {cure}")
     cure = "Searched codes may do better." if hardware.quantise == "round" else "Finer hardware would do better."
     ideal_margin = metrics.margin_db or 0

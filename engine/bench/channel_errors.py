@@ -9,6 +9,7 @@ from engine.numeric import Complexes, Reals, cosd, to_db
 from engine.problem import Problem
 from engine.progress import Progress, silent
 from engine.readers.reading import Cut
+from engine.threads import threads_for
 
 _MOST_ROWS = 4000
 _MOST_CONDITION = 1e6
@@ -103,7 +104,8 @@ def estimate_errors(
     if strengths[-1] * _MOST_CONDITION < strengths[0]:
         raise _undetermined("it spans too few angles to tell the elements apart, or they are too closely spaced")
     paths = 2 * np.pi * np.column_stack([cosd(theta), cosd(90 - theta)])
-    offset = _offset(basis, paths, measured, model.aperture / 2, progress)
+    with threads_for(model.size):
+        offset = _offset(basis, paths, measured, model.aperture / 2, progress)
     measured = measured * np.exp(-1j * paths @ offset)
     parts = basis.conj().T @ measured
     currents, misfit = right.conj().T @ (parts / strengths), float(np.linalg.norm(measured - basis @ parts))

@@ -35,7 +35,8 @@ def with_profile(design: Design, path: Path) -> Design:
     if keys.pop("no_attenuator", False):
         halves.append(GAIN_KEYS)
     if len(halves) == 1 and design.hardware and "name" in keys:
-        parts = (design.hardware.name + " + ").split(" + ")[:2]
+        # A chip with a gain law is both parts.
+        parts = f"{design.hardware.name} + {design.hardware.name * bool(design.hardware.gain_law)}".split(" + ")[:2]
         parts[halves[0] is GAIN_KEYS] = str(keys["name"])
         keys["name"] = " + ".join(parts).removesuffix(" + ")
     cleared = [key for half in halves for key in (*half, *(GAIN_PART if half is GAIN_KEYS else PHASE_PART))]

@@ -109,6 +109,9 @@ def states_of(design: Design, progress: Progress) -> States:
         hardware
     )
     phase_codes, phases = measured("phase_table", lambda r: read_states(r, True, progress)) or _ideal_phases(hardware)
+    if hardware.chip and hardware.attenuator_table and len(gain_codes) > 1:
+        # Some drivers switch the attenuator in at code 0 and some do not, so a measured one could be either.
+        gain_codes, gains = gain_codes[gain_codes != 0], gains[gain_codes != 0]
     word_columns(hardware, gain_codes, phase_codes)  # Refuses a format that some code does not fit.
     phases = phases.conj() if hardware.invert_phase else phases
     by_size, by_angle = np.argsort(np.abs(gains), kind="stable"), np.argsort(np.angle(phases), kind="stable")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.design.bench import Hardware, Word
+from engine.design.model import Design
 from engine.errors import InputError
 from engine.numeric import Indices
 
@@ -23,6 +24,15 @@ def word_columns(hardware: Hardware, attenuator_codes: Indices, phase_codes: Ind
     """`attenuator_word` and `phase_word`, each where the hardware states its format."""
     parts = (("attenuator_word", "gain_word", attenuator_codes), ("phase_word", "phase_word", phase_codes))
     return {name: words_of(word, codes, key) for name, key, codes in parts if (word := getattr(hardware, key))}
+
+
+def element_words(design: Design, attenuator_codes: Indices, phase_codes: Indices) -> dict[str, Indices]:
+    """By element. On an ADAR1000, one that is switched off gets the least gain with the attenuator in."""
+    assert design.hardware is not None
+    words = word_columns(design.hardware, attenuator_codes, phase_codes)
+    if design.hardware.chip and "attenuator_word" in words:
+        words["attenuator_word"][np.array(design.array.failed, int) - 1] = 0x00
+    return words
 
 
 def hex_digits(word: Word | None) -> int:

@@ -1,5 +1,6 @@
 """A progress bar on a terminal. It appears only once the work has taken a while, and leaves nothing behind."""
 
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,7 +18,9 @@ def progress_bar() -> Iterator[Progress]:
         return
     from tqdm import tqdm
 
-    with tqdm(total=1.0, delay=_QUIET_SECONDS, leave=False, miniters=0, bar_format=_LAYOUT) as bar:
+    columns, rows = shutil.get_terminal_size()  # tqdm draws nothing on a terminal that reports no size.
+    options = {"delay": _QUIET_SECONDS, "bar_format": _LAYOUT, "ncols": columns - 1, "nrows": rows}
+    with tqdm(total=1.0, leave=False, miniters=0, **options) as bar:
 
         def report(fraction: float, stage: str) -> None:
             bar.set_description_str("".join(filter(str.isprintable, stage)), refresh=False)

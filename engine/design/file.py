@@ -16,8 +16,9 @@ MAX_DESIGN_BYTES = 10_000_000
 
 def with_paths(design: Design, change: Callable[[str], str]) -> Design:
     """The design with every data file's name passed through `change`."""
-    sources = design.sources()
-    return design.edited({f"{key}.files": [change(name) for name in source.files] for key, source in sources.items()})
+    files = {f"{key}.files": [change(name) for name in source.files] for key, source in design.sources().items()}
+    pins = [{"number": pin.number, "design": with_paths(pin.design, change)} for pin in design.pins]
+    return design.edited(files | {"pins": pins})
 
 
 def relocated(design: Design, missing: str, found: Path) -> Design:
@@ -40,24 +41,35 @@ def read_toml(path: Path) -> dict:
 
 def load_design(path: str | os.PathLike[str]) -> Design:
     """Read and validate a design file. The data files that it names are read only when it is solved."""
-    folder = Path(path).absolute().parent
     data = read_toml(Path(path))
     try:
         design = Design.from_dict(data)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return with_paths(design, lambda name: os.path.normpath(folder / name.replace("\\", "/")))
+    return with_paths(design, lambda name: _absolute(name.replace("\\", "/"), Path(path).absolute()))
 
 
-def _relative(name: str, folder: Path) -> str:
+def _absolute(name: str, design: Path) -> str:
+    """`..` leads out of the folder where the design really is, unless the file is only beside a link to it."""
+    written = os.path.normpath(design.parent / name)
+    if ".." not in Path(name).parts and not design.is_symlink():
+        return written
+    real = os.path.normpath(Path(os.path.realpath(design)).parent / name)
+    return written if Path(written).exists() and not Path(real).exists() else real
+
+
+def _relative(name: str, design: Path) -> str:
     try:
-        return Path(os.path.relpath(name, folder)).as_posix()
+        relative = Path(os.path.relpath(name, design.parent))
+        if ".." in relative.parts or design.is_symlink():
+            real = Path(os.path.realpath(Path(name).parent)) / Path(name).name
+            relative = Path(os.path.relpath(real, Path(os.path.realpath(design)).parent))
     except ValueError:  # On another Windows drive.
         return name
+    return relative.as_posix()
 
 
 def save_design(design: Design, path: str | os.PathLike[str]) -> None:
     """Write a design file atomically."""
-    folder = Path(path).absolute().parent
-    portable = with_paths(design, lambda name: _relative(name, folder))
+    portable = with_paths(design, lambda name: _relative(name, Path(path).absolute()))
     write_atomically(Path(path), tomli_w.dumps(portable.to_dict()).encode())

@@ -1,12 +1,12 @@
 """The whole design, and the checks that span its sections."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ValidationError, model_validator
+from pydantic import BaseModel, Field, ValidationError, model_validator
 
 from engine.design.array import Array
-from engine.design.base import Convention, Section, explain
+from engine.design.base import Convention, Number, Section, Whole, explain
 from engine.design.bench import Band, Hardware, Measurement, Sweep, Tolerance
 from engine.design.method import Method
 from engine.design.source import Source
@@ -17,7 +17,21 @@ from engine.numeric import Reals
 FORMAT = 1
 MAX_POSITION_ERROR = 0.25
 MAX_BAND_RATIO = 4.0
+MAX_PINS, MAX_MARKERS = 14, 12
 Angle = TypeVar("Angle", float, Reals)
+
+
+class SavedPin(Section):
+    """A design whose result the window keeps for comparison. `number` picks its colour."""
+
+    number: Annotated[Whole, Field(ge=1, le=MAX_PINS)]
+    design: "Design"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.design.pins:
+            raise InputError("a pinned design has no pins of its own", "design.pins")
+        return self
 
 
 class Design(Section):
@@ -35,6 +49,8 @@ class Design(Section):
     sweep: Sweep | None = None
     band: Band | None = None
     measurement: Measurement | None = None
+    pins: Annotated[tuple[SavedPin, ...], Field(max_length=MAX_PINS)] = ()
+    markers_theta_deg: Annotated[tuple[Annotated[Number, Field(ge=0, le=180)], ...], Field(max_length=MAX_MARKERS)] = ()
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
@@ -53,6 +69,8 @@ class Design(Section):
         """The keys of the design file, without those that have their default."""
         data: dict[str, Any] = {"format": FORMAT} | self.model_dump(mode="json", exclude_defaults=True)
         data["method"] = {"name": self.method.name} | data.get("method", {})
+        if self.pins:
+            data["pins"] = [{"number": pin.number, "design": pin.design.to_dict()} for pin in self.pins]
         return data
 
     def edited(self, changes: Mapping[str, Any]) -> Self:
@@ -90,6 +108,11 @@ class Design(Section):
         """The look angle in this design's convention."""
         return self.convert(90.0) if self.target.look_deg is None else self.target.look_deg
 
+    @property
+    def is_shaped(self) -> bool:
+        """Whether the beam is a drawn top, which has a ripple and a transition, and no one direction."""
+        return self.target.has_floor or self.target.shape in CURVE_SHAPES
+
     def sources(self) -> dict[str, Source]:
         """Every data source, by its dotted key."""
         return {
@@ -106,6 +129,8 @@ class Design(Section):
         for key, angle in self._angles():
             if angle is not None and not low <= angle <= high:
                 raise InputError(f'{angle:g}° is outside {low:g}° to {high:g}° (angles = "{self.angles}")', key)
+        if len({pin.number for pin in self.pins}) < len(self.pins):
+            raise InputError("two have the same number", "pins")
         self._check_beam_is_free()
         self._check_counts()
         self._check_bench()

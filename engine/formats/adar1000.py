@@ -14,8 +14,6 @@ from engine.formats.contents import Contents
 MOST_BEAMS = 121
 _CHANNELS, _CHIPS_ON_A_SELECT = 4, 4
 _LATCH, _MEMORY_CONTROL, _BYPASS_MEMORY = 0x028, 0x038, 0x60
-# The least gain, with the attenuator in: as near to off as the chip gets.
-_OFF = 0x00
 # The chip from 0, a register, its byte, and what that does.
 Write = tuple[int, int, int, str]
 
@@ -57,7 +55,7 @@ def _settings(contents: Contents, beam: Beam, hardware: Hardware) -> list[tuple[
     rows = []
     for index, place in enumerate((wiring[beam.channels - 1] - 1).tolist()):
         is_off = index + 1 in contents.design.array.failed
-        data = _OFF if is_off else int(words["attenuator_word"][index]), *divmod(int(words["phase_word"][index]), 256)
+        data = int(words["attenuator_word"][index]), *divmod(int(words["phase_word"][index]), 256)
         rows.append((place // _CHANNELS, place % _CHANNELS, data, f"element {index + 1}" + " (off)" * is_off))
     return sorted(rows)
 

@@ -25,6 +25,7 @@ def write(contents: Contents) -> bytes:
         raise InputError("a C header holds codes, which need this section", "hardware")
     order, about = np.argsort(beams[0].channels), preamble(contents, "codes", "words", "angles")
     about.append("Index 0 is channel 1.")
+    about += [f"Channel {beams[0].channels[element - 1]} is meant to be off." for element in design.array.failed]
     if not are_plain(contents.ports):
         about += [f"Channel {at}: {contents.ports[element].label}." for at, element in enumerate(order, 1)]
     lines = ["/*", *commented(about, " *"), " */"]

@@ -9,7 +9,7 @@ import numpy as np
 from engine.analysis.metrics import Metrics
 from engine.array.model import ArrayModel
 from engine.beams import Beam, BeamTable, beam_of
-from engine.bench.words import word_columns
+from engine.bench.words import element_words
 from engine.design.model import Design
 from engine.design.ports import Port, are_plain
 from engine.errors import InputError
@@ -86,7 +86,7 @@ class Contents:
         """The words of a beam's codes, by element, where the hardware states their format."""
         if self.design.hardware is None or beam.attenuator_codes is None or beam.phase_codes is None:
             return {}
-        return word_columns(self.design.hardware, beam.attenuator_codes, beam.phase_codes)
+        return element_words(self.design, beam.attenuator_codes, beam.phase_codes)
 
     @property
     def warning_lines(self) -> list[str]:

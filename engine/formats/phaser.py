@@ -57,7 +57,7 @@ def write(contents: Contents) -> bytes:
     zeros = (
         np.delete(np.array(beam.attenuator_codes), np.array(array.failed, int) - 1) == 0 for beam in contents.beams
     )
-    if any(map(np.any, zeros)) and not hardware.attenuator_table:
+    if any(map(np.any, zeros)):
         raise InputError("pyadi-iio switches the attenuator in at gain code 0, which these codes use; "
                          "load the CN0566 Phaser profile, which leaves it out", "hardware")  # fmt: skip
     lines = [*commented(about, "#"), "", "import argparse", ""]

@@ -10,6 +10,8 @@ from engine.result import Result
 METRIC_LABELS = {
     "peak_deg": ("Beam direction", "°", ".3f"),
     "hpbw_deg": ("Half-power beamwidth", "°", ".3f"),
+    "ripple_db": ("Ripple, peak to peak", " dB", ".2f"),
+    "transition_deg": ("Transition width", "°", ".2f"),
     "shape_sidelobe_db": ("Peak sidelobe", " dB", ".2f"),
     "margin_db": ("Mask margin", " dB", "+.2f"),
     "directivity_dbi": ("Directivity", " dBi", ".3f"),
@@ -19,7 +21,6 @@ METRIC_LABELS = {
     "dynamic_range_db": ("Dynamic range", " dB", ".2f"),
     "fit_error": ("Fit error", "", ".3g"),
 }
-BEAM_HEADERS = ("Look (°)", "Beam (°)", "Sidelobe (dB)", "Null (dB)", "Margin (dB)", "Warnings")
 
 
 def _code_meaning(hardware: Hardware) -> str:
@@ -82,10 +83,12 @@ def null_name(null: Null) -> str:
 
 
 def metric_lines(design: Design, metrics: Metrics) -> list[tuple[str, str]]:
+    hidden = {"peak_deg"} if design.is_shaped else {"ripple_db", "transition_deg"}
+    hidden |= {"realised_gain_dbi"} if metrics.realised_gain_dbi is None else set()
     lines = [
         (label, figure(getattr(metrics, key), style, unit))
         for key, (label, unit, style) in METRIC_LABELS.items()
-        if key != "realised_gain_dbi" or metrics.realised_gain_dbi is not None
+        if key not in hidden
     ]
     for null, level in zip(design.target.nulls, metrics.null_levels_db, strict=True):
         lines.append((null_name(null), figure(level, ".2f", " dB")))
@@ -117,11 +120,17 @@ def tolerance_lines(result: Result) -> list[tuple[str, str]]:
 def _beam_cells(beam: Beam) -> list[str]:
     metrics, codes = beam.metrics, ", ".join(dict.fromkeys(notice.code for notice in beam.warnings))
     levels = figure(metrics.shape_sidelobe_db, ".2f"), figure(worst_null(metrics.null_levels_db), ".1f")
-    return [figure(metrics.peak_deg, ".2f"), *levels, figure(metrics.margin_db, "+.2f"), codes]
+    first = metrics.peak_deg if metrics.ripple_db is None else metrics.ripple_db
+    return [figure(first, ".2f"), *levels, figure(metrics.margin_db, "+.2f"), codes]
+
+
+def beam_headers(design: Design) -> list[str]:
+    first = "Ripple\n(dB)" if design.is_shaped else "Beam\n(°)"
+    return ["Look\n(°)", first, "Sidelobe\n(dB)", "Null\n(dB)", "Margin\n(dB)", "Warnings"]
 
 
 def beam_rows(table: BeamTable) -> list[list[str]]:
-    """A row under BEAM_HEADERS for every look angle, solved or not."""
+    """A row under `beam_headers` for every look angle, solved or not."""
     cells = {look: ["no beam", "", "", "", "beam-skipped"] for look in table.skipped}
     cells |= {beam.look_deg: _beam_cells(beam) for beam in table.beams}
     return [[f"{look:g}", *cells[look]] for look in sorted(cells)]

@@ -19,16 +19,17 @@ class Solution:
     notices: tuple[Notice, ...] = ()
 
 
-def level_series(label: str, problem: Problem, theta: Reals, level_db: Reals) -> Series:
-    return Series(label, problem.design.convert(theta), level_db.clip(CHART_FLOOR_DB))
+def level_series(label: str, problem: Problem, theta: Reals, level_db: Reals, role: str = "") -> Series:
+    return Series(label, problem.design.convert(theta), level_db.clip(CHART_FLOOR_DB), role=role)
 
 
-def pattern_series(label: str, problem: Problem, weights: Complexes) -> Series:
-    return level_series(label, problem, *Pattern(problem.model, weights).trace)
+def pattern_series(label: str, problem: Problem, weights: Complexes, role: str = "result") -> Series:
+    return level_series(label, problem, *Pattern(problem.model, weights).trace, role)
 
 
 def target_series(problem: Problem) -> Series:
-    return level_series("Target", problem, problem.fit_grid, to_db(problem.wanted_magnitude(problem.fit_grid)))
+    levels = to_db(problem.wanted_magnitude(problem.fit_grid))
+    return level_series("Target", problem, problem.fit_grid, levels, "reference")
 
 
 def pattern_chart(title: str, series: list[Series]) -> Chart:

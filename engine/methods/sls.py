@@ -52,7 +52,8 @@ def study(problem: Problem, progress: Progress) -> tuple[Chart, ...]:
     for index, (label, l, m) in enumerate(members):
         share = nth_portion(progress, index, len(members), "The l and m families")
         share(0, "")
-        series.append(pattern_series(label, problem, steerable_weights(problem, l, m, share)))
+        role = "result" * ((l, m) == (problem.design.method.l, problem.design.method.m))
+        series.append(pattern_series(label, problem, steerable_weights(problem, l, m, share), role))
     return (
         pattern_chart(f"The l family, m = {method.m:g}", series[: len(_FAMILY)]),
         pattern_chart(f"The m family, l = {method.l:g}", series[len(_FAMILY) :]),

@@ -22,7 +22,7 @@ class MethodEntry:
     label: str
     solve: Callable[[Problem, Progress], Solution]
     study: Callable[[Problem, Progress], tuple[Chart, ...]]
-    advise: Callable[[Problem, float, bool, Progress], dict[str, Any]] | None = None
+    advise: Callable[[Problem, float, advice.Check | None, Progress], dict[str, Any]] | None = None
 
 
 def _study_optimal(problem: Problem, progress: Progress) -> tuple[Chart, ...]:
@@ -33,7 +33,7 @@ def _study_optimal(problem: Problem, progress: Progress) -> tuple[Chart, ...]:
         share(0, "")
         with suppress(InputError, SolverError):
             rival = Problem.of(problem.design.edited({"method.name": name}))
-            weights[METHODS[name].label] = METHODS[name].solve(rival, share).weights
+            weights[name] = METHODS[name].label, METHODS[name].solve(rival, share).weights
     return (tradeoff.trade_chart(problem, weights, portion(progress, 0.5, 1)),)
 
 

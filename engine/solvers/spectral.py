@@ -44,7 +44,8 @@ def inner_roots(autocorrelation: Complexes) -> Complexes:
 
 def _dynamic_range(samples: Complexes) -> np.ndarray:
     sizes = np.abs(np.fft.fft(samples, axis=-1))
-    return sizes.max(axis=-1) / np.maximum(sizes.min(axis=-1), 1e-100)
+    largest = sizes.max(axis=-1)
+    return largest / (sizes.min(axis=-1) + 1e-20 * largest + 1e-37)
 
 
 def flattest_polynomial(roots: Complexes, progress: Progress) -> Complexes:
@@ -63,22 +64,21 @@ def flattest_polynomial(roots: Complexes, progress: Progress) -> Complexes:
             choices = np.concatenate([choices, choices * mirror])
     else:
         random, restarts = np.random.default_rng(0), int(np.clip(_SEARCH_WORK / (20 * mirrors.size), 2, _RESTARTS))
-        found = []
-        for restart in range(restarts):
-            progress(restart / restarts, "Choosing among equivalent excitations")
-            found.append(_descend(samples, mirrors, random.random(len(free)) < 0.5))
-        choices = np.array(found)
+        choices = _descended(samples, mirrors, random.random((restarts, len(free))) < 0.5, progress)
     return np.fft.fft(choices[np.argmin(_dynamic_range(choices))]) / turn
 
 
-def _descend(samples: Complexes, mirrors: Complexes, is_mirrored: np.ndarray) -> Complexes:
-    """Mirror one root at a time while that helps."""
-    samples = samples * mirrors[is_mirrored].prod(axis=0)
-    moves = np.where(is_mirrored[:, None], mirrors.conj(), mirrors)
-    while True:
-        ranges = _dynamic_range(samples * moves)
-        best = int(np.argmin(ranges))
-        if ranges[best] > 0.999 * _dynamic_range(samples):
-            return samples
-        samples = samples * moves[best]
-        moves[best] = moves[best].conj()
+def _descended(samples: Complexes, mirrors: Complexes, is_mirrored: np.ndarray, progress: Progress) -> Complexes:
+    """From each start, mirror one root at a time while that helps. Single precision is enough to choose the root."""
+    moves = np.where(is_mirrored[:, :, None], mirrors.conj(), mirrors)
+    found = samples * np.where(is_mirrored[:, :, None], mirrors, 1).prod(axis=1)
+    rough, going, ranges = moves.astype("complex64"), np.arange(len(found)), _dynamic_range(found)
+    while len(going):
+        progress(1 - len(going) / len(found), "Choosing among equivalent excitations")
+        best = np.argmin(_dynamic_range(found[going, None].astype("complex64") * rough[going]), axis=1)
+        tried = found[going] * moves[going, best]
+        is_better = (reached := _dynamic_range(tried)) <= 0.999 * ranges[going]
+        going, best = going[is_better], best[is_better]
+        found[going], ranges[going] = tried[is_better], reached[is_better]
+        moves[going, best], rough[going, best] = moves[going, best].conj(), rough[going, best].conj()
+    return found

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.design.model import Design
-from engine.target.intent import Intent
+from engine.numeric import to_db
+from engine.target.intent import RIPPLE_DB, Intent
 from engine.target.limits import Line, line_of
 
 _MOST_TOLD = 3
@@ -34,6 +35,12 @@ def _conflicts(design: Design, intent: Intent) -> Iterator[str]:
                 if (excess := floor.at(ends) - ceiling.at(ends)).max() > 0:
                     where = f"{design.convert(ends[np.argmax(excess)]):zg}°"
                     yield f"The floor of {name} lies {excess.max():.3g} dB above the ceiling of {other} at {where}."
+    if (top := intent.top) and design.method.name == "optimal" and design.target.shape != "custom":
+        for name, ceiling in ceilings:
+            if (start := max(top.start, ceiling.start)) < (stop := min(top.stop, ceiling.stop)):
+                theta = np.linspace(start, stop, 9)
+                if np.any(ceiling.at(theta) < to_db(top.magnitude(theta)) - RIPPLE_DB):
+                    yield f"The ceiling of {name} lies on the shape's top, near {design.convert(theta[4]):z.4g}°."
     beams = np.array(intent.equal_beams or [intent.pointing] * (intent.pointing is not None), float)
     for name, ceiling in ceilings if design.method.name != "manual" else ():
         for beam in beams[ceiling.covers(beams) & (ceiling.at(beams) < 0)]:

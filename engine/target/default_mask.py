@@ -1,5 +1,6 @@
 """The intent of a shape as a mask: all of it for a design that has none, and else what the design's leaves open."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -15,8 +16,7 @@ from engine.target.template import LEVELLED_SHAPES, Template
 # The edges leave the shape itself a little margin, so that it is not reported as a near miss.
 _SPARE_DB = 0.3
 _CURVE_PIECES = 8
-# A ceiling that starts within this many of the shape's half-widths from the beam is meant as the main lobe's edge.
-_WIDEST_OWN_LOBE = 3.0
+_WIDENINGS = (1.15, 1.4, 2.0)
 _SAMPLES = 4001
 
 
@@ -92,21 +92,32 @@ def _round_grating_lobes(ceilings: list[Line], template: Template) -> list[Line]
 
 
 def _where_open(ceilings: list[Line], own: tuple[Line, ...], lit: list[float], span: tuple[float, float]) -> list[Line]:
-    """The parts of the shape's ceilings that the design leaves open. Its own edge near the beam sets the width."""
-    own = tuple(line for line in own if min(line.start_db, line.stop_db) < -3)
-    covered, beams = list(own), np.array(lit)
-    for gap in open_gaps(own, span):
-        inside = beams[gap.covers(beams)]
-        for end, edge in ((gap.start, "stop"), (gap.stop, "start")) if len(inside) else ():
-            beam = float(inside.min() if edge == "stop" else inside.max())
-            theirs = [
-                abs(cosd(getattr(line, edge)) - cosd(beam))
-                for line in ceilings
-                if (line.stop <= beam) == (edge == "stop")
-            ]
-            if end not in span and abs(cosd(end) - cosd(beam)) < _WIDEST_OWN_LOBE * min(theirs, default=0):
-                covered.append(flat(min(end, beam), max(end, beam), 0))
+    """The parts of the shape's ceilings that the design leaves open. Ceilings on both sides set the beam's width."""
+    covered = [line for line in own if min(line.start_db, line.stop_db) < -3]
+    for gap in open_gaps(covered, span):
+        # A side on which the shape has no ceiling either, as beyond an endfire beam, needs none.
+        is_closed = (
+            gap.start > span[0] or not any(line.start < line.stop <= min(lit) for line in ceilings),
+            gap.stop < span[1] or not any(max(lit) <= line.start < line.stop for line in ceilings),
+        )
+        if all(is_closed) and gap.covers(np.array(lit)).any():
+            covered.append(gap)
     return [part for gap in open_gaps(covered, span) for part in clipped(ceilings, (gap.start, gap.stop))]
+
+
+def eased(own: Limits, limits: Limits, intent: Intent, template: Template) -> Iterator[Limits]:
+    """Where ceilings were added to a design's own mask: the same with an ever wider main lobe, and then with none."""
+    if not own.has_mask or not (added := list(limits.mask[len(own.mask) :])):
+        return
+    lit = [intent.top.start, intent.top.stop] if intent.top else template.beams
+    before = max((line.stop for line in added if line.stop <= min(lit)), default=min(lit))
+    after = min((line.start for line in added if line.start >= max(lit)), default=max(lit))
+    ends = cosd([min(lit), max(lit)])
+    for factor in _WIDENINGS:
+        low, high = acosd(ends + factor * (cosd([before, after]) - ends))
+        kept = [part for span in ((0, low), (min(lit), max(lit)), (high, 180)) for part in clipped(added, span)]
+        yield replace(limits, mask=(*own.mask, *kept))
+    yield replace(limits, mask=own.mask)
 
 
 def with_intent(limits: Limits, intent: Intent, template: Template, span: tuple[float, float]) -> Limits:

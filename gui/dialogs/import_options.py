@@ -13,6 +13,7 @@ from engine.readers.sphere import DIRECTIONS
 from gui.widgets import typed
 from gui.widgets.fields import ChoiceEditor
 from gui.widgets.labels import Label, tooltip
+from gui.widgets.wording import name_key
 
 _ANGLE_UNITS = {"deg": "Degrees", "rad": "Radians"}
 _VALUES = {"db-phase": "dB and phase", "linear-phase": "Magnitude and phase", "real-imag": "Real and imaginary"}
@@ -44,6 +45,14 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
         {"names": "The names' numbers", "binary": "The same, in binary", "order": "0, 1, 2, … in order"},
     ),
 }
+_OTHER_LABELS = {
+    "zero_deg": "Zero is at",
+    "noise_db": "Noise",
+    "reference_ohms": "Reference",
+    "decimal": "Decimal mark",
+}
+for _key, _label in ({key: label for key, (label, _) in _CHOICES.items()} | _OTHER_LABELS).items():
+    name_key(f"source.{_key}", _label)
 
 
 def _number(text: str) -> float | None:

@@ -24,6 +24,7 @@ from gui.widgets.fields import ChoiceEditor
 from gui.widgets.labels import Label
 from gui.widgets.layout import heading, scrolling, stack
 from gui.widgets.tables import TableView
+from gui.widgets.wording import with_labels
 from gui.worker import Job, Kind
 
 _SIZE, _FRAME = QSize(1120, 720), QSize(24, 70)
@@ -136,11 +137,13 @@ class ImportDialog(QDialog):
         if focus_name and (again := options.findChild(QWidget, focus_name) or self.columns.editor(focus_name)):
             again.setFocus()
         kind = KINDS[reading.kind or "table"].label
-        title = f"{kind[:1].upper()}{kind[1:]}: {prepared.chart.title}" if prepared.chart else prepared.error
+        title = (
+            f"{kind[:1].upper()}{kind[1:]}: {prepared.chart.title}" if prepared.chart else with_labels(prepared.error)
+        )
         self.summary.say(title, "" if prepared.chart else "error")
         self.plot.display(prepared.chart)
         self.plot.getPlotItem().setOpacity(1 if prepared.chart else 0)
-        self.doubts.setText("\n".join(f"⚠ {words}" for words in reading.doubts))
+        self.doubts.setText("\n".join(f"⚠ {with_labels(words)}" for words in reading.doubts))
         self.notes.setText(" ".join(words for words in reading.assumptions if words not in reading.doubts))
         self.accept_button.setEnabled(prepared.design is not None)
 

@@ -21,11 +21,12 @@ def tell(parent: QWidget | None, title: str, text: str, icon: QMessageBox.Icon =
     box.open()
 
 
-def ask(parent: QWidget, title: str, text: str, *buttons: Button) -> Button:
+def ask(parent: QWidget, title: str, text: str, *buttons: Button, labels: dict[Button, str] | None = None) -> Button:
     """The button that was pressed; the first is the default."""
     box = _box(parent, title, text, QMessageBox.Icon.Question)
     for each in buttons:
-        box.addButton(each)
+        added = box.addButton(each)
+        added.setText((labels or {}).get(each, added.text()))
     box.setDefaultButton(buttons[0])
     answer = Button(box.exec())
     box.deleteLater()

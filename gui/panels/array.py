@@ -1,16 +1,18 @@
 """The geometry editor."""
 
+import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from engine import Design
-from engine.design.array_edits import tidy, with_layout, with_unit
+from engine.design.array_edits import tidy, with_changes, with_layout, with_unit
 from engine.imports import with_positions
 from engine.readers.positions import positions_from
 from engine.readers.table import Table
+from gui.dialogs.messages import Button, ask
 from gui.document import Document
 from gui.widgets import typed
-from gui.widgets.fields import Choice, Typed, element_list, frequency, whole
-from gui.widgets.form import Form
+from gui.widgets.fields import Choice, element_list, frequency, length, whole
+from gui.widgets.form import Form, length_unit
 from gui.widgets.labels import ErrorLabel
 from gui.widgets.layout import TabButtons, heading, stack
 from gui.widgets.records import Column, Records, RecordTable, keyed
@@ -33,10 +35,21 @@ def _paste_positions(design: Design, table: Table) -> Design:
     return with_positions(design, positions, positions.unit)
 
 
+def _with_spacing(design: Design, value: float | typed.Length) -> Design:
+    if isinstance(value, typed.Length):
+        return with_changes(with_unit(design, value.unit), {"array.spacing": value.value})
+    return with_changes(design, {"array.spacing": value})
+
+
 _FIELDS = (
     whole(key="array.count", label="Elements", shown=_is_uniform),
-    Typed(
-        key="array.spacing", label="Spacing ({unit})", step=0.05, shown=_is_uniform, tip="A fraction such as 1/3 works."
+    length(
+        key="array.spacing",
+        label="Spacing ({unit})",
+        step=0.05,
+        shown=_is_uniform,
+        write=_with_spacing,
+        tip="A fraction such as 1/3 works. With a unit, as in 15 mm, the array is kept in that unit.",
     ),
     frequency(
         key="array.frequency_hz", label="Frequency", blank="e.g. 2.4 GHz", tip="Needed for lengths in m, mm or in."
@@ -61,14 +74,14 @@ _FIELDS = (
 _SEGMENTS = Records(
     "array.segments",
     "Segments",
-    [Column("Gaps", typed.parse_whole), Column("Spacing ({unit})")],
+    [Column("Gaps", typed.parse_whole), Column("Spacing ({unit})", typed.parse_length)],
     **keyed("gaps", "spacing"),
     adders={"Add": lambda design: design.get("array.segments")[-1]},
 )
 _POSITIONS = Records(
     "array.positions",
     "Positions",
-    [Column("Position ({unit})")],
+    [Column("Position ({unit})", typed.parse_length)],
     to_cells=lambda place: [place],
     from_cells=lambda cells: cells[0],
     adders={"Add": _next_position},
@@ -82,7 +95,7 @@ class ArrayPanel(QWidget):
         self._document = document
         self.tabs, self._error = TabButtons(_LAYOUTS, 3), ErrorLabel()
         self.tables = {
-            "segments": RecordTable(document, _SEGMENTS, 3),
+            "segments": RecordTable(document, _SEGMENTS, 4, fits_rows=True),
             "positions": RecordTable(document, _POSITIONS, 6),
         }
         stack(self, heading("Array"), self.tabs, self._error, *self.tables.values(), Form(document, _FIELDS))
@@ -90,8 +103,21 @@ class ArrayPanel(QWidget):
         document.changed.connect(self._refresh)
         self._refresh()
 
+    def _may_flatten(self) -> bool:
+        design = self._document.design
+        places = design.array.places()
+        move = np.abs(places - np.linspace(places[0], places[-1], len(places))).max()
+        if move <= 1e-9 * np.ptp(places):
+            return True
+        question = (
+            f"Space the elements evenly over the same length? They move by up to {move:.3g} {length_unit(design)}."
+        )
+        return ask(self, "Make the array uniform", question, Button.Cancel, Button.Ok) == Button.Ok
+
     def _choose(self, layout: str) -> None:
-        error = self._document.apply("Change the layout", lambda design: with_layout(design, layout))
+        error = None
+        if layout != "spacing" or self._may_flatten():
+            error = self._document.apply("Change the layout", lambda design: with_layout(design, layout))
         self._refresh()
         self._error.report(error.reason if error else "")
 

@@ -3,17 +3,18 @@
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
-from PySide6.QtWidgets import QSplitter
+from PySide6.QtWidgets import QSplitter, QWidget
 
 from engine.chart import Chart, Series
 from gui.panels.result_view import ResultView
 from gui.plots.base import ThemedPlot
 from gui.plots.chart import ChartPlot
+from gui.plots.colour_bar import ColourBar
 from gui.plots.scene import natural_floor
 from gui.session import Session
 from gui.theme import Theme
 from gui.widgets.labels import Label
-from gui.widgets.layout import stack
+from gui.widgets.layout import row_of, stack
 
 # Viridis, which rises steadily in brightness and so survives a print in grey.
 _COLOURS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
@@ -28,8 +29,11 @@ class BandPanel(ResultView):
         self.image.setColorMap(pg.ColorMap(None, list(_COLOURS)))
         self.map.addItem(self.image)
         self.map.label_axes(left="GHz", bottom="Angle (°)")
-        self._parts = QSplitter()
-        for plot in (self.map, self.squint, self.null):
+        self.colour_bar, self._parts, mapped = ColourBar(theme, _COLOURS), QSplitter(), QWidget()
+        mapped.setLayout(row := row_of(self.map, self.colour_bar, stretch=False))
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(0)
+        for plot in (mapped, self.squint, self.null):
             self._parts.addWidget(plot)
         self._parts.setSizes([480, 260, 260])
         stack(self, self.caption, self._parts, margin=4, grow=self._parts)
@@ -47,9 +51,11 @@ class BandPanel(ResultView):
         half_row = (gigahertz[1] - gigahertz[0]) / 2
         area = QRectF(low, gigahertz[0] - half_row, high - low, np.ptp(gigahertz) + 2 * half_row)
         self.image.setImage(band.map_db[:, :: -1 if design.angles == "broadside" else 1], levels=(floor, 0), rect=area)
+        self.colour_bar.display(floor)
         self.map.box.setRange(area, padding=0)
+        role = "built" if result.bench else "result"
         self.squint.display(
-            Chart("", "GHz", "Squint (°)", (Series("", gigahertz, np.array(band.squint_deg)),)),
+            Chart("", "GHz", "Squint (°)", (Series("", gigahertz, np.array(band.squint_deg), role=role),)),
             (min(*band.squint_deg, -0.1), max(*band.squint_deg, 0.1)),
         )
         has_nulls = band.null_db[0] is not None
@@ -57,10 +63,9 @@ class BandPanel(ResultView):
         if has_nulls:
             depths = np.array(band.null_db).clip(-150)
             self.null.display(
-                Chart("", "GHz", "Null (dB)", (Series("", gigahertz, depths),)), (depths.min() - 1, depths.max() + 1)
+                Chart("", "GHz", "Null (dB)", (Series("", gigahertz, depths, role=role),)),
+                (depths.min() - 1, depths.max() + 1),
             )
         steering = "true time delay" if design.get("band.steering") == "delay" else "phase shifters"
         held = "".join(f" {words}" for words in result.problem.model.band_notes)
-        self.caption.setText(
-            f"{'As built' if result.bench else 'Ideal'}, with {steering}. Yellow is 0 dB, purple {floor:g} dB.{held}"
-        )
+        self.caption.setText(f"{'As built' if result.bench else 'Ideal'}, with {steering}.{held}")

@@ -11,9 +11,10 @@ from engine import BeamTable, Cancelled, Design
 from engine.analysis.pattern import Pattern
 from engine.beams import Beam, solve_beams
 from engine.design.angle_edits import steered
-from engine.formats.wording import BEAM_HEADERS, beam_rows
+from engine.formats.wording import beam_headers, beam_rows
 from engine.problem import Problem
 from engine.progress import Progress
+from engine.target.limits import Limits
 from gui.session import Session, describe
 from gui.theme import Theme
 from gui.widgets.fields import Typed
@@ -30,6 +31,7 @@ _LABELS = {"from_deg": "From (°)", "to_deg": "To (°)", "step_deg": "Step (°)"
 class BrowsedBeam:
     label: str
     pattern: Pattern
+    limits: Limits
 
 
 def _sweep_keys(design: Design) -> dict[str, float]:
@@ -48,8 +50,8 @@ def _write(key: str, design: Design, value: float) -> Design:
 
 def _browse(design: Design, beam: Beam, progress: Progress) -> BrowsedBeam:
     weights = beam.weights if beam.built_weights is None else beam.built_weights
-    pattern = Pattern(Problem.of(steered(design, beam.look_deg), progress).model, weights)
-    return BrowsedBeam(f"Table beam at {beam.look_deg:g}°", pattern)
+    problem = Problem.of(steered(design, beam.look_deg), progress)
+    return BrowsedBeam(f"Table beam at {beam.look_deg:g}°", Pattern(problem.model, weights), problem.limits)
 
 
 class BeamsPanel(QWidget):
@@ -78,7 +80,7 @@ class BeamsPanel(QWidget):
         controls = stack(
             QWidget(), Form(self._document, fields), row_of(self.solve, self.worst, self.export), self.summary
         )
-        controls.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 32)
+        controls.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 30)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(6, 4, 4, 4)
         layout.addWidget(controls)
@@ -106,19 +108,20 @@ class BeamsPanel(QWidget):
         found = {beam.look_deg: beam for beam in beams.beams} if beams else {}
         looks = sorted([*found, *(beams.skipped if beams else ())])
         self._rows, model.extras = [found.get(look) for look in looks], {}
-        model.text_columns, colour = [len(BEAM_HEADERS) - 1], QColor(self._theme.colours.warning)
+        headers = beam_headers(beams.design if beams else self._document.design)
+        model.text_columns, colour = [len(headers) - 1], QColor(self._theme.colours.warning)
         self._messages = [
             " ".join(n.message for n in found[look].warnings) if look in found else beams.skipped[look]
             for look in looks
             if beams
         ]
         for row, message in enumerate(self._messages):
-            for column in range(len(BEAM_HEADERS)) if message else ():
+            for column in range(len(headers)) if message else ():
                 model.extras[row, column, Role.ToolTipRole] = tooltip(message)
                 model.extras[row, column, Role.ForegroundRole] = colour
         self.table.clearSelection()
-        model.fill_rows(BEAM_HEADERS, beam_rows(beams) if beams else [])
-        self.table.fit_columns(0, {len(BEAM_HEADERS) - 1: 26})
+        model.fill_rows(headers, beam_rows(beams) if beams else [])
+        self.table.fit_columns(0, {len(headers) - 1: 13})
         self._check_staleness()
 
     def _check_staleness(self) -> None:

@@ -12,16 +12,17 @@ from engine.design.file import read_toml
 from gui.dialogs.messages import choose_file
 from gui.document import Document
 from gui.files import DesignFiles
-from gui.widgets.fields import Choice, Switch, Typed, element_list, whole
+from gui.widgets.fields import Choice, Switch, Typed, element_list, length, whole
 from gui.widgets.form import Form
-from gui.widgets.labels import ErrorLabel
-from gui.widgets.layout import row_of, stack
+from gui.widgets.labels import ErrorLabel, Label
+from gui.widgets.layout import heading, row_of, stack
 from gui.widgets.sections import Importer, OptionalSection, SourceRow
+from gui.widgets.wording import plain
 
 _GAIN_KINDS = {
     "steps": "Step attenuator",
     "linear": "Linear in volts",
-    "law": "The part's law (a fit)",
+    "law": "A fitted law",
     "none": "None",
     "table": "Measured table",
 }
@@ -105,11 +106,22 @@ _HARDWARE = (
         ),
     ),
 )
+_PURPOSE = (
+    "Real phase shifters and attenuators move in steps, and rounding to them fills a deep null in. "
+    "This tab finds codes that keep it, and shows the pattern as it will be built."
+)
+_STEPS = (
+    "Switch on Hardware codes, and pick your parts.",
+    "Import each channel's measured gain and phase as the calibration.",
+    "Switch on Tolerance, to see the null depth that the remaining errors allow.",
+    "Export the codes, or print the lab sheet.",
+    "Drop a measured cut on the window, to compare it with the prediction.",
+)
 _SIGMA = "The standard deviation of independent errors on each element."
 _TOLERANCE = (
     Typed(key="tolerance.amplitude_db", label="Amplitude σ (dB)", step=0.05, tip=_SIGMA),
     Typed(key="tolerance.phase_deg", label="Phase σ (°)", step=0.5, tip=_SIGMA),
-    Typed(key="tolerance.position", label="Position σ ({unit})", step=0.001, tip=_SIGMA),
+    length(key="tolerance.position", label="Position σ ({unit})", step=0.001, tip=_SIGMA),
     Typed(
         key="tolerance.failure_rate",
         label="Failure rate",
@@ -142,7 +154,14 @@ class BenchPanel(QWidget):
         self.tolerance = OptionalSection(
             document, "tolerance", "Tolerance", lambda _: errors, Form(document, _TOLERANCE)
         )
-        stack(self, self.hardware, self.tolerance, margin=8)
+        steps = [Label(f"{number}. {step}") for number, step in enumerate(_STEPS, 1)]
+        self.guide = stack(QWidget(), heading("From weights to the bench"), Label(_PURPOSE, "muted"), *steps)
+        stack(self, self.hardware, self.tolerance, self.guide, margin=8)
+        document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.guide.setVisible(not (self._document.design.hardware or self._document.design.tolerance))
 
     def _profile_menu(self) -> QMenu:
         menu = QMenu(self)
@@ -154,7 +173,8 @@ class BenchPanel(QWidget):
         return menu
 
     def _load(self, path: Path) -> None:
-        self._error.report(str(self._document.apply("Load a profile", lambda design: with_profile(design, path)) or ""))
+        error = self._document.apply("Load a profile", lambda design: with_profile(design, path))
+        self._error.report(plain(error) if error else "")
 
     def _browse(self) -> None:
         if path := choose_file(self, "Load a hardware profile", "Profiles (*.toml)"):

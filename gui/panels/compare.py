@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent
 
 from engine import Design, Result
@@ -19,10 +19,10 @@ from gui.widgets.layout import button, row_of, stack
 from gui.widgets.tables import Role, TableView
 
 HEADERS = (
-    "Result", "Beam\n(°)", "Width\n(°)", "Sidelobe\n(dB)", "Null\n(dB)", "Margin\n(dB)", "Direct.\n(dBi)",
-    "Gain\n(dBi)", "Beam\neff. (%)", "Taper\neff. (%)", "Range\n(dB)", "Fit\nerror",
+    "Result", "Beam\n(°)", "Width\n(°)", "Ripple\n(dB)", "Transit.\n(°)", "Sidelobe\n(dB)", "Null\n(dB)",
+    "Margin\n(dB)", "Direct.\n(dBi)", "Gain\n(dBi)", "Beam\neff. (%)", "Taper\neff. (%)", "Range\n(dB)", "Fit\nerror",
 )  # fmt: skip
-_MARGIN_COLUMN, _OPTIONAL_COLUMNS = 5, (7, 8)
+_MARGIN = HEADERS[7]
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,10 @@ def _percent(share: float | None) -> float | None:
 def _row(label: str, result: Result, metrics: Metrics, shown_in: Design, colour: str, pin: Pin | None = None) -> _Row:
     cells = [
         label,
-        figure(shown_in.convert(result.design.convert(metrics.peak_deg)), ".2f"),
+        figure(None if result.design.is_shaped else shown_in.convert(result.design.convert(metrics.peak_deg)), ".2f"),
         figure(metrics.hpbw_deg, ".3f"),
+        figure(metrics.ripple_db, ".2f"),
+        figure(metrics.transition_deg, ".2f"),
         figure(metrics.shape_sidelobe_db, ".2f"),
         figure(worst_null(metrics.null_levels_db), ".1f"),
         figure(metrics.margin_db, "+.2f"),
@@ -70,6 +72,10 @@ def _rows_of(
 
 
 class ComparePanel(ResultView):
+    """`room_wanted` carries the pixels that new rows lack."""
+
+    room_wanted = Signal(int)
+
     def __init__(self, session: Session, pins: Pins, theme: Theme) -> None:
         super().__init__(session)
         self._pins, self._theme = pins, theme
@@ -111,17 +117,20 @@ class ComparePanel(ResultView):
             else:
                 self._rows.append(_Row([pin.label, pin.reason], colours.muted, pin.reason, pin=pin))
         self._footnote.setVisible(any(row.cells[0].startswith("†") for row in self._rows))
+        # A column in which no row has a figure gives up its room.
+        full = [row.cells for row in self._rows if len(row.cells) == len(HEADERS)]
+        shown = [at for at in range(len(HEADERS)) if not full or any(cells[at] != "—" for cells in full)]
+        headers = [HEADERS[at] for at in shown]
+        rows = [[row.cells[at] for at in shown] if len(row.cells) > 2 else row.cells for row in self._rows]
         model.extras = {}
         self.table.clearSpans()
         for index, row in enumerate(self._rows):
+            tip = tooltip(row.tip)
             model.extras[index, 0, Role.DecorationRole] = QColor(row.colour)
-            model.extras |= {(index, column, Role.ToolTipRole): tooltip(row.tip) for column in range(len(HEADERS))}
+            model.extras |= {(index, column, Role.ToolTipRole): tip for column in range(len(headers))}
             if row.is_missed:
-                model.extras[index, _MARGIN_COLUMN, Role.ForegroundRole] = QColor(colours.error)
-        # Few designs have both a realised gain and a beam efficiency, so an empty one of the two gives up its room.
-        full = [row.cells for row in self._rows if len(row.cells) == len(HEADERS)]
-        empty = next((at for at in _OPTIONAL_COLUMNS if all(cells[at] == "—" for cells in full)), len(HEADERS))
-        headers, *rows = ([*cells[:empty], *cells[empty + 1 :]] for cells in (HEADERS, *(r.cells for r in self._rows)))
+                model.extras[index, headers.index(_MARGIN), Role.ForegroundRole] = QColor(colours.error)
+        is_longer = len(rows) > model.rowCount()
         is_reshaped = headers != model.headers
         model.fill_rows(headers, rows)
         if is_reshaped:
@@ -129,6 +138,8 @@ class ComparePanel(ResultView):
         for index, cells in enumerate(rows):
             if len(cells) < len(headers):
                 self.table.setSpan(index, 1, 1, len(headers) - 1)
+        if is_longer and (lack := self.table.height_for(len(rows)) - self.table.height()) > 0:
+            self.room_wanted.emit(lack)
 
     def _unpin(self) -> None:
         self._pins.remove([pin for index in self.table.selected_rows() if (pin := self._rows[index].pin)])

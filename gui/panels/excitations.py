@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 import numpy as np
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtGui import QGuiApplication, QResizeEvent
 from PySide6.QtWidgets import QSplitter
 
 from engine import Design, Result
@@ -21,6 +21,7 @@ from gui.widgets.labels import Label
 from gui.widgets.layout import button, row_of, stack
 from gui.widgets.tables import TableView
 
+_LEAST_PLOT_WIDTH = 140
 # Each column's header and number format.
 COLUMNS = {
     "element": ("Element", "d"),
@@ -71,6 +72,9 @@ class ExcitationsPanel(ResultView):
         copy = button("Copy table", self._copy, "Copy every column, with all its digits, for a spreadsheet.")
         stack(self, parts, row_of(copy, self._caption), margin=4, grow=parts)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.schedule()
+
     def _copy(self) -> None:
         self.session.when_final(
             lambda result: QGuiApplication.clipboard().setText(delimited(Contents(result).columns(), "\t"))
@@ -98,14 +102,18 @@ class ExcitationsPanel(ResultView):
         self.table.cells.fill([styles[name][0] for name in names], len(result.weights), cell)
         longest = {index: 8 for index, name in enumerate(names) if name.endswith(("_db", "_deg"))}
         longest |= {names.index("source"): max(map(len, columns["source"]))} if "source" in names else {}
-        self.table.setMinimumWidth(min(self.table.fit_columns(0, longest) + 24, self.width() * 3 // 4))
+        needed = self.table.fit_columns(0, longest) + 24
+        self.table.setMinimumWidth(min(needed, self.width() * 3 // 4))
+        # The table goes first, and a plot too narrow to read gives up its room.
+        for count, plot in enumerate((self.amplitude_plot, self.phase_plot), 1):
+            plot.setVisible(self.width() - needed >= count * _LEAST_PLOT_WIDTH)
         self._caption.say(*self._state(result))
-        sets = {"Ideal": result.weights, "As built": result.bench.weights} if result.bench else {"": result.weights}
+        sets = {"result": result.weights} | ({"built": result.bench.weights} if result.bench else {})
         for plot, part, label, limits in (
             (self.amplitude_plot, np.abs, "Amplitude", (0, 1)),
             (self.phase_plot, phases_deg, "Phase (°)", (-180, 180)),
         ):
-            series = tuple(Series("", columns["element"], part(weights), True) for weights in sets.values())
+            series = tuple(Series("", columns["element"], part(weights), True, role) for role, weights in sets.items())
             plot.display(Chart("", "Element", label, series), limits)
 
     def _state(self, result: Result) -> tuple[str, str]:

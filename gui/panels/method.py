@@ -12,6 +12,7 @@ from engine.methods.table import METHODS
 from engine.synthesis import study
 from gui.panels.method_tabs import TABS, MethodTab
 from gui.panels.offers import OfferButtons
+from gui.pins import Pins
 from gui.plots.chart import ChartPlot
 from gui.session import Session, describe
 from gui.theme import Theme
@@ -36,9 +37,10 @@ _DETAIL_LABELS = {
 
 
 class MethodPanel(QWidget):
-    def __init__(self, session: Session, theme: Theme) -> None:
+    def __init__(self, session: Session, pins: Pins, theme: Theme) -> None:
         super().__init__()
         self._session, self._document = session, session.document
+        self._pins, self._theme = pins, theme
         self._charts: tuple[Chart, ...] = ()
         self._method = ""
         self.tabs = TabButtons({name: entry.label for name, entry in METHODS.items()}, 4)
@@ -47,6 +49,8 @@ class MethodPanel(QWidget):
         self.chart_choice, self.plot = ChoiceEditor({}), ChartPlot(theme, "Method plot")
         self.chart_choice.setAccessibleName("Method plot")
         self.plot.setMinimumHeight(190)
+        self.plot.method_colour = self._method_colour
+        pins.changed.connect(self.plot.viewport().update)
         self._draw = button("Draw this method's plot", self._request_charts, "It takes a while for a large array.")
         self._offers = OfferButtons(session)
         parts: list[QWidget] = [
@@ -65,12 +69,20 @@ class MethodPanel(QWidget):
         session.settled.connect(self._follow_result)
         self._refresh()
 
+    def _method_colour(self, name: str) -> str | None:
+        if name == self._method:
+            return self._theme.colours.accent
+        index = self._pins.colour_index(name)
+        return None if index is None else self._theme.colours.of_series(index)
+
     def _page(self, tab: MethodTab) -> QWidget:
         parts: list[QWidget] = [Label(tab.advice), Form(self._document, tab.fields)]
         if tab.tables:
             tables = QTabWidget(documentMode=True, tabBarAutoHide=True)
             for records in tab.tables:
-                tables.addTab(RecordTable(self._document, records, 2 if records.adders else 6), records.name)
+                tables.addTab(
+                    RecordTable(self._document, records, 3 if records.adders else 6, bool(records.adders)), records.name
+                )
             parts.append(tables)
         return stack(QWidget(), *parts)
 
@@ -84,7 +96,7 @@ class MethodPanel(QWidget):
             )
         error = self._document.edit("Change the method", changes)
         self._refresh()
-        self._error.report(str(error or ""))
+        self._error.report(describe(error) if error else "")
 
     def _refresh(self) -> None:
         design = self._document.design

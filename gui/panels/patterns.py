@@ -1,15 +1,19 @@
 """The two pattern plots, kept in step with the session and with each other."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSplitter
 
+from gui.document import READABLE_MS
 from gui.panels.beams import BrowsedBeam
 from gui.pins import Pins
 from gui.plots.cartesian import CartesianPlot
 from gui.plots.grips import Spot
 from gui.plots.polar import PolarPlot
-from gui.plots.scene import natural_floor, scene_of
+from gui.plots.scene import View, marked, natural_floor, scene_of
 from gui.plots.traces import Trace
 from gui.session import Session
 from gui.theme import Theme
@@ -26,7 +30,7 @@ class PatternsPanel(QSplitter):
         self._session, self._pins, self._theme = session, pins, theme
         self._chosen_floor = 0
         self._floor = natural_floor(session.document.design)
-        self._show_target = True
+        self._view = View()
         self._beam: BrowsedBeam | None = None
         self.cartesian, self.polar = CartesianPlot(session.document, theme), PolarPlot(session.document, theme)
         self.plots = (self.cartesian, self.polar)
@@ -38,8 +42,17 @@ class PatternsPanel(QSplitter):
         self.setSizes([720, 280])
         self._fade = QTimer(self, singleShot=True, interval=_STALE_AFTER_MS)
         self._fade.timeout.connect(self._mark_staleness)
+        self._later = QTimer(self, singleShot=True, interval=READABLE_MS)
+        self._later.timeout.connect(self._read_out)
         session.changed.connect(self._watch_staleness)
-        for signal in (session.result_arrived, pins.changed, theme.changed, session.document.drag_finished):
+        document = session.document
+        for signal in (
+            session.result_arrived,
+            pins.changed,
+            theme.changed,
+            document.drag_finished,
+            document.markers.changed,
+        ):
             signal.connect(self.redraw)
 
     def choose_floor(self, floor_db: int) -> None:
@@ -47,8 +60,10 @@ class PatternsPanel(QSplitter):
         self._chosen_floor = floor_db
         self.redraw()
 
-    def show_target(self, is_shown: bool) -> None:
-        self._show_target = is_shown
+    def choose(self, key: str, value: Any) -> None:
+        """Change one of the `View`'s choices."""
+        self._view = replace(self._view, **{key: value})
+        self.cartesian.show_u(self._view.is_in_u)
         self.redraw()
 
     def show_beam(self, beam: BrowsedBeam | None) -> None:
@@ -61,8 +76,12 @@ class PatternsPanel(QSplitter):
         # The scale must not move under the pointer.
         if not document.is_dragging:
             self._floor = self._chosen_floor or natural_floor(document.design)
-        scene = scene_of(self._session.result, self._pins.items, self._theme.colours, self._floor, self._show_target)
+        result, view = self._session.result, replace(self._view, floor_db=self._floor)
+        scene = scene_of(result, self._pins.items, self._theme.colours, view)
+        scene.markers = marked(result, document.markers.angles, self._floor)
         if beam := self._beam:
+            scene.implied_mask = [(line, False) for line in beam.limits.mask]
+            scene.implied_mask += [(line, True) for line in beam.limits.floors]
             scene.traces.append(
                 Trace(beam.label, *beam.pattern.trace, self._theme.colours.good, is_bold=True, pattern=beam.pattern)
             )
@@ -71,7 +90,7 @@ class PatternsPanel(QSplitter):
             plot.mark_stale(False)
             plot.display(scene)
         self._watch_staleness()
-        self._read_out()
+        self._follow_cursor()
 
     def _watch_staleness(self) -> None:
         if self._session.is_stale and not self._fade.isActive():
@@ -90,7 +109,13 @@ class PatternsPanel(QSplitter):
             plot.cursor_angle = angle
             if not self._session.document.is_dragging:
                 plot.viewport().update()
-        self._read_out()
+        self._follow_cursor()
+
+    def _follow_cursor(self) -> None:
+        if not self._session.document.is_dragging:
+            self._read_out()
+        elif not self._later.isActive():
+            self._later.start()
 
     def _read_out(self) -> None:
         design, result, angle = self._session.document.design, self._session.result, self.cartesian.cursor_angle
@@ -98,5 +123,7 @@ class PatternsPanel(QSplitter):
             self.read_out.emit("")
             return
         theta, (low, high) = design.convert(angle), result.problem.model.span
-        level = f"{result.real_pattern.level_db(np.array([theta]))[0]:z.2f} dB" if low <= theta <= high else "no data"
+        scene, level = self.cartesian.shown, "no data"
+        if low <= theta <= high:
+            level = f"{result.real_pattern.level_db(np.array([theta]))[0] + scene.peak_level:z.2f} {scene.unit}"
         self.read_out.emit(f"{angle:g}°   {level}" + "\nas built" * bool(result.bench))

@@ -11,6 +11,7 @@ from gui.pins import built_label
 from gui.session import Session, describe
 from gui.widgets.labels import Label, tooltip
 from gui.widgets.layout import button
+from gui.widgets.wording import with_labels
 
 _FLASH_MS = 5000
 
@@ -93,7 +94,7 @@ class StatusPanel(QWidget):
             self.verdict.say("Solving…", "muted")
         else:
             self.verdict.say(*verdict(result))
-            text = "\n".join(f"⚠ {notice.message}" for notice in result.warnings)
+            text = "\n".join(f"⚠ {with_labels(notice.message)}" for notice in result.warnings)
         text, tone = self._flash or (text, tone)
         self.notices.say(text, tone)
         self.notices.setToolTip(tooltip(text))

@@ -56,8 +56,19 @@ def _fixed_sidelobes(design: Design) -> str:
     return "" if has_level else f"The shape “{SHAPES[shape]}” sets its own sidelobes."
 
 
+def _unused_shape(design: Design) -> str:
+    target = design.target
+    if design.method.name == "manual":
+        return "Typed excitations are only compared with the shape."
+    if design.method.name != "optimal" or not target.mask:
+        return ""
+    if target.has_floor:
+        return "Optimal follows the mask's floor, not this shape."
+    return "The mask goes first; the shape and its level hold only where the mask is open."
+
+
 _FIELDS = (
-    Choice(key="target.shape", label="Shape", options=SHAPES, write=with_shape),
+    Choice(key="target.shape", label="Shape", options=SHAPES, write=with_shape, remark=_unused_shape),
     Typed(
         key="target.look_deg",
         label="Beam at (°)",

@@ -38,5 +38,5 @@ class TolerancePanel(ResultView):
         margins = np.sort(result.tolerance.margins_db)
         self.plot.setVisible(len(margins) > 1)
         if len(margins) > 1:
-            series = Series("", margins, np.linspace(100, 0, len(margins)))
+            series = Series("", margins, np.linspace(100, 0, len(margins)), role="built" if result.bench else "result")
             self.plot.display(Chart("", "Mask margin (dB)", "Arrays above (%)", (series,), marker=0))

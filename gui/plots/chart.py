@@ -1,14 +1,15 @@
 """Draws a Chart: a few labelled series, and a marker."""
 
+from collections.abc import Callable
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor
 
 from engine.chart import Chart
 from gui.plots.base import ThemedPlot
-from gui.plots.curve_item import CurveItem
+from gui.plots.canvas import Canvas, Curve, Layer
 from gui.plots.legend import draw_legend
-from gui.plots.overlay import Canvas, Layer
 from gui.plots.traces import extremes
 from gui.theme import DASHES, Theme, tint
 
@@ -17,17 +18,22 @@ _MOST_DOTS = 300
 
 
 class ChartPlot(ThemedPlot):
+    """`method_colour` gives the colour that a method's result has elsewhere in the window, if it is shown there."""
+
     def __init__(self, theme: Theme, name: str) -> None:
         self.chart: Chart | None = None
+        self.method_colour: Callable[[str], str | None] = lambda name: None
         super().__init__(theme, name)
-        self._curves: list[CurveItem] = []
         self.box.disableAutoRange()
-        self.box.addItem(Layer(self._draw_over, lambda x, y: (x, y), False, 50), ignoreBounds=True)
-        theme.changed.connect(self._redraw)
+        self.layer = Layer(self.box, self._draw, lambda x, y: (x, y), lambda: False)
+        theme.changed.connect(self.viewport().update)
 
     def _colour(self, index: int) -> str:
-        colours = self.theme.colours
-        return (colours.accent, colours.built)[index] if index < 2 else colours.of_series(index - 2)
+        assert self.chart is not None
+        colours, role = self.theme.colours, self.chart.series[index].role
+        if not role:
+            return colours.of_series(index) if len(self.chart.series) > 1 else colours.accent
+        return {"result": colours.accent, "built": colours.built}.get(role) or self.method_colour(role) or colours.muted
 
     def display(self, chart: Chart | None, y_range: tuple[float, float] | None = None) -> None:
         self.chart = chart
@@ -37,23 +43,9 @@ class ChartPlot(ThemedPlot):
             x, y = np.concatenate([each.x for each in series]), np.concatenate([each.y for each in series])
             spare = max(float(np.ptp(y)), 1e-3) * (0.25 if len(series) > 1 else 0)
             self.box.setRange(xRange=(x.min(), x.max()), yRange=y_range or (y.min(), y.max() + spare), padding=0.05)
-        self._redraw()
+        self.layer.update()
 
-    def _redraw(self) -> None:
-        series = self.chart.series if self.chart else ()
-        while len(self._curves) < len(series):
-            self._curves.append(CurveItem())
-            self.box.addItem(self._curves[-1], ignoreBounds=True)
-        for index, curve in enumerate(self._curves):
-            is_line = index < len(series) and (not series[index].as_points or len(series[index].x) > _MOST_DOTS)
-            curve.setVisible(is_line)
-            if is_line:
-                picks = extremes(series[index].y, _BUCKETS)
-                x, y = series[index].x[picks].astype(float), series[index].y[picks]
-                curve.show_curve(x, y, self._colour(index), DASHES[index % len(DASHES)], len(series) == 1)
-        self.viewport().update()
-
-    def _draw_over(self, canvas: Canvas) -> None:
+    def _draw(self, canvas: Canvas) -> None:
         if self.chart is None:
             return
         colours, entries = self.theme.colours, []
@@ -68,6 +60,10 @@ class ChartPlot(ThemedPlot):
                 radius = 3.5 if len(series.x) < 40 else 2
                 for point in canvas.points(series.x, series.y).toList():
                     canvas.painter.drawEllipse(point, radius, radius)
+            else:
+                picks, style = extremes(series.y, _BUCKETS), DASHES[index % len(DASHES)]
+                is_bold = series.role == "result" or len(self.chart.series) == 1
+                canvas.curve(Curve(series.x[picks].astype(float), series.y[picks], self._colour(index), style, is_bold))
             if series.label and len(series.x) == 1:
                 self._name_point(canvas, series.label, canvas.points(series.x, series.y).toList()[0], index, taken)
             elif series.label:

@@ -5,7 +5,7 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from engine import Design
+from engine import Design, InputError
 from engine.design.array_edits import with_places
 from engine.design.ports import Port, are_plain
 from gui.document import Document
@@ -113,6 +113,8 @@ class GeometryView(QWidget):
             painter.drawText(strip, Qt.AlignmentFlag.AlignRight, str(len(places)))
 
     def _moved(self, design: Design, index: int, pixels: float) -> Design:
+        if design.array.embedded_patterns and pixels:
+            raise InputError("these elements stay where their embedded patterns were made; remove those to move one")
         places = design.array.places()
         digits = int(np.ceil(np.log10(self._scale())))
         walls = np.r_[-np.inf, places, np.inf][[index, index + 2]]
@@ -130,7 +132,8 @@ class GeometryView(QWidget):
             index, origin = self._held
             self._document.drag(lambda design: self._moved(design, index, event.position().x() - origin))
         self._hovered = self._held[0] if self._held else self._element_at(event)
-        self.setCursor(Qt.CursorShape.ArrowCursor if self._hovered is None else Qt.CursorShape.SizeHorCursor)
+        is_movable = self._hovered is not None and not self._array.embedded_patterns
+        self.setCursor(Qt.CursorShape.SizeHorCursor if is_movable else Qt.CursorShape.ArrowCursor)
         self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:

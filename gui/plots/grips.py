@@ -1,7 +1,7 @@
 """What can be grabbed on a pattern plot, and what dragging it does to the design. Angles are the design's."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from engine import Design
 from engine.design.angle_edits import steered
 from engine.design.target import MaskSegment, limit_ends
 
-NULLS, MASK = "target.nulls", "target.mask"
+NULLS, MASK, MARKERS = "target.nulls", "target.mask", "markers"
 _LEAST_WIDTH = 0.1
 _NEW_SECTOR_DB = -60.0
 
@@ -40,7 +40,7 @@ class Grip:
 
     @property
     def noun(self) -> str:
-        return {NULLS: "null", MASK: "mask segment"}.get(self.key, "beam")
+        return {NULLS: "null", MASK: "mask segment", MARKERS: "marker"}.get(self.key, "beam")
 
     def is_on(self, other: "Grip | None") -> bool:
         return other is not None and (self.key, self.row) == (other.key, other.row)
@@ -140,6 +140,20 @@ def dragged(design: Design, grip: Grip, origin: Spot, spot: Spot) -> Design:
     rows = list(design.get(grip.key))
     rows[grip.row] = (_dragged_null if grip.key == NULLS else _dragged_segment)(design, grip, origin, spot)
     return design.edited({grip.key: rows})
+
+
+def all_grips(design: Design, markers: int) -> list[Grip]:
+    """In the order in which the keyboard visits them."""
+    found = [*map(Grip, beam_angles(design)), *(Grip(NULLS, row) for row in range(len(design.target.nulls)))]
+    for row, segment in enumerate(design.target.mask):
+        found.append(Grip(MASK, row, limit="min_db" if segment.max_db is None else "max_db"))
+    return found + [Grip(MARKERS, row) for row in range(markers)]
+
+
+def nudged(design: Design, grip: Grip, origin: Spot, spot: Spot) -> Design:
+    """A step by the keys, which is never too small to count."""
+    origin, spot = (replace(each, angle_reach=0.1, level_reach=0.0) for each in (origin, spot))
+    return dragged(design, grip, origin, spot)
 
 
 def removed(design: Design, grip: Grip) -> Design:

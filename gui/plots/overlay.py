@@ -1,97 +1,17 @@
 """The specification drawn on a pattern plot: null sectors, mask, beam, and where the pattern breaks them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPolygonF
 
 from engine import Design
 from engine.design.target import limit_ends
-from engine.numeric import Reals
+from gui.plots.canvas import Canvas
 from gui.plots.grips import MASK, NULLS, Grip, beam_angles
 from gui.plots.scene import Scene
 from gui.theme import Colours, tint
 
 TOP_DB = 5.0
-Projection = Callable[[Reals, Reals], tuple[Reals, Reals]]
-
-
-@dataclass(frozen=True)
-class Canvas:
-    """A painter in pixels that takes the design's angles and levels in dB."""
-
-    painter: QPainter
-    view: QTransform
-    project: Projection
-    is_curved: bool
-
-    def points(self, angles: Any, levels: Any) -> QPolygonF:
-        angles, levels = np.array(angles, float, ndmin=1), np.array(levels, float, ndmin=1)
-        x, y = self.project(angles, levels if len(levels) == len(angles) else levels.repeat(len(angles)))
-        return self.view.map(pg.functions.arrayToQPolygonF(x, y))
-
-    def _along(self, span: Any, ends: Any) -> tuple[Reals, Reals]:
-        count = 2 + int(abs(span[1] - span[0]) / 3) * self.is_curved
-        if count == 2:
-            return np.array(span), np.array(ends)
-        share = np.arange(count) / (count - 1)
-        return span[0] + share * (span[1] - span[0]), ends[0] + share * (ends[1] - ends[0])
-
-    def line(self, span: Any, ends: Any, colour: Any, width: float = 1, style: Any = Qt.PenStyle.SolidLine) -> None:
-        self.painter.setPen(QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap))
-        self.painter.drawPolyline(self.points(*self._along(span, ends)))
-
-    def area(self, angles: Reals, lower: Any, upper: Any, colour: QColor) -> None:
-        outline = np.concatenate((lower, (upper + 0 * angles)[::-1]))
-        self.painter.setPen(Qt.PenStyle.NoPen)
-        self.painter.setBrush(colour)
-        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        self.painter.drawPolygon(self.points(np.concatenate((angles, angles[::-1])), outline))
-        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-
-    def beyond(self, span: Any, ends: Any, level: float, colour: QColor) -> None:
-        self.area(*self._along(span, ends), level, colour)
-
-    def handles(self, angles: Any, levels: Any, edge: str, fill: str, radius: float = 4) -> None:
-        self.painter.setPen(QPen(QColor(edge), 1.5))
-        self.painter.setBrush(QColor(fill))
-        for point in self.points(angles, levels).toList():
-            self.painter.drawEllipse(point, radius, radius)
-
-    def text(self, angle: float, level: float, words: str, colour: str, offset: tuple[float, float] = (0, 0)) -> None:
-        centre = self.points(angle, level).toList()[0] + QPointF(*offset)
-        self.painter.setPen(QColor(colour))
-        self.painter.drawText(QRectF(centre.x() - 150, centre.y() - 12, 300, 24), Qt.AlignmentFlag.AlignCenter, words)
-
-
-class Layer(pg.GraphicsObject):
-    """Covers the view, and hands a canvas to a function whenever it is painted."""
-
-    def __init__(self, draw: Callable[[Canvas], None], project: Projection, is_curved: bool, depth: int) -> None:
-        super().__init__()
-        self._draw, self._project, self._is_curved = draw, project, is_curved
-        self.setZValue(depth)
-
-    def boundingRect(self) -> QRectF:
-        return self.viewRect() or QRectF()
-
-    def viewTransformChanged(self) -> None:
-        super().viewTransformChanged()
-        self.prepareGeometryChange()
-
-    def paint(self, painter: QPainter, option: Any, widget: Any) -> None:
-        box = self.getViewBox()
-        view = self.itemTransform(box)[0]
-        painter.save()
-        # Work in the view's own pixels, so that an export scales lines and text with everything else.
-        painter.setTransform(view.inverted()[0], True)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        self._draw(Canvas(painter, view, self._project, self._is_curved))
-        painter.restore()
+MARKER_PIXELS = 11
 
 
 def draw_regions(canvas: Canvas, design: Design, scene: Scene, colours: Colours, active: Grip | None) -> None:
@@ -150,3 +70,14 @@ def draw_marks(canvas: Canvas, design: Design, scene: Scene, colours: Colours, a
         canvas.handles(angle, TOP_DB / 2, colours.accent, colours.accent if is_active else colours.base, 5)
     if active and active.key in (NULLS, MASK) and active.row < len(design.get(active.key)):
         _draw_handles(canvas, design, scene.floor_db, colours, active)
+
+
+def draw_markers(canvas: Canvas, design: Design, scene: Scene, colours: Colours, active: int | None) -> None:
+    """A numbered arrow head that points at the curve."""
+    for index, (theta, level) in enumerate(scene.markers):
+        angle = design.convert(theta)
+        tip, half = canvas.points(angle, level).toList()[0], MARKER_PIXELS / 2
+        canvas.painter.setPen(QColor(colours.text))
+        canvas.painter.setBrush(QColor(colours.text if index == active else colours.base))
+        canvas.painter.drawPolygon(QPolygonF([tip, *(tip + QPointF(x, -MARKER_PIXELS) for x in (-half, half))]))
+        canvas.text(angle, level, str(index + 1), colours.text, (MARKER_PIXELS + 2, -MARKER_PIXELS + 3))

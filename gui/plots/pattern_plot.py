@@ -1,19 +1,20 @@
 """What the Cartesian and polar plots share: curves, the drawn specification, and editing it with the mouse."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent
-from PySide6.QtWidgets import QMenu
+from PySide6.QtGui import QColor, QContextMenuEvent, QFocusEvent, QKeyEvent, QMouseEvent, QPen
+from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.numeric import Reals
 from gui.document import Document, Edit
 from gui.plots import grips
 from gui.plots.base import ThemedPlot
-from gui.plots.curve_item import CurveItem
+from gui.plots.canvas import Canvas, Curve, Layer
 from gui.plots.grips import Grip, Spot
-from gui.plots.overlay import Canvas, Layer, draw_marks, draw_regions
+from gui.plots.overlay import MARKER_PIXELS, draw_markers, draw_marks, draw_regions
 from gui.plots.scene import Scene
 from gui.plots.traces import visible_part
 from gui.theme import Theme
@@ -22,6 +23,8 @@ REACH_PIXELS = 6
 _RESULT_WAIT_MS = 45
 _STALE_OPACITY = 0.35
 _ADDITIONS = {"sector": "null sector", "point": "point null", "max_db": "mask ceiling", "min_db": "mask floor"}
+_FINE_STEP = 0.1
+_ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 _CURSORS = {
     "start": Qt.CursorShape.SizeHorCursor,
     "stop": Qt.CursorShape.SizeHorCursor,
@@ -35,25 +38,22 @@ class PatternPlot(ThemedPlot):
 
     pointed = Signal(object)
     refused = Signal(str)
+    displayed = Signal()
     is_curved = False
 
     def __init__(self, document: Document, theme: Theme, name: str) -> None:
-        self.document, self.shown = document, Scene()
+        self.document, self.markers, self.shown = document, document.markers, Scene()
         self.hovered: Grip | None = None
         self.selected: Grip | None = None
         self.cursor_angle: float | None = None
         self._held: tuple[Grip, Spot] | None = None
-        self.curves: list[CurveItem] = []
-        self._opacity = 1.0
+        self.curves: list[Curve] = []
+        self.opacity, self._has_key_focus = 1.0, False
         super().__init__(theme, name)
-        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         self.box.disableAutoRange()
-        self._layers = [
-            Layer(draw, self.project, self.is_curved, z) for draw, z in ((self.draw_under, -5), (self.draw_over, 50))
-        ]
-        for layer in self._layers:
-            self.box.addItem(layer, ignoreBounds=True)
+        self.layer = Layer(self.box, self._draw, self.project, lambda: self.is_curved)
         # In a drag the new pattern usually follows at once, and one paint then serves for it and for the handle.
         self._repaint = QTimer(self, singleShot=True, interval=_RESULT_WAIT_MS)
         self._repaint.timeout.connect(self.viewport().update)
@@ -90,28 +90,31 @@ class PatternPlot(ThemedPlot):
     def display(self, scene: Scene) -> None:
         self.shown = scene
         self.redraw_curves()
+        self.displayed.emit()
 
     def mark_stale(self, is_stale: bool) -> None:
-        self._opacity = _STALE_OPACITY if is_stale else 1.0
-        for curve in self.curves:
-            curve.setOpacity(self._opacity)
+        if self.opacity != (opacity := _STALE_OPACITY if is_stale else 1.0):
+            self.opacity = opacity
+            self.layer.update()
 
     def redraw_curves(self) -> None:
-        traces, convert = self.shown.traces, self.document.design.convert
-        while len(self.curves) > len(traces):
-            self.box.removeItem(self.curves.pop())
-        while len(self.curves) < len(traces):
-            self.curves.append(CurveItem())
-            self.curves[-1].setOpacity(self._opacity)
-            self.box.addItem(self.curves[-1], ignoreBounds=True)
-        start, stop, pixels = self.visible_angles()
+        convert, (start, stop, pixels) = self.document.design.convert, self.visible_angles()
         low, high = sorted((convert(start), convert(stop)))
-        for curve, trace in zip(self.curves, traces, strict=True):
+        self.curves = []
+        for trace in self.shown.traces:
             theta, level = visible_part(trace, low, high, pixels)
-            curve.show_curve(*self.project(convert(theta), level), trace.colour, trace.style, trace.is_bold)
+            self.curves.append(Curve(*self.project(convert(theta), level), trace.colour, trace.style, trace.is_bold))
         self._repaint.stop()
-        # Through the scene, as the curves' own updates go; asking the viewport as well would paint twice.
-        self._layers[0].update()
+        # Through the scene, as the axes' own updates go; asking the viewport as well would paint twice.
+        self.layer.update()
+
+    def _draw(self, canvas: Canvas) -> None:
+        self.draw_under(canvas)
+        canvas.painter.setOpacity(self.opacity)
+        for curve in self.curves:
+            canvas.curve(curve)
+        canvas.painter.setOpacity(1)
+        self.draw_over(canvas)
 
     def draw_under(self, canvas: Canvas) -> None:
         draw_regions(canvas, self.document.design, self.shown, self.theme.colours, self.hovered or self.selected)
@@ -119,6 +122,13 @@ class PatternPlot(ThemedPlot):
     def draw_over(self, canvas: Canvas) -> None:
         colours = self.theme.colours
         draw_marks(canvas, self.document.design, self.shown, colours, self.hovered or self.selected)
+        active = self.hovered or self.selected
+        marker = active.row if active and active.key == grips.MARKERS else None
+        draw_markers(canvas, self.document.design, self.shown, colours, marker)
+        if self._has_key_focus:
+            canvas.painter.setPen(QPen(QColor(colours.accent), 2))
+            canvas.painter.setBrush(Qt.BrushStyle.NoBrush)
+            canvas.painter.drawRect(self.box.rect())
         if self.cursor_angle is not None and self._held is None:
             canvas.line((self.cursor_angle,) * 2, (self.shown.floor_db, 0), colours.muted, 1, Qt.PenStyle.DotLine)
 
@@ -128,6 +138,10 @@ class PatternPlot(ThemedPlot):
         return start - spot.angle_reach <= spot.angle <= stop + spot.angle_reach and within_levels
 
     def _grip(self, spot: Spot) -> Grip | None:
+        pointer = self.pixel_of(spot.angle, spot.level) + QPoint(0, MARKER_PIXELS // 2)
+        for row, (theta, level) in enumerate(self.shown.markers):
+            if (self.pixel_of(self.document.design.convert(theta), level) - pointer).manhattanLength() <= MARKER_PIXELS:
+                return Grip(grips.MARKERS, row)
         return grips.grip_at(self.document.design, spot, self.shown.floor_db) if self._is_inside(spot) else None
 
     def _apply(self, label: str, edit: Edit) -> None:
@@ -139,7 +153,56 @@ class PatternPlot(ThemedPlot):
         self.selected = self._grip(spot)
 
     def _remove(self, grip: Grip) -> None:
-        self._apply(f"Delete {grip.noun}", lambda design: grips.removed(design, grip))
+        if grip.key == grips.MARKERS:
+            self.markers.remove([grip.row])
+            self.hovered = self.selected = None
+        else:
+            self._apply(f"Delete {grip.noun}", lambda design: grips.removed(design, grip))
+
+    def _mark(self, spot: Spot) -> None:
+        """On the nearest peak of the result, if one is within reach."""
+        theta, traces = self.document.design.convert(spot.snapped(spot.angle)), self.shown.traces
+        peaks = next((trace.pattern.peak_angles for trace in traces if trace.is_bold and trace.pattern), np.empty(0))
+        near = peaks[np.abs(peaks - theta) <= spot.angle_reach]
+        if self.markers.add(float(min(near, key=lambda peak: abs(peak - theta), default=theta))):
+            self.hovered, self.selected = None, Grip(grips.MARKERS, len(self.markers.angles) - 1)
+
+    def _cursor(self) -> Spot:
+        angle = self.document.design.look_deg if self.cursor_angle is None else self.cursor_angle
+        return replace(self._spot(self.pixel_of(angle, -3)), angle=angle)
+
+    def _nudge(self, angle: float, level: float) -> None:
+        """Move what is selected, or else the cursor."""
+        grip, origin = self.selected, self._cursor()
+        if grip is None:
+            start, stop, _ = self.visible_angles()
+            self.pointed.emit(replace(origin, angle=min(max(origin.angle + angle, start), stop)))
+        elif grip.key == grips.MARKERS:
+            convert = self.document.design.convert
+            self.markers.move(grip.row, convert(convert(self.markers.angles[grip.row]) + angle))
+            self.markers.settle()
+        else:
+            moved = replace(grip, part="level") if level else replace(grip, part="body")
+            spot = replace(origin, angle=origin.angle + angle, level=origin.level + level)
+            self._apply(f"Move {grip.noun}", lambda design: grips.nudged(design, moved, origin, spot))
+            self.selected = grip
+
+    def _select_next(self) -> None:
+        every = [None, *grips.all_grips(self.document.design, len(self.markers.angles))]
+        place = next((at for at, grip in enumerate(every) if grip and grip.is_on(self.selected)), 0)
+        self.hovered, self.selected = None, every[(place + 1) % len(every)]
+        self.layer.update()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self._has_key_focus = event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
+        self.layer.update()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self._has_key_focus = False
+        self.layer.update()
+
+    def focusNextPrevChild(self, is_next: bool) -> bool:
+        return QWidget.focusNextPrevChild(self, is_next)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         spot = self._spot(event.position().toPoint())
@@ -147,13 +210,16 @@ class PatternPlot(ThemedPlot):
         self.viewport().update()
         if self.selected and event.button() == Qt.MouseButton.LeftButton:
             self._held = (self.selected, spot)
-            self.document.start_drag()
+            if self.selected.key != grips.MARKERS:
+                self.document.start_drag()
         else:
             super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         spot = self._spot(event.position().toPoint())
-        if self._held:
+        if self._held and self._held[0].key == grips.MARKERS:
+            self.markers.move(self._held[0].row, self.document.design.convert(spot.snapped(spot.angle)))
+        elif self._held:
             grip, origin = self._held
             self.document.drag(lambda design: grips.dragged(design, grip, origin, spot))
         else:
@@ -167,6 +233,7 @@ class PatternPlot(ThemedPlot):
             super().mouseReleaseEvent(event)
         elif event.button() == Qt.MouseButton.LeftButton:
             self.document.finish_drag(f"Drag {self._held[0].noun}")
+            self.markers.settle()
             self._held = None
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -182,11 +249,19 @@ class PatternPlot(ThemedPlot):
         super().leaveEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        grip = self.selected or self.hovered
-        if event.key() == Qt.Key.Key_Escape and self._held:
-            self.document.abandon_drag()
-        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and grip and self._held is None:
+        grip, key = self.selected or self.hovered, Qt.Key(event.key())
+        if self._held:
+            if key == Qt.Key.Key_Escape:
+                self.document.abandon_drag()
+        elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and grip:
             self._remove(grip)
+        elif key in _ARROWS:
+            size = _FINE_STEP if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1.0
+            self._nudge(_ARROWS[key][0] * size, _ARROWS[key][1])
+        elif key == Qt.Key.Key_Space:
+            self._select_next()
+        elif key == Qt.Key.Key_M:
+            self._mark(self._cursor())
         else:
             event.ignore()
 
@@ -195,7 +270,8 @@ class PatternPlot(ThemedPlot):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for kind, noun in _ADDITIONS.items():
             menu.addAction(f"Add a {noun} here", partial(self._add, kind, spot))
-        if (grip := self._grip(spot)) and grip.key in (grips.NULLS, grips.MASK):
+        menu.addAction("Add a marker here", partial(self._mark, spot))
+        if (grip := self._grip(spot)) and grip.key in (grips.NULLS, grips.MASK, grips.MARKERS):
             menu.addSeparator()
             menu.addAction(f"Delete this {grip.noun}", partial(self._remove, grip))
         menu.popup(event.globalPos())

@@ -5,12 +5,13 @@ from PySide6.QtCore import QPointF, QRectF
 
 from engine.numeric import Reals
 from gui.document import Document
+from gui.plots.canvas import Canvas, Layer
 from gui.plots.grips import Spot
-from gui.plots.overlay import TOP_DB, Canvas, Layer
+from gui.plots.overlay import TOP_DB
 from gui.plots.pattern_plot import REACH_PIXELS, PatternPlot
 from gui.theme import Theme
 
-_LABEL_PIXELS = (32, 32, 18)
+_LABEL_PIXELS = (46, 32, 18)
 
 
 class PolarPlot(PatternPlot):
@@ -20,9 +21,9 @@ class PolarPlot(PatternPlot):
         self._grid: Layer | None = None
         self._grid_look: object = None
         super().__init__(document, theme, "Polar pattern")
-        self._grid = Layer(self._draw_grid, self.project, True, -10)
+        self._grid = Layer(self.box, self._draw_grid, self.project, lambda: True)
         self._grid.setCacheMode(Layer.CacheMode.DeviceCoordinateCache)
-        self.box.addItem(self._grid, ignoreBounds=True)
+        self._grid.setZValue(-1)
         self.hideAxis("left")
         self.hideAxis("bottom")
         self.getPlotItem().layout.setContentsMargins(0, 0, 0, 0)
@@ -59,9 +60,11 @@ class PolarPlot(PatternPlot):
     def _draw_grid(self, canvas: Canvas) -> None:
         colours, design, floor = self.theme.colours, self.document.design, self.shown.floor_db
         step = 20 * int(np.ceil(-floor / 120))
-        for level in range(0, int(floor), -step):
-            canvas.line(design.angle_range, (level, level), colours.grid)
-            canvas.text(design.convert(0.0), level, f"{level}" if level else "0 dB", colours.muted, (-17, 0))
+        peak = self.shown.peak_level
+        for index, mark in enumerate(range(int(peak // 10 * 10), int(floor + peak), -step)):
+            canvas.line(design.angle_range, (mark - peak,) * 2, colours.grid)
+            words = f"{mark}" if index else f"{mark} {self.shown.unit}"
+            canvas.text(design.convert(0.0), mark - peak, words, colours.muted, (-17 - 4 * bool(peak and not index), 0))
         for theta in range(0, 181, 30):
             angle = design.convert(float(theta))
             canvas.line((angle, angle), (floor, TOP_DB), colours.grid)
@@ -69,7 +72,7 @@ class PolarPlot(PatternPlot):
             canvas.text(angle, TOP_DB, f"{angle:g}°", colours.muted, outward)
 
     def redraw_curves(self) -> None:
-        look = (self.theme.colours, self.document.design.angles, self.shown.floor_db)
+        look = (self.theme.colours, self.document.design.angles, self.shown.floor_db, self.shown.peak_level)
         if self._grid and look != self._grid_look:
             self._grid_look = look
             self._grid.update()

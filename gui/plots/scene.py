@@ -1,15 +1,18 @@
 """What the two pattern plots show, gathered once for both."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from PySide6.QtCore import Qt
 
 from engine import Design, Result
+from engine.analysis.invisible import Invisible, invisible_region
+from engine.analysis.metrics import Metrics
 from engine.analysis.notice import MARGIN_SLACK_DB
 from engine.analysis.pattern import Pattern
 from engine.analysis.tolerance import Spread
 from engine.design.target import limit_ends
+from engine.formats.wording import METRIC_LABELS
 from engine.numeric import Reals, to_db
 from engine.target.limits import Limits, Line
 from engine.target.template import LEVELLED_SHAPES
@@ -19,11 +22,26 @@ from gui.theme import DASHES, Colours
 
 _MOST_VIOLATION_POINTS = 300
 _MOST_BAND_POINTS = 800
+_BAND_DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DashLine, Qt.PenStyle.SolidLine)
+
+
+@dataclass(frozen=True)
+class View:
+    """The user's choices of what to show. `band_curves` is how many other frequencies."""
+
+    floor_db: float = -80.0
+    has_target: bool = True
+    is_in_dbi: bool = False
+    is_in_u: bool = False
+    band_curves: int = 2
 
 
 @dataclass
 class Scene:
-    """Angles are degrees from the axis. A violation is angles, the pattern there, and the limit that it breaks."""
+    """Angles are degrees from the axis. A violation is angles, the pattern there, and the limit that it breaks.
+
+    Levels are relative to the present result's peak, which the axis calls `peak_level`.
+    """
 
     floor_db: float = -80.0
     traces: list[Trace] = field(default_factory=list)
@@ -32,6 +50,14 @@ class Scene:
     implied_mask: list[tuple[Line, bool]] = field(default_factory=list)
     uncovered: list[tuple[float, float]] = field(default_factory=list)
     band: tuple[Reals, Reals, Reals] | None = None
+    markers: list[tuple[float, float]] = field(default_factory=list)
+    peak_level: float = 0.0
+    level_label: str = "Level (dB)"
+    invisible: Invisible | None = None
+
+    @property
+    def unit(self) -> str:
+        return self.level_label.rpartition("(")[2].rstrip(")")
 
 
 def natural_floor(design: Design) -> float:
@@ -58,6 +84,16 @@ def _violations(pattern: Pattern, limits: Limits) -> list[tuple[Reals, Reals, Re
                 picks = extremes(level - limit, _MOST_VIOLATION_POINTS // 2)
                 found.append((theta[picks], level[picks], limit[picks]))
     return found
+
+
+def _band_traces(result: Result, colours: Colours, count: int) -> list[Trace]:
+    patterns = list(result.band.patterns.items()) if result.band and count else []
+    looks = [(colours.of_series(index), style) for index, style in zip((3, 3, 6, 6), _BAND_DASHES, strict=True)]
+    traces = [
+        Trace(f"{hertz / 1e9:.5g} GHz", *pattern.trace, *look, pattern=pattern)
+        for (hertz, pattern), look in zip(patterns, looks, strict=False)
+    ]
+    return traces[:: 3 if count == 2 else 1]
 
 
 def _own_traces(result: Result, colours: Colours, show_target: bool) -> list[Trace]:
@@ -91,8 +127,29 @@ def _band(spread: Spread) -> tuple[Reals, Reals, Reals]:
     return spread.theta[starts], spread.low_db[starts], spread.high_db[starts]
 
 
-def scene_of(result: Result | None, pins: list[Pin], colours: Colours, floor_db: float, show_target: bool) -> Scene:
-    scene = Scene(floor_db)
+def _in_dbi(scene: Scene, result: Result, pins: list[Pin]) -> Scene:
+    """Each curve at its own gain. One whose gain is not known, such as the target, keeps the present result's peak."""
+    key = "directivity_dbi" if result.real_metrics.realised_gain_dbi is None else "realised_gain_dbi"
+    if (peak := getattr(result.real_metrics, key)) is None:
+        return replace(scene, level_label="Level, with no gain known (dB)")
+    metrics: dict[Pattern | None, Metrics] = {
+        pin.result.real_pattern: pin.result.real_metrics for pin in pins if pin.result
+    }
+    gains = {pattern: getattr(each, key) for pattern, each in (metrics | {result.pattern: result.metrics}).items()}
+    known = ((trace, gains.get(trace.pattern, peak)) for trace in scene.traces)
+    traces = [replace(trace, shift_db=gain - peak) for trace, gain in known if gain is not None]
+    return replace(scene, traces=traces, peak_level=peak, level_label=f"{METRIC_LABELS[key][0]} (dBi)")
+
+
+def marked(result: Result | None, markers: tuple[float, ...], floor_db: float) -> list[tuple[float, float]]:
+    if result is None or not markers:
+        return []
+    levels = result.real_pattern.level_db(np.clip(markers, *result.problem.model.span)).clip(floor_db)
+    return list(zip(markers, levels.tolist(), strict=True))
+
+
+def scene_of(result: Result | None, pins: list[Pin], colours: Colours, view: View) -> Scene:
+    scene = Scene(view.floor_db)
     for pin in pins:
         if pin.result:
             pattern, label = pin.result.real_pattern, pin.label + ", as built" * bool(pin.result.bench)
@@ -102,7 +159,8 @@ def scene_of(result: Result | None, pins: list[Pin], colours: Colours, floor_db:
     limits, (low, high) = result.problem.limits, result.problem.model.span
     pattern, metrics = result.real_pattern, result.real_metrics
     scene.band = _band(result.tolerance) if result.tolerance else None
-    scene.traces += _own_traces(result, colours, show_target)
+    scene.invisible = invisible_region(pattern, result.problem.template.beams) if view.is_in_u else None
+    scene.traces += _band_traces(result, colours, view.band_curves) + _own_traces(result, colours, view.has_target)
     if metrics.mask_worst_deg is not None and (metrics.margin_db or 0) < -MARGIN_SLACK_DB:
         theta = result.design.convert(metrics.mask_worst_deg)
         scene.worst = theta, float(pattern.level_db(np.array([theta]))[0])
@@ -111,4 +169,4 @@ def scene_of(result: Result | None, pins: list[Pin], colours: Colours, floor_db:
     scene.implied_mask = [(line, False) for line in limits.mask[len(own.mask) :]]
     scene.implied_mask += [(line, True) for line in limits.floors[len(own.floors) :]]
     scene.uncovered = [span for span in ((0.0, low), (high, 180.0)) if span[0] < span[1]]
-    return scene
+    return _in_dbi(scene, result, pins) if view.is_in_dbi else scene

@@ -22,6 +22,7 @@ class Trace:
     style: Qt.PenStyle = Qt.PenStyle.SolidLine
     is_bold: bool = False
     pattern: Pattern | None = None
+    shift_db: float = 0.0
 
 
 def extremes(values: Reals, buckets: int) -> Indices:
@@ -41,6 +42,6 @@ def visible_part(trace: Trace, low: float, high: float, pixels: int) -> tuple[Re
     theta, level = trace.theta[part], trace.level_db[part]
     if trace.pattern and 1 < len(theta) < pixels / 2:
         theta = np.union1d(theta, np.linspace(theta[0], theta[-1], pixels // 2))
-        return theta, trace.pattern.level_db(theta)
+        return theta, trace.pattern.level_db(theta) + trace.shift_db
     picks = extremes(level, pixels // _PIXELS_PER_BUCKET)
-    return theta[picks], level[picks]
+    return theta[picks], level[picks] + trace.shift_db

@@ -21,10 +21,11 @@ def run_report(options: Namespace) -> None:
     if problem := display_problem(may_be_offscreen=True):
         raise InputError(problem)
     from gui.launch import prepare_application
+    from gui.report.plots import recorded_plots
     from gui.report.sheet import save_lab_sheet
 
     prepare_application()
-    save_lab_sheet(result, beams, options.design.name, options.output)
+    save_lab_sheet(result, recorded_plots(result, design.markers_theta_deg), beams, options.design.name, options.output)
     print(f"Wrote {options.output}.")
     print_warnings(result)
     if beams:

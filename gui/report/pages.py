@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPdfWriter, QPen, QTextLayout, QTextOption
 
+from engine.progress import Progress
 from gui.theme import LIGHT
 
 _FOOTER = 24
@@ -18,7 +19,8 @@ def _wrapping() -> QTextOption:
 
 
 class Pages:
-    def __init__(self, writer: QPdfWriter, painter: QPainter, footer: str) -> None:
+    def __init__(self, writer: QPdfWriter, painter: QPainter, footer: str, progress: Progress) -> None:
+        self._progress = progress
         self._writer, self.painter, self._footer = writer, painter, footer
         self.width, self._bottom = float(writer.width()), writer.height() - _FOOTER
         self._y, self._number = 0.0, 1
@@ -42,6 +44,7 @@ class Pages:
         """Start a new page unless this much room is left; says whether it did."""
         if self._y + height <= self._bottom or self._y == 0:
             return False
+        self._progress(self._number / (self._number + 10), f"Writing page {self._number + 1}")
         self._writer.newPage()
         self._y, self._number = 0.0, self._number + 1
         self._draw_footer()

@@ -1,32 +1,27 @@
 """What the lab sheet says: plots, metrics, conventions, and the setting of every channel."""
 
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QCoreApplication, QMarginsF, QRectF, Qt
-from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
+from PySide6.QtCore import QBuffer, QMarginsF
+from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter, QPicture
 
 from engine import BeamTable, Design, Result, __version__
 from engine.files import write_atomically
 from engine.formats.contents import Contents
-from engine.formats.wording import BEAM_HEADERS, beam_rows, conventions, metric_lines, tolerance_lines
-from gui.document import Document
+from engine.formats.wording import beam_headers, beam_rows, conventions, metric_lines, tolerance_lines
+from engine.progress import Progress, silent
 from gui.panels.excitations import column_styles, identity_columns
 from gui.pins import label_of
-from gui.plots.cartesian import CartesianPlot
-from gui.plots.pictures import paint_plot
-from gui.plots.polar import PolarPlot
-from gui.plots.scene import natural_floor, scene_of
 from gui.report.pages import Pages
-from gui.theme import LIGHT, Theme
+from gui.report.plots import PLOT_HEIGHT, PLOT_SHARES
+from gui.theme import LIGHT
 from gui.widgets.form import length_unit
 from gui.widgets.typed import show_frequency
 
-_PLOT_HEIGHT = 290
-_CARTESIAN_SHARE = 0.73
-# The plots are laid out larger and shrunk, so that their labels match the page's small type.
-_PLOT_ZOOM = 1.25
+_DPI = 96
 
 
 def _description(design: Design) -> str:
@@ -45,21 +40,16 @@ def _description(design: Design) -> str:
     return " · ".join(parts)
 
 
-def _draw_plots(pages: Pages, result: Result) -> None:
-    area, theme, document = pages.take(_PLOT_HEIGHT), Theme(), Document(result.design)
-    split = area.width() * _CARTESIAN_SHARE
-    boxes = QRectF(0, area.top(), split, area.height()), QRectF(split, area.top(), area.width() - split, area.height())
-    for plot, box in zip((CartesianPlot(document, theme), PolarPlot(document, theme)), boxes, strict=True):
-        plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-        plot.resize((box.size() * _PLOT_ZOOM).toSize())
-        plot.show()
-        plot.display(scene_of(result, [], LIGHT, natural_floor(result.design), show_target=False))
-        for _ in range(2):  # The axes measure their labels as they paint, and then lay themselves out again.
-            plot.grab()
-            QCoreApplication.sendPostedEvents(plot.getPlotItem())
-        paint_plot(plot, pages.painter, box)
-        plot.hide()
-        plot.deleteLater()
+def _draw_plots(pages: Pages, plots: Sequence[QPicture]) -> None:
+    area, left = pages.take(PLOT_HEIGHT), 0.0
+    for picture, share in zip(plots, PLOT_SHARES, strict=True):
+        pages.painter.save()
+        pages.painter.translate(left, area.top())
+        scale = area.width() * share / picture.boundingRect().width() * picture.logicalDpiX() / _DPI
+        pages.painter.scale(scale, scale)
+        pages.painter.drawPicture(0, 0, picture)
+        pages.painter.restore()
+        left += area.width() * share
 
 
 def _metrics(pages: Pages, result: Result) -> None:
@@ -95,35 +85,46 @@ def _settings(pages: Pages, result: Result) -> None:
     after = names.index("element") + 1
     names[after:after] = identity_columns(columns)
     pages.heading("Settings, by channel" if result.bench else "Ideal excitations", min(len(order) + 2, 36))
-    rows = [[*(format(columns[name][row], styles[name][1]) for name in names), "☐"] for row in order]
+    rows = [
+        [*(format(columns[name][row], styles[name][1]).replace("-400.000", "off") for name in names), "☐"]
+        for row in order
+    ]
     pages.table([*(styles[name][0] for name in names), "Set"], rows)
 
 
 def _beam_table(pages: Pages, beams: BeamTable) -> None:
     pages.heading("Beam table, as built" if beams.design.hardware else "Beam table", 6)
     rows = [[*row[:-1], "see below" * bool(row[-1])] for row in beam_rows(beams)]
-    pages.table(BEAM_HEADERS, rows)
+    pages.table(beam_headers(beams.design), rows)
     for notice in beams.warnings:
         pages.text(notice.message, colour=LIGHT.warning)
 
 
-def save_lab_sheet(result: Result, beams: BeamTable | None, name: str, path: Path) -> None:
+def save_lab_sheet(
+    result: Result,
+    plots: Sequence[QPicture],
+    beams: BeamTable | None,
+    name: str,
+    path: Path,
+    progress: Progress = silent,
+) -> None:
+    """`plots` come from `recorded_plots`. This makes no widget, so it can run on any thread."""
     design, buffer = result.design, QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer, title = QPdfWriter(buffer), (design.title or name)[:200]
     writer.setPageLayout(
         QPageLayout(QPageSize(QPageSize.PageSizeId.A4), QPageLayout.Orientation.Portrait, QMarginsF(42, 42, 42, 36))
     )
-    writer.setResolution(96)
+    writer.setResolution(_DPI)
     writer.setTitle(title)
     writer.setCreator(f"Lobesmith {__version__}")
     with QPainter(writer) as painter:
-        pages = Pages(writer, painter, f"{name} · Lobesmith {__version__} · {date.today().isoformat()}")
+        pages = Pages(writer, painter, f"{name} · Lobesmith {__version__} · {date.today().isoformat()}", progress)
         pages.text(title, 20, is_bold=True)
         pages.text(_description(design), colour=LIGHT.muted)
         for paragraph in design.notes.strip().splitlines():
             pages.text(paragraph)
-        _draw_plots(pages, result)
+        _draw_plots(pages, plots)
         _metrics(pages, result)
         pages.heading("Conventions")
         for topic, words in conventions(design).items():

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox, QSizePolic
 
 from engine import Design, InputError
 from gui.widgets import typed
+from gui.widgets.wording import name_key
 
 _WINDOW_KEYS = (Qt.Key.Key_Z, Qt.Key.Key_Y, Qt.Key.Key_E)
 
@@ -27,7 +28,7 @@ class Field:
     """One key of the design.
 
     `disabled` gives the reason why it does not apply, `shown` hides it altogether, and `write` replaces the plain
-    edit of the key. `{unit}` in a label stands for the array's length unit.
+    edit of the key. A `remark` stands under it. `{unit}` in a label stands for the array's length unit.
     """
 
     key: str
@@ -37,6 +38,10 @@ class Field:
     disabled: Callable[[Design], str] = _no_reason
     read: Callable[[Design], Any] | None = None
     write: Callable[[Design, Any], Design] | None = None
+    remark: Callable[[Design], str] = _no_reason
+
+    def __post_init__(self) -> None:
+        name_key(self.key, self.label)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +72,10 @@ def frequency(**description: Any) -> Typed:
     return Typed(parse=typed.parse_frequency, show=typed.show_frequency, step=0, **description)
 
 
+def length(**description: Any) -> Typed:
+    return Typed(parse=typed.parse_length, **description)
+
+
 def element_list(**description: Any) -> Typed:
     return Typed(parse=typed.parse_elements, show=typed.show_elements, step=0, **description)
 
@@ -75,6 +84,7 @@ class TypedEditor(QAbstractSpinBox):
     """A spin box that takes any text, so that a wrong value can be explained instead of swallowed."""
 
     committed = Signal()
+    abandoned = Signal()
 
     def __init__(self, description: Typed) -> None:
         super().__init__()
@@ -122,6 +132,11 @@ class TypedEditor(QAbstractSpinBox):
                 return False
         return super().event(event)
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.abandoned.emit()
+        super().keyPressEvent(event)
+
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         return QValidator.State.Acceptable, text, position
 
@@ -133,6 +148,8 @@ class TypedEditor(QAbstractSpinBox):
         try:
             present = self.value() or 0
         except InputError:
+            return
+        if isinstance(present, typed.Length):
             return
         self.lineEdit().setText(self._field.show(round(present + steps * self._field.step, 10)))
         self.committed.emit()

@@ -8,8 +8,10 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from engine import Design, InputError
 from engine.design.array_edits import with_changes
 from gui.document import Document
-from gui.widgets.fields import Field, Switch, Typed, editor_for
-from gui.widgets.labels import ErrorLabel, Label, plain, tooltip
+from gui.widgets.fields import Field, Switch, Typed, TypedEditor, editor_for
+from gui.widgets.labels import ErrorLabel, Label, tooltip
+from gui.widgets.typed import resolved
+from gui.widgets.wording import plain
 
 
 def length_unit(design: Design) -> str:
@@ -19,24 +21,31 @@ def length_unit(design: Design) -> str:
 class _Row:
     def __init__(self, field: Field) -> None:
         self.field = field
-        self.label = Label(wrap=False)
+        self.label, self.remark = Label(wrap=False), Label(tone="muted")
         self.editor = editor_for(field)
         self.error = ErrorLabel()
         self.editor.setObjectName(field.key)
         self.label.setBuddy(self.editor)
-        self._state: object = None
+        self._state: tuple = (None,) * 5
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether it holds typed text that the design has refused."""
+        return isinstance(self.field, Typed) and not self.error.isHidden()
 
     def refresh(self, design: Design, force: bool = False) -> None:
         field = self.field
         value = field.read(design) if field.read else design.get(field.key)
         label, shown, reason = field.label.format(unit=length_unit(design)), field.shown(design), field.disabled(design)
-        state = (value, label, shown, reason)
-        if state == self._state and not force and self.error.isHidden():
+        state, before = (value, label, shown, reason, field.remark(design)), self._state
+        if state == before and not force and (self.error.isHidden() or self.is_waiting):
             return
         self._state = state
         self.editor.display(value)
         self.error.report("")
         self.label.setText(label)
+        self.remark.setText(state[-1])
+        self.remark.setVisible(shown and bool(state[-1]))
         self.editor.setAccessibleName(label)
         for widget in (self.editor,) if isinstance(field, Switch) else (self.label, self.editor):
             widget.setVisible(shown)
@@ -45,6 +54,8 @@ class _Row:
 
 
 class Form(QWidget):
+    """Refused text waits in its field, and is tried again when another field of the form is changed."""
+
     def __init__(self, document: Document, fields: Sequence[Field]) -> None:
         super().__init__()
         self._document = document
@@ -56,25 +67,40 @@ class Form(QWidget):
         grid.setColumnStretch(1, 1)
         for index, row in enumerate(self._rows):
             if isinstance(row.field, Switch):
-                grid.addWidget(row.editor, 2 * index, 0, 1, 2)
+                grid.addWidget(row.editor, 3 * index, 0, 1, 2)
             else:
-                grid.addWidget(row.label, 2 * index, 0)
-                grid.addWidget(row.editor, 2 * index, 1)
-            grid.addWidget(row.error, 2 * index + 1, 0, 1, 2)
+                grid.addWidget(row.label, 3 * index, 0)
+                grid.addWidget(row.editor, 3 * index, 1)
+            grid.addWidget(row.error, 3 * index + 1, 0, 1, 2)
+            grid.addWidget(row.remark, 3 * index + 2, 0, 1, 2)
             row.editor.committed.connect(partial(self._commit, row))
+            if isinstance(row.editor, TypedEditor):
+                row.editor.abandoned.connect(partial(self._reset, [row]))
         document.changed.connect(self._refresh)
+        document.drag_finished.connect(self._refresh)
+        document.replaced.connect(partial(self._reset, self._rows))
         self._refresh()
 
     def _refresh(self) -> None:
-        for row in self._rows:
-            row.refresh(self._document.design)
+        # A drag redraws several times a second, and a form that cannot be seen can wait for its end.
+        if self.isVisible() or not self._document.is_dragging:
+            for row in self._rows:
+                row.refresh(self._document.design)
 
-    def _commit(self, row: _Row) -> None:
+    def _reset(self, rows: list[_Row]) -> None:
+        for row in rows:
+            row.refresh(self._document.design, force=True)
+
+    def _take(self, row: _Row) -> bool:
         field = row.field
 
         def edit(design: Design) -> Design:
             value = row.editor.value()
-            return field.write(design, value) if field.write else with_changes(design, {field.key: value})
+            return (
+                field.write(design, value)
+                if field.write
+                else with_changes(design, {field.key: resolved(value, design)})
+            )
 
         error: InputError | None = self._document.apply(f"Change {row.label.text()}", edit)
         # Wrong text stays for correcting; a refused choice goes back, or it would seem to be in force.
@@ -82,3 +108,9 @@ class Form(QWidget):
             row.refresh(self._document.design, force=True)
         if error:
             row.error.report(plain(error, field.key))
+        return error is None
+
+    def _commit(self, row: _Row) -> None:
+        if self._take(row):
+            for waiting in [each for each in self._rows if each.is_waiting]:
+                self._take(waiting)

@@ -1,32 +1,14 @@
 """Labels that never read their text as markup, since much of it comes from users' files."""
 
-import re
 from html import escape
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QWidget
 
-from engine import InputError
-
 
 def tooltip(text: str) -> str:
     """Text for a tool tip, which wraps and shows `<b>` as it is written."""
     return f"<p>{escape(text).replace(chr(10), '<br>')}</p>" if text else ""
-
-
-def plain(error: InputError, own_key: str = "") -> str:
-    """An error with the design file's key as words, and without it beside the field that it names."""
-    if not error.key:
-        return error.reason
-    reason = re.sub(r"\b(from|to|max|low)_(deg|db|hz)\b", lambda found: found[1].capitalize(), error.reason)
-    if error.key == own_key:
-        return reason
-    place = error.key.removeprefix(own_key) if error.key.startswith(own_key) else error.key
-    place = re.sub(r"^(array|target|method)\.|_(deg|db|hz)$", "", place)
-    place = " ".join(re.sub(r"\[(\d+)\]\.?", r" row \1, ", place).replace("_", " ").replace(".", " ").split()).rstrip(
-        ","
-    )
-    return f"{place[:1].upper()}{place[1:]}: {reason}"
 
 
 def menu_text(text: str) -> str:

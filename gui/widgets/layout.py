@@ -54,7 +54,7 @@ def stack(parent: QWidget, *parts: QWidget | QLayout, margin: int = 0, grow: QWi
         else:
             layout.addWidget(part, int(part is grow))
     if grow is None:
-        layout.addStretch()
+        layout.addStretch(1)
     return parent
 
 

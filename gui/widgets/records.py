@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from engine import Design
@@ -15,9 +15,13 @@ from engine.readers.table import Table, parse_table
 from gui.document import Document, Edit
 from gui.widgets import typed
 from gui.widgets.form import length_unit
-from gui.widgets.labels import ErrorLabel, plain, tooltip
+from gui.widgets.labels import ErrorLabel, tooltip
 from gui.widgets.layout import button, row_of
 from gui.widgets.tables import Index, Role, TableView, TextModel
+from gui.widgets.wording import name_key, plain
+
+_HELD = QColor(230, 80, 60, 70)
+_WAITING = "Row {} is not in force yet. {}. Esc puts it back."
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,18 @@ class Records:
     paste: Callable[[Design, Table], Design] | None = None
     arrange: Callable[[list[Any]], list[Any]] = list
     tip: str = ""
+
+    def __post_init__(self) -> None:
+        name_key(self.key, self.name)
+
+
+@dataclass
+class _Draft:
+    """What has been typed into a row that the design does not yet accept, by column, and why not."""
+
+    entry: Any
+    texts: dict[int, str] = field(default_factory=dict)
+    reason: str = ""
 
 
 def keyed(*names: str) -> dict[str, Any]:
@@ -66,10 +82,14 @@ class _EditableModel(TextModel):
 
 
 class RecordTable(QWidget):
-    def __init__(self, document: Document, records: Records, visible_rows: int = 4) -> None:
+    """A row's edits are held, and marked, until they make sense together. With `fits_rows` it takes no spare room."""
+
+    def __init__(self, document: Document, records: Records, visible_rows: int = 4, fits_rows: bool = False) -> None:
         super().__init__()
         self._document, self._records = document, records
         self._shown: object = None
+        self._drafts: dict[int, _Draft] = {}
+        self._most_rows = visible_rows if fits_rows else None
         self.view = TableView(records.name, _EditableModel(self._set_cell))
         self.view.verticalHeader().show()
         self.view.setMinimumHeight(self.view.verticalHeader().defaultSectionSize() * (visible_rows + 1) + 6)
@@ -89,6 +109,7 @@ class RecordTable(QWidget):
         layout.addLayout(self.buttons)
         layout.addWidget(self.error)
         document.changed.connect(self._refresh)
+        document.replaced.connect(self._drafts.clear)
         self._refresh()
 
     def _entries(self) -> list[Any]:
@@ -96,35 +117,53 @@ class RecordTable(QWidget):
 
     def _refresh(self) -> None:
         entries, records, unit = self._entries(), self._records, length_unit(self._document.design)
-        self.error.report("")
-        if (entries, unit) == self._shown:
+        # A draft follows its row when others come and go, and ends when that row is changed by other means.
+        drafts = [(row, draft) for row, draft in self._drafts.items() if draft.entry in entries]
+        self._drafts.clear()
+        for row, draft in drafts:
+            self._drafts[row if entries[row : row + 1] == [draft.entry] else entries.index(draft.entry)] = draft
+        self.error.report(" ".join(_WAITING.format(row + 1, draft.reason) for row, draft in self._drafts.items()))
+        texts = {(row, column): text for row, draft in self._drafts.items() for column, text in draft.texts.items()}
+        if (entries, unit, texts) == self._shown:
             return
-        self._shown = (entries, unit)
+        self._shown = (entries, unit, texts)
 
         def cell(row: int, column: int) -> str:
             value = records.to_cells(entries[row])[column]
-            return "" if value is None else records.columns[column].show(value)
+            return texts.get((row, column), "" if value is None else records.columns[column].show(value))
 
+        self.view.cells.extras = {(*place, Role.BackgroundRole): _HELD for place in texts}
         self.view.cells.fill([column.title.format(unit=unit) for column in records.columns], len(entries), cell)
+        if self._most_rows:
+            self.view.setVisible(bool(entries))
+            self.view.setFixedHeight(self.view.height_for(min(len(entries), self._most_rows)))
         if any(column.is_wide for column in records.columns):
             self.view.share_width([5 if column.is_wide else 3 for column in records.columns])
 
-    def _apply(self, verb: str, edit: Edit, typed_text: str = "") -> None:
-        error = self._document.apply(f"{verb} {self._records.name.lower()}", edit)
-        self.error.report(typed_text + plain(error, self._records.key) if error else "")
+    def _apply(self, verb: str, edit: Edit) -> None:
+        if error := self._document.apply(f"{verb} {self._records.name.lower()}", edit):
+            self.error.report(plain(error, self._records.key))
 
     def _store(self, design: Design, entries: list[Any]) -> Design:
         return with_changes(design, {self._records.key: self._records.arrange(entries)})
 
     def _set_cell(self, row: int, column: int, text: str) -> None:
+        entries, records = self._entries(), self._records
+        draft = self._drafts.pop(row, None) or _Draft(entries[row])
+        draft.texts[column] = text
+
         def edit(design: Design) -> Design:
-            entries, records = self._entries(), self._records
             cells = list(records.to_cells(entries[row]))
-            cells[column] = records.columns[column].parse(text) if text.strip() else None
+            for index, each in draft.texts.items():
+                cells[index] = typed.resolved(records.columns[index].parse(each), design) if each.strip() else None
             entries[row] = records.from_cells(cells)
             return self._store(design, entries)
 
-        self._apply("Edit", edit, f"“{text}” was not taken. ")
+        if error := self._document.apply(f"Edit {records.name.lower()}", edit):
+            why = plain(error, records.key).removeprefix(f"Row {row + 1}").lstrip(",: ")
+            draft.reason = f"{why[:1].upper()}{why[1:]}"
+            self._drafts[row] = draft
+        self._refresh()
 
     def _add(self, make: Callable[[Design], Any]) -> None:
         self._apply("Add to", lambda design: self._store(design, [*self._entries(), make(design)]))
@@ -145,5 +184,8 @@ class RecordTable(QWidget):
             self._paste()
         elif event.key() == Qt.Key.Key_Delete and self._records.adders and self.view.selected_rows():
             self._remove()
+        elif event.key() == Qt.Key.Key_Escape and self._drafts:
+            self._drafts.clear()
+            self._refresh()
         else:
             super().keyPressEvent(event)

@@ -10,6 +10,7 @@ from engine import Design
 from gui.document import Document
 from gui.widgets.labels import ErrorLabel, Label, tooltip
 from gui.widgets.layout import button, row_of, stack
+from gui.widgets.wording import name_key, plain
 
 # Opens the import dialog for a use; with True, on the file that the design already has for it.
 Importer = Callable[[str, bool], None]
@@ -49,7 +50,7 @@ class OptionalSection(QWidget):
 
         error = self._document.apply(f"Switch the {self._key}", edit)
         self._refresh()
-        self._error.report(error.reason if error else "")
+        self._error.report(plain(error, self._key) if error else "")
 
     def _refresh(self) -> None:
         is_on = self._document.design.get(self._key) is not None
@@ -66,6 +67,7 @@ class SourceRow(QWidget):
     ) -> None:
         super().__init__()
         self._document, self._key, self._label = document, key, label
+        name_key(key, label)
         self._name = Label(wrap=False)
         self._name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.choose = button("Import…", lambda: importer(key, document.design.get(key) is not None))

@@ -95,6 +95,10 @@ class TableView(QTableView):
         self.share_width(widths)
         return sum(widths)
 
+    def height_for(self, rows: int) -> int:
+        header = self.horizontalHeader().sizeHint().height()
+        return header + rows * self.verticalHeader().defaultSectionSize() + 2 * self.frameWidth()
+
     def share_width(self, least_widths: list[int]) -> None:
         """Divide the width in these proportions."""
         if least_widths != self._least_widths:

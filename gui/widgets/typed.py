@@ -1,11 +1,17 @@
 """Typed text to values and back."""
 
 import re
+from dataclasses import dataclass
+from typing import Any
 
-from engine import InputError
+from engine import Design, InputError
+from engine.design.array_edits import tidy, with_unit
 from engine.readers.numbers import decimal_mark, to_number
 
 _PREFIXES = {"t": 1e12, "g": 1e9, "m": 1e6, "k": 1e3, "": 1.0}
+_LENGTHS = {"m": ("m", 1.0), "cm": ("mm", 10.0), "mm": ("mm", 1.0), "um": ("mm", 1e-3), "µm": ("mm", 1e-3)}
+_LENGTHS |= dict.fromkeys(("in", "inch", "inches", '"'), ("in", 1.0)) | dict.fromkeys(("mil", "mils"), ("in", 1e-3))
+_LENGTHS |= dict.fromkeys(("λ", "lambda", "wl", "wavelength", "wavelengths"), ("wavelength", 1.0))
 
 
 def parse_number(text: str) -> float:
@@ -18,6 +24,37 @@ def parse_number(text: str) -> float:
         return to_number(numerator, decimal) / (to_number(denominator, decimal) if is_fraction else 1)
     except (ValueError, ZeroDivisionError):
         raise InputError(f"{text.strip()!r} is not a number") from None
+
+
+@dataclass(frozen=True)
+class Length:
+    """A length that was typed with its unit, which is one of the design's."""
+
+    value: float
+    unit: str
+
+    def in_design(self, design: Design) -> float:
+        return tidy(
+            self.value * with_unit(design, self.unit).array.wavelengths_per_unit / design.array.wavelengths_per_unit
+        )
+
+
+def parse_length(text: str) -> float | Length:
+    """Such as `0.5`, `15 mm`, `1,5 cm`, `0.6 λ` or `λ/2`."""
+    if part := re.fullmatch(r"\s*(?:λ|lambda)\s*/(.+)", text, re.IGNORECASE):
+        return Length(parse_number(f"1/{part[1]}"), "wavelength")
+    found = re.fullmatch(r'(.*?[\d.])\s*([^\W\d]+|")\s*', text)
+    if not found:
+        return parse_number(text)
+    if found[2].lower() not in _LENGTHS:
+        raise InputError(f"{found[2]!r} is no unit of length; use λ, m, cm, mm, in or mil")
+    unit, size = _LENGTHS[found[2].lower()]
+    return Length(tidy(parse_number(found[1]) * size), unit)
+
+
+def resolved(value: Any, design: Design) -> Any:
+    """A typed value as the design takes it."""
+    return value.in_design(design) if isinstance(value, Length) else value
 
 
 def parse_whole(text: str) -> int:

@@ -187,6 +187,10 @@ everything = section(
         "notes": words,
         "angles": pick(["axis", "broadside"]),
         "hardware": hardware,
+        "pins": rows(st.just({"number": 3, "design": {"array": {"count": 2, "spacing": 1, "coupling": "a.s2p"}}})).map(
+            lambda pins: pins[:1]
+        ),
+        "markers_theta_deg": rows(number(0, 180)),
         "tolerance": tolerances,
         "sweep": section(Sweep, {"from_deg": angle, "to_deg": number(41, 90), "step_deg": size}, {}),
         "band": section(

@@ -60,7 +60,8 @@ def columns_of(path):
         case _:
             with np.load(path, allow_pickle=False) as arrays:
                 return {name: values.ravel() for name, values in arrays.items()}
-    return dict(zip(header, np.array(rows, float).T, strict=True))
+    columns = zip(header, zip(*rows, strict=True), strict=True)
+    return {name: np.array(values, float) for name, values in columns if name != "warnings"}
 
 
 @pytest.mark.parametrize("name", ["csv", "json", "xlsx", "mat", "npz"])

@@ -170,6 +170,53 @@ def test_a_lobe_near_the_beams_level_is_always_a_warning(gap, change, look):
     assert level(result, result.weights, far).max() < -5.9 or {"grating-lobe", "high-lobe"} & set(codes_of(result))
 
 
+@pytest.mark.parametrize(
+    ("array", "target", "method", "words"),
+    [
+        (
+            uniform(16, failed=[5]),
+            {"shape": "asymmetric", "sidelobe_db": -40, "right_sidelobe_db": -15},
+            "qp",
+            "not the -40 dB",
+        ),
+        (uniform(16, 0.7, element="cosine"), {"shape": "flat-top", "look_deg": 80}, "optimal", "grating lobe"),
+        (uniform(8, element="cosine"), {"shape": "difference", "look_deg": 30}, "optimal", "under the other"),
+        (uniform(12), {"shape": "dual", "look_deg": 90, "second_look_deg": 92}, "taper", "merge"),
+        (uniform(12), {"shape": "flat-top", "nulls": [sector(88, 92, -30)]}, "optimal", "on the shape's top"),
+    ],
+)
+def test_a_part_of_the_intent_that_the_weights_miss_is_named(array, target, method, words):
+    assert words in " ".join(
+        notice.message for notice in synthesize(design(array, target, method), draft=True).warnings
+    )
+
+
+def test_the_codes_answer_for_the_low_side_of_an_asymmetric_beam():
+    target = {"shape": "asymmetric", "sidelobe_db": -40, "right_sidelobe_db": -20}
+    result = solve(uniform(16), target, hardware=SIX_BITS | {"phase_bits": 4, "quantise": "round"})
+    assert -39 < level(result, result.bench.weights, THETA[THETA < 72]).max() < -20
+    assert "towards the last element rise" in said(result, "intent-lost")
+
+
+def test_a_shape_never_costs_the_masks_own_rows():
+    masks = [*(pencil(90, width, -45)["mask"] for width in (30, 32, 35, 50)), [ceiling(120, 180, -45)]]
+    results = [solve(uniform(16), {"shape": "chebyshev", "mask": mask}, "optimal") for mask in masks]
+    assert all(result.metrics.mask_margin_db >= 0 for result in results)
+    assert results[-1].metrics.peak_sidelobe_db < -29.99
+
+
+def test_the_yield_counts_what_was_asked_for():
+    result = solve(uniform(16, failed=[6]), {"shape": "chebyshev"}, tolerance={"phase_deg": 0.1, "trials": 50})
+    assert result.tolerance.intent_yield == 0 and result.tolerance.aim_yields["pointing"] == 1
+
+
+def test_no_count_is_advised_that_the_calibration_would_refuse(tmp_path):
+    (path := tmp_path / "a.csv").write_text("channel,gain_db,phase_deg\n" + "".join(f"{n},0,0\n" for n in range(1, 9)))
+    hardware = SIX_BITS | {"calibration": str(path), "quantise": "round"}
+    details = solve(uniform(8), pencil(90, 14, -30), "optimal", hardware=hardware).details
+    assert details["elements_needed"] is None and details["main_lobe_needed_deg"]
+
+
 def test_the_error_floor_radiates_through_the_element():
     array, target = uniform(16, element="cosine"), {"look_deg": 35, "nulls": [{"at_deg": 90}]}
     result = solve(array, target, "qp", tolerance={"phase_deg": 5, "trials": 10})

@@ -1,7 +1,7 @@
 import threading
 
 import pytest
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from engine import Cancelled, InputError, synthesize
 from engine.interruption import abandoned, interruptible
@@ -45,7 +45,9 @@ def test_trials_report_rising_progress_in_the_callers_thread():
 
 
 def test_overlapping_work_gives_the_threads_back():
-    before, first, second = [pool["num_threads"] for pool in threadpool_info()], threads_for(8), threads_for(8)
-    for step in (first.__enter__, second.__enter__, first.__exit__, second.__exit__):
-        step()
-    assert [pool["num_threads"] for pool in threadpool_info()] == before
+    first, second = threads_for(8), threads_for(8)
+    with threadpool_limits(2):
+        before = [pool["num_threads"] for pool in threadpool_info()]
+        for step in (first.__enter__, second.__enter__, first.__exit__, second.__exit__):
+            step()
+        assert [pool["num_threads"] for pool in threadpool_info()] == before

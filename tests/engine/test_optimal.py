@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine import InputError, SolverError, synthesize
+from engine import InputError, SolverError, synthesis, synthesize
 from engine.design.array_edits import with_count
 from engine.progress import silent
 from engine.solvers import cone, spectral
@@ -145,6 +145,24 @@ def test_a_solver_that_does_not_converge_says_so(monkeypatch):
 def test_what_cannot_be_solved_is_refused_with_its_cause(array, target, keys, cause):
     with pytest.raises(InputError, match=cause):
         solve(array, target, {"name": "optimal", **keys})
+
+
+@pytest.mark.parametrize(
+    ("array", "shape", "phase_only"),
+    [
+        (uniform(16), "taylor", False),
+        (uniform(16), "flat-top", False),
+        (irregular(14, 1), "flat-top", False),
+        (uniform(16), "uniform", True),
+    ],
+)
+def test_a_drag_starts_from_the_last_answer_and_ends_as_if_it_had_not(array, shape, phase_only):
+    method = {"name": "optimal", "phase_only": phase_only}
+    before, job = (design(array, {"shape": shape, "nulls": [sector(at, at + 4, -40)]}, method) for at in (130, 131))
+    draft = synthesis.solve(job, silent, draft=True, near=synthesize(before, draft=True).weights)
+    cold = synthesize(job, draft=True)
+    assert draft.is_draft and draft.metrics.margin_db == pytest.approx(cold.metrics.margin_db, abs=0.6)
+    assert synthesis.finished(draft, silent).weights.tolist() == cold.weights.tolist()
 
 
 def test_a_default_mask_has_its_own_figure():

@@ -57,7 +57,7 @@ def test_an_unsolvable_design_keeps_the_last_result_marked_stale(user):
     user.click(user.window.method_panel.tabs.buttons["optimal"])
     last = user.result()
     user.type("array.count", "600")
-    user.wait(lambda: user.window.session.error and user.cartesian.curves[-1].opacity() < 1)
+    user.wait(lambda: user.window.session.error and user.cartesian.opacity < 1)
     assert user.window.session.result is last and "512" in user.window.status.notices.text()
     assert user.window.compare.table.cells.cell(0, 0).startswith("Stale")
     assert not user.window.menus.actions["Export"].isEnabled()

@@ -5,10 +5,12 @@ import os
 import random
 import sys
 
+import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt
 from PySide6.QtTest import QTest
 
 from engine import InputError, SolverError
+from gui.dialogs.messages import Button
 from gui.panels.target import SHAPES
 from tests.support import design, pencil, sector, uniform
 
@@ -24,7 +26,8 @@ TYPED = {
 
 
 class Monkey:
-    def __init__(self, user, seed):
+    def __init__(self, user, answers, seed):
+        self.answers = answers
         self.user, self.window, self.random = user, user.window, random.Random(seed)
         self.actions = [getattr(self, name) for name in dir(self) if name.startswith("do_")]
 
@@ -58,6 +61,7 @@ class Monkey:
     def do_move_element(self):
         drawing, size = self.window.drawing, self.user.design.array.size
         self.user.drag_pixels(drawing, *(drawing.pixel_of(self.random.randrange(size)) for _ in range(2)), steps=2)
+        self.answers[:] = [self.random.choice([Button.Ok, Button.Cancel])]
         self.user.click(self.random.choice(list(self.window.array_panel.tabs.buttons.values())))
 
     def do_method(self):
@@ -84,6 +88,11 @@ class Monkey:
         names = [
             "Pin",
             "Unpin all",
+            "Marker",
+            "Degrees",
+            "u, with the invisible region",
+            "dB from the peak",
+            "dBi",
             "Cancel solving",
             "Solve again",
             "From the axis, 0° to 180°",
@@ -115,10 +124,11 @@ def footprint(user, first):
     return sys.getallocatedblocks(), len(user.window.findChildren(QObject))
 
 
-def test_soak(start):
+@pytest.mark.soak
+def test_soak(start, answers):
     first = design(uniform(12), pencil(90, 14, -25, nulls=[sector(130, 138, -50)]), "optimal")
     user = start(first)
-    monkey, footprints = Monkey(user, int(os.environ.get("SOAK_SEED", "1"))), []
+    monkey, footprints = Monkey(user, answers, int(os.environ.get("SOAK_SEED", "1"))), []
     for step in range(1, STEPS + 1):
         monkey.random.choice(monkey.actions)()
         QCoreApplication.processEvents()

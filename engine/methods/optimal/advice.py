@@ -25,6 +25,7 @@ _MOST_GROWTH = 4
 # A solver's step costs about 1 + (elements / 30)^2.3 of these units, and a unit takes about a millisecond.
 _EFFORT, _UNIT_ELEMENTS, _GROWTH = 9000.0, 30, 2.3
 _HOPELESS_DB = -300.0
+Check = Callable[[Design, Progress], bool]
 
 
 class _Spent(Exception):
@@ -90,7 +91,7 @@ def _wider_lobe(problem: Problem, bare: Design, margin_db: float, progress: Prog
         return [float(np.floor(round(low * 100, 6)) / 100), float(np.ceil(round(high * 100, 6)) / 100)]
 
     room = max(gap[0] - model.span[0], model.span[1] - gap[1])
-    most = int(min(room * 0.9, 2 * (gap[1] - gap[0]) + 200 / max(model.aperture, 1)) / _ANGLE_STEP)
+    most = int(min(room * 0.9, (gap[1] - gap[0]) / 2 + 150 / max(model.aperture, 1)) / _ANGLE_STEP)
     first = max(int(min(gap[1] - gap[0], 200 / max(model.aperture, 1)) / 8 / _ANGLE_STEP), 1)
     steps = _Search(lambda steps: with_main_lobe(masked, *lobe(steps)), progress).least(margin_db, first, most)
     return lobe(steps) if steps else None
@@ -105,16 +106,21 @@ def _larger_count(problem: Problem, bare: Design, margin_db: float, progress: Pr
     return size + extra if extra else None
 
 
-def advise(problem: Problem, margin_db: float, is_hopeless: bool, progress: Progress) -> dict[str, Any]:
+def advise(problem: Problem, margin_db: float, is_cure: Check | None, progress: Progress) -> dict[str, Any]:
     """`main_lobe_needed_deg` and `elements_needed`, each None where none was found, and the `advice` in words.
 
-    `is_hopeless` says that another warning has the cause, which neither could cure.
+    `is_cure` tries a whole design. It is None where another warning has the cause, which neither could cure.
     """
-    if is_hopeless:
+    if is_cure is None:
         return {"main_lobe_needed_deg": None, "elements_needed": None, "advice": ""}
-    bare = problem.design.edited(dict.fromkeys(("hardware", "tolerance", "measurement")))
+    design, checking = problem.design, portion(progress, 1, 1, "Checking the advice")
+    bare = design.edited(dict.fromkeys(("hardware", "tolerance", "measurement")))
     lobe = _wider_lobe(problem, bare, margin_db, portion(progress, 0, 0.5, "Finding a main lobe that meets the mask"))
     count = _larger_count(problem, bare, margin_db, portion(progress, 0.5, 1, "Finding a count that meets the mask"))
+    if lobe and not is_cure(with_main_lobe(with_mask(design, problem.own_limits, problem.limits), *lobe), checking):
+        lobe = None
+    if count and not is_cure(with_count(design, count), checking):
+        count = None
     options = [f"a main lobe {lobe[1] - lobe[0]:.2f}° wide ({lobe[0]:g}° to {lobe[1]:g}°)"] if lobe else []
     options += [f"{count} elements at this spacing"] if count else []
     words = f"It can be met with {', or with '.join(options)}."

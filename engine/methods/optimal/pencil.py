@@ -100,7 +100,7 @@ def solve_pencil(spec: Specification, progress: Progress) -> tuple[Answer, str]:
     goal, fine = problem.design.method.goal, replace(spec, tolerance=FINE_TOLERANCE)
     if spec.ceilings:
         widest = solve_beam(spec, progress if goal == "margin" else portion(progress, 0, 0.5), spec.ceilings)
-        if widest.value_db < 0 <= (widest.bound_db or -1):
+        if widest.value_db < 0 <= (widest.bound_db or -1) and problem.near is None:
             widest = solve_beam(fine, portion(progress, 0.5, 1), spec.ceilings)
         if goal == "margin" or not widest.value_db > 5 * _SAFETY_DB:
             return widest, "margin"

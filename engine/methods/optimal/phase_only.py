@@ -108,6 +108,9 @@ def _starts(spec: Specification) -> Reals:
 
 def solve_phase_only(spec: Specification, progress: Progress) -> Answer:
     amplitudes = fixed_amplitudes(spec)
-    weights = amplitudes * np.exp(1j * minimise_phases(_phase_problem(spec, amplitudes), _starts(spec), progress))
+    starts = _starts(spec)
+    if (near := spec.problem.near) is not None:
+        starts = np.array([np.angle(near), starts[0]])
+    weights = amplitudes * np.exp(1j * minimise_phases(_phase_problem(spec, amplitudes), starts, progress))
     weights *= np.exp(-1j * np.angle(spec.problem.model.manifold(np.array([spec.beam]))[0] @ weights))
     return Answer(weights, spec.margin_db(weights), None)

@@ -131,7 +131,18 @@ def _local(spec: Specification, starts: list[Complexes], progress: Progress) -> 
     return replace(best, bound_db=None)
 
 
+def _followed(spec: Specification, near: Complexes, progress: Progress) -> Answer:
+    """One programme from the last answer: from its margin where the problem is convex, and else from its phases."""
+    if applies_to(spec):
+        first_t = 10 ** (-np.clip(spec.margin_db(near), 0, 20) / 10)
+        return replace(PowerProgramme(spec).solve(progress, first_t), bound_db=None)
+    return replace(_improved(spec, Answer(near, -np.inf, None), 1, False, progress), bound_db=None)
+
+
 def solve_shaped(spec: Specification, progress: Progress) -> Answer:
+    if spec.problem.near is not None:
+        with suppress(SolverError, InputError):
+            return _followed(spec, spec.problem.near, progress)
     best, spec = None, replace(spec, tolerance=spec.tolerance / 3)
     if applies_to(spec):
         # Squaring the levels doubles their range in dB, so very deep nulls can defeat the global method.

@@ -22,6 +22,8 @@ MAX_OPTIMAL_ELEMENTS = 512
 MAX_SIZE = 600_000
 # The solver places each peak between samples, and can read it this much too low.
 _PEAK_PLACING_DB = 0.002
+# About a quarter of a dB, which is a pixel or two on the plot.
+_DRAG_TOLERANCE = 0.03
 
 
 def _best_answer(spec: Specification, progress: Progress) -> tuple[Answer, str]:
@@ -89,6 +91,7 @@ def optimal_answer(problem: Problem, progress: Progress) -> tuple[Specification,
         if np.isfinite(problem.limits.floor_db(np.array(problem.limits.zeros))).any():
             raise InputError("a point null lies under the mask's floor, which no pattern can meet", "target.nulls")
     spec = Specification(problem)
+    spec = spec if problem.near is None else replace(spec, tolerance=_DRAG_TOLERANCE)
     try:
         return spec, *_best_answer(spec, progress)
     except (InputError, SolverError):
@@ -101,8 +104,7 @@ def solve(problem: Problem, progress: Progress) -> Solution:
     try:
         spec, answer, goal = optimal_answer(problem, progress)
     except SolverError as error:
-        raise SolverError(
-            f"No optimum was found: {error}. Ease the deepest level, or move the nulls away from the beam."
-        ) from None
+        cure = "move the nulls away from the beam" if problem.design.target.nulls else "steer less; or try qp"
+        raise SolverError(f"No optimum was found: {error}. Ease the deepest level, or {cure}.") from None
     details = {"goal": goal, "min_efficiency": spec.min_efficiency, **_optimality(spec, answer, goal)}
     return Solution(answer.weights, details, _notices(spec, answer, goal))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.analysis.metrics import measure
+from engine.analysis.metrics import mask_margin, measure
 from engine.analysis.notice import MARGIN_SLACK_DB
 from engine.analysis.pattern import Pattern
 from engine.chart import Chart, Series
@@ -51,17 +51,28 @@ def _frontier(problem: Problem, progress: Progress) -> Series:
                 points.append(point[:2])
         if points and points[-1][1] < _LOWEST_DB:
             break
-    widths, levels = np.array(points).reshape(-1, 2).T
-    return Series("Best pencil beam", widths, levels)
+    best = [point for point in points if not any(x < point[0] and y < point[1] for x, y in points)]
+    widths, levels = np.array(sorted(best)).reshape(-1, 2).T
+    return Series("Best pencil beam", widths, levels, role="reference")
 
 
-def trade_chart(problem: Problem, others: dict[str, Complexes], progress: Progress) -> Chart:
-    """A method that misses a null sector is starred: it can lie under the curve, which meets them all."""
-    series = []
+def _shaped_point(problem: Problem, weights: Complexes) -> tuple[float, float, bool] | None:
+    """Ripple, sidelobe level, and whether the null sectors are met."""
+    pattern = Pattern(problem.model, weights)
+    metrics, margin = measure(pattern, problem), mask_margin(pattern, Limits(sectors=problem.limits.sectors))
+    if metrics.ripple_db is None or metrics.shape_sidelobe_db is None:
+        return None
+    return metrics.ripple_db, metrics.shape_sidelobe_db, margin is None or margin[0] > -MARGIN_SLACK_DB - 0.01
+
+
+def trade_chart(problem: Problem, others: dict[str, tuple[str, Complexes]], progress: Progress) -> Chart:
+    """`others` are each method's label and weights. One that misses a null is starred: it can lie under the curve."""
+    series, is_shaped = [], problem.design.is_shaped
     with suppress(InputError):
-        series.append(_frontier(problem, progress))
-    for label, weights in others.items():
-        if point := _point(problem, weights):
-            series.append(Series(label + "*" * (not point[2]), np.array(point[:1]), np.array(point[1:2]), True))
+        series += [] if is_shaped else [_frontier(problem, progress)]
+    for name, (label, weights) in others.items():
+        if point := (_shaped_point if is_shaped else _point)(problem, weights):
+            series.append(Series(label + "*" * (not point[2]), np.array(point[:1]), np.array(point[1:2]), True, name))
     note = " (* misses a null)" * any(each.label.endswith("*") for each in series)
-    return Chart(f"Width against sidelobes{note}", "Half-power width (°)", "Peak sidelobe (dB)", tuple(series))
+    title, x_label = ("Ripple", "Ripple, peak to peak (dB)") if is_shaped else ("Width", "Half-power width (°)")
+    return Chart(f"{title} against sidelobes{note}", x_label, "Peak sidelobe (dB)", tuple(series))

@@ -1,0 +1,45 @@
+"""The lab sheet's plots. They need widgets, so they are recorded on the window's thread and played back on another."""
+
+from PySide6.QtCore import QCoreApplication, QRectF, QSize, Qt
+from PySide6.QtGui import QPainter, QPicture
+
+from engine import Result
+from gui.document import Document
+from gui.plots.cartesian import CartesianPlot
+from gui.plots.pattern_plot import PatternPlot
+from gui.plots.pictures import paint_plot
+from gui.plots.polar import PolarPlot
+from gui.plots.scene import View, marked, natural_floor, scene_of
+from gui.theme import LIGHT, Theme
+
+PLOT_HEIGHT, PLOT_SHARES = 290, (0.72, 0.28)
+_PAGE_WIDTH = 682
+# The plots are laid out larger and shrunk, so that their labels match the page's small type.
+_ZOOM = 1.25
+
+
+def _recorded(plot: PatternPlot, size: QSize, result: Result, markers: tuple[float, ...]) -> QPicture:
+    plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    plot.resize(size)
+    plot.show()
+    scene = scene_of(result, [], LIGHT, View(natural_floor(result.design), has_target=False))
+    scene.markers = marked(result, markers, scene.floor_db)
+    plot.display(scene)
+    for _ in range(2):  # The axes measure their labels as they paint, and then lay themselves out again.
+        plot.grab()
+        QCoreApplication.sendPostedEvents(plot.getPlotItem())
+    picture = QPicture()
+    with QPainter(picture) as painter:
+        paint_plot(plot, painter, QRectF(plot.rect()))
+    picture.setBoundingRect(plot.rect())
+    plot.hide()
+    plot.deleteLater()
+    return picture
+
+
+def recorded_plots(result: Result, markers: tuple[float, ...]) -> list[QPicture]:
+    document, theme = Document(result.design), Theme()
+    return [
+        _recorded(plot, QSize(round(_PAGE_WIDTH * share * _ZOOM), round(PLOT_HEIGHT * _ZOOM)), result, markers)
+        for plot, share in zip((CartesianPlot(document, theme), PolarPlot(document, theme)), PLOT_SHARES, strict=True)
+    ]
