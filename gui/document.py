@@ -51,6 +51,7 @@ class Document(QObject):
     replaced = Signal()
     renamed = Signal()
     pins_changed = Signal()
+    dragged = Signal()
     drag_finished = Signal()
     drag_refused = Signal(str)
 
@@ -89,6 +90,10 @@ class Document(QObject):
     def has_changed_on_disk(self) -> bool:
         return fingerprint(self.path) not in (None, self.on_disk)
 
+    def holds(self, design: Design) -> bool:
+        """In a drag, where this is asked many times a frame, only the very same object counts."""
+        return design is self.design or (not self.is_dragging and design == self.design)
+
     def _take(self, whole: Design) -> None:
         self.design, self.pins = whole.edited({"pins": None, "markers_theta_deg": None}), whole.pins
         self.markers.show(whole.markers_theta_deg)
@@ -107,7 +112,7 @@ class Document(QObject):
         self._set(design)
 
     def _set(self, design: Design) -> None:
-        if design != self.design:
+        if design is not self.design and design != self.design:
             self.design = design
             self.edited.emit()
             if not self.is_dragging:
@@ -141,6 +146,7 @@ class Document(QObject):
             self.drag_refused.emit(error.reason)
         else:
             self._set(design)
+            self.dragged.emit()
 
     def finish_drag(self, label: str) -> None:
         """Record the whole drag as one undo step."""

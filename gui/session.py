@@ -12,6 +12,8 @@ from gui.document import Document
 from gui.widgets.wording import plain
 from gui.worker import Job, Kind, Worker
 
+_BRIEF_SECONDS, _FRAME_SECONDS = 0.15, 0.022
+
 
 def describe(error: Exception) -> str:
     if isinstance(error, Cancelled):
@@ -44,6 +46,9 @@ class Session(QObject):
         self.result: Result | None = None
         self.error: Exception | None = None
         self._awaiting: Callable[[Result], object] | None = None
+        self._last_job: Job | None = None
+        self._pace_seconds = _BRIEF_SECONDS
+        document.dragged.connect(self.catch_up)
         document.replaced.connect(self._forget)
         document.edited.connect(self.solve)
         document.drag_finished.connect(self._follow_up)
@@ -51,7 +56,7 @@ class Session(QObject):
 
     @property
     def is_stale(self) -> bool:
-        return self.result is None or self.error is not None or self.result.design != self.document.design
+        return self.result is None or self.error is not None or not self.document.holds(self.result.design)
 
     @property
     def final_result(self) -> Result | None:
@@ -77,8 +82,14 @@ class Session(QObject):
             and design.method.name == "optimal"
         )
         near = last.weights if last and is_near and len(last.weights) == design.array.size else None
-        self._submit(Kind.SOLVE, partial(solve, design, draft=True, near=near))
+        is_brief = bool(last and self.document.is_dragging and self._pace_seconds < _BRIEF_SECONDS)
+        self._last_job = self._submit(Kind.SOLVE, partial(solve, design, draft=True, near=near), is_brief)
         self.changed.emit()
+
+    def catch_up(self) -> None:
+        """In a drag, give a quick solve the machine, so that its pattern is in the frame that follows."""
+        if self._last_job and self._last_job.is_brief and self._pace_seconds < _FRAME_SECONDS:
+            self.worker.wait_for(self._last_job, _FRAME_SECONDS)
 
     def _forget(self) -> None:
         """Another file's result is not even a stale one."""
@@ -86,9 +97,18 @@ class Session(QObject):
         self.result = None
         self.result_arrived.emit()
 
-    def _submit(self, kind: Kind, work: Callable[[Progress], Result]) -> None:
-        design = self.document.design
-        self.worker.submit(Job(kind, partial(_with_traces, work), self._arrive, partial(self._fail, design)))
+    def _submit(self, kind: Kind, work: Callable[[Progress], Result], is_brief: bool = False) -> Job:
+        arrive = self._take_draft if kind == Kind.SOLVE else self._arrive
+        job = Job(kind, partial(_with_traces, work), arrive, partial(self._fail, self.document.design), is_brief)
+        self.worker.submit(job)
+        return job
+
+    def _take_draft(self, result: Result) -> None:
+        # Mostly the quickest of late, since one that shared the machine with a paint says little.
+        self._pace_seconds = (
+            min(result.seconds, 1.3 * self._pace_seconds) if self.document.is_dragging else result.seconds
+        )
+        self._arrive(result)
 
     def _arrive(self, result: Result) -> None:
         self.result = result

@@ -4,11 +4,11 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
-from PySide6.QtCore import QObject, QThread, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, QThread, Signal
 
 from engine import Cancelled, InputError, SolverError
 from engine.interruption import interruptible
@@ -39,13 +39,15 @@ class Kind(IntEnum):
 
 @dataclass(eq=False)
 class Job:
-    """`done` and `failed` are called on the window's thread."""
+    """`done` and `failed` are called on the window's thread. A job that `is_brief` needs no thread of its own."""
 
     kind: Kind
     work: Callable[[Progress], Any]
     done: Callable[[Any], None]
     failed: Callable[[Exception], None]
+    is_brief: bool = False
     is_dropped: bool = False
+    ended: threading.Event = field(default_factory=threading.Event)
 
 
 class Worker(QThread):
@@ -74,6 +76,11 @@ class Worker(QThread):
             self._waiting[job.kind] = job
             self._unfinished.add(job)
             self._wake.notify()
+
+    def wait_for(self, job: Job, seconds: float) -> None:
+        """Sleep until a job ends, if that is soon, and deliver it. Side by side, two Python threads slow each other."""
+        if job.ended.wait(seconds):
+            QCoreApplication.sendPostedEvents(self, QEvent.Type.MetaCall)
 
     def drop(self, *kinds: Kind) -> list[Job]:
         """Forget the jobs of these kinds, whether waiting or running."""
@@ -106,10 +113,12 @@ class Worker(QThread):
                     return
                 job = self._waiting.pop(min(self._waiting))
             self._perform(job)
+            job.ended.set()
 
     def _perform(self, job: Job) -> None:
         try:
-            self._ended.emit(job, interruptible(job.work, self._reporter(job)), None)
+            report = self._reporter(job)
+            self._ended.emit(job, job.work(report) if job.is_brief else interruptible(job.work, report), None)
         except Cancelled:
             with self._wake:
                 if job.is_dropped or self._waiting.setdefault(job.kind, job) is not job:

@@ -12,8 +12,9 @@ from gui.panels.beams import BrowsedBeam
 from gui.pins import Pins
 from gui.plots.cartesian import CartesianPlot
 from gui.plots.grips import Spot
+from gui.plots.pattern_plot import PatternPlot
 from gui.plots.polar import PolarPlot
-from gui.plots.scene import View, marked, natural_floor, scene_of
+from gui.plots.scene import Scene, View, marked, natural_floor, scene_of
 from gui.plots.traces import Trace
 from gui.session import Session
 from gui.theme import Theme
@@ -30,7 +31,7 @@ class PatternsPanel(QSplitter):
         self._session, self._pins, self._theme = session, pins, theme
         self._chosen_floor = 0
         self._floor = natural_floor(session.document.design)
-        self._view = View()
+        self._view, self._scene = View(), Scene()
         self._beam: BrowsedBeam | None = None
         self.cartesian, self.polar = CartesianPlot(session.document, theme), PolarPlot(session.document, theme)
         self.plots = (self.cartesian, self.polar)
@@ -43,7 +44,7 @@ class PatternsPanel(QSplitter):
         self._fade = QTimer(self, singleShot=True, interval=_STALE_AFTER_MS)
         self._fade.timeout.connect(self._mark_staleness)
         self._later = QTimer(self, singleShot=True, interval=READABLE_MS)
-        self._later.timeout.connect(self._read_out)
+        self._later.timeout.connect(self._catch_up)
         session.changed.connect(self._watch_staleness)
         document = session.document
         for signal in (
@@ -86,11 +87,24 @@ class PatternsPanel(QSplitter):
                 Trace(beam.label, *beam.pattern.trace, self._theme.colours.good, is_bold=True, pattern=beam.pattern)
             )
         self._fade.stop()
-        for plot in self.plots:
-            plot.mark_stale(False)
-            plot.display(scene)
+        self._scene, held = scene, next((plot for plot in self.plots if plot.is_held), self.cartesian)
+        for plot in (held,) if document.is_dragging else self.plots:
+            self._display(plot)
         self._watch_staleness()
         self._follow_cursor()
+
+    def _display(self, plot: PatternPlot) -> None:
+        plot.mark_stale(False)
+        plot.display(self._scene)
+        if self._session.document.is_dragging:
+            plot.viewport().repaint()
+
+    def _catch_up(self) -> None:
+        """The plot that is not being dragged, and the read-out, follow a drag at a slower pace."""
+        for plot in self.plots:
+            if plot.shown is not self._scene:
+                self._display(plot)
+        self._read_out()
 
     def _watch_staleness(self) -> None:
         if self._session.is_stale and not self._fade.isActive():

@@ -1,7 +1,7 @@
 """Painting in a plot's own units, on layers that cover its view."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ _TRIANGLE = ((0, -1.1), (0.95, 0.55), (-0.95, 0.55))
 # Beyond this many pixels of ink a curve is a solid block, which neither smoothing nor thickness improves.
 _DENSE_PIXELS = 45_000
 _FEW_POINTS = 8
+_MOST_KEPT = 4000
+_PROBE = np.array([37.0, 37.0]), np.array([-3.0, -1e4])
 Projection = Callable[[Reals, Reals], tuple[Reals, Reals]]
 
 
@@ -39,12 +41,13 @@ def _polygon(x: Reals, y: Reals) -> QPolygonF:
 
 @dataclass(frozen=True)
 class Canvas:
-    """A painter in pixels that takes the design's angles and levels in dB."""
+    """A painter in pixels that takes the design's angles and levels in dB. `kept` are outlines from earlier frames."""
 
     painter: QPainter
     view: QTransform
     project: Projection
     is_curved: bool
+    kept: dict[tuple, QPolygonF] = field(default_factory=dict)
 
     def points(self, angles: Any, levels: Any) -> QPolygonF:
         angles, levels = np.array(angles, float, ndmin=1), np.array(levels, float, ndmin=1)
@@ -58,20 +61,32 @@ class Canvas:
         share = np.arange(count) / (count - 1)
         return span[0] + share * (span[1] - span[0]), ends[0] + share * (ends[1] - ends[0])
 
-    def line(self, span: Any, ends: Any, colour: Any, width: float = 1, style: Any = Qt.PenStyle.SolidLine) -> None:
-        self.painter.setPen(QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap))
-        self.painter.drawPolyline(self.points(*self._along(span, ends)))
+    def _band(self, angles: Reals, lower: Any, upper: Any) -> QPolygonF:
+        return self.points(np.concatenate((angles, angles[::-1])), np.concatenate((lower, (upper + 0 * angles)[::-1])))
 
-    def area(self, angles: Reals, lower: Any, upper: Any, colour: QColor) -> None:
-        outline = np.concatenate((lower, (upper + 0 * angles)[::-1]))
+    def _outline(self, span: Any, ends: Any, level: float | None = None) -> QPolygonF:
+        """Along a line or, with a `level`, round the band between the two."""
+        if (key := (*span, *ends, level)) not in self.kept:
+            along = self._along(span, ends)
+            self.kept[key] = self.points(*along) if level is None else self._band(*along, level)
+        return self.kept[key]
+
+    def _fill(self, outline: QPolygonF, colour: QColor) -> None:
         self.painter.setPen(Qt.PenStyle.NoPen)
         self.painter.setBrush(colour)
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        self.painter.drawPolygon(self.points(np.concatenate((angles, angles[::-1])), outline))
+        self.painter.drawPolygon(outline)
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
+    def line(self, span: Any, ends: Any, colour: Any, width: float = 1, style: Any = Qt.PenStyle.SolidLine) -> None:
+        self.painter.setPen(QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap))
+        self.painter.drawPolyline(self._outline(span, ends))
+
+    def area(self, angles: Reals, lower: Any, upper: Any, colour: QColor) -> None:
+        self._fill(self._band(angles, lower, upper), colour)
+
     def beyond(self, span: Any, ends: Any, level: float, colour: QColor) -> None:
-        self.area(*self._along(span, ends), level, colour)
+        self._fill(self._outline(span, ends, level), colour)
 
     def handles(self, angles: Any, levels: Any, edge: str, fill: str, radius: float = 4) -> None:
         self.painter.setPen(QPen(QColor(edge), 1.5))
@@ -116,6 +131,8 @@ class Layer(QGraphicsItem):
         super().__init__(box)
         self._box, self._draw, self._project, self._is_curved = box, draw, project, is_curved
         self._area = box.rect()
+        self._axes: object = None
+        self._kept: dict[tuple, QPolygonF] = {}
         box.sigResized.connect(self._follow)
         box.sigRangeChanged.connect(self._follow)
 
@@ -130,5 +147,10 @@ class Layer(QGraphicsItem):
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        self._draw(Canvas(painter, self._box.childTransform(), self._project, self._is_curved()))
+        view = self._box.childTransform()
+        # Where two points land tells whether the axes still mean the same.
+        axes = view, np.ravel(self._project(*_PROBE)).tolist()
+        if axes != self._axes or len(self._kept) > _MOST_KEPT:
+            self._axes, self._kept = axes, {}
+        self._draw(Canvas(painter, view, self._project, self._is_curved(), self._kept))
         painter.restore()

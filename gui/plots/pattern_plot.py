@@ -60,6 +60,10 @@ class PatternPlot(ThemedPlot):
         self.box.sigResized.connect(self.redraw_curves)
         document.edited.connect(self.design_changed)
 
+    @property
+    def is_held(self) -> bool:
+        return self._held is not None
+
     def project(self, angles: Reals, levels: Reals) -> tuple[Reals, Reals]:
         """The design's angles and levels in dB, as the plot's own coordinates."""
         raise NotImplementedError
@@ -84,7 +88,7 @@ class PatternPlot(ThemedPlot):
             self.hovered = self.selected = None
         if not self.document.is_dragging:
             self.viewport().update()
-        elif not self._repaint.isActive():
+        elif self.is_held and not self._repaint.isActive():
             self._repaint.start()
 
     def display(self, scene: Scene) -> None:
@@ -105,8 +109,9 @@ class PatternPlot(ThemedPlot):
             theta, level = visible_part(trace, low, high, pixels)
             self.curves.append(Curve(*self.project(convert(theta), level), trace.colour, trace.style, trace.is_bold))
         self._repaint.stop()
-        # Through the scene, as the axes' own updates go; asking the viewport as well would paint twice.
-        self.layer.update()
+        # In a drag the panel paints at once, or further moves would be solved and never seen.
+        if not self.document.is_dragging:
+            self.layer.update()
 
     def _draw(self, canvas: Canvas) -> None:
         self.draw_under(canvas)

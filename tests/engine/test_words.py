@@ -175,7 +175,7 @@ def test_what_a_part_cannot_take_is_refused(job, name, cause, tmp_path):
 
 
 def test_a_beams_warnings_go_into_every_export(tmp_path):
-    table = beam_table(built("adar1000", 8, {}, "taper", array__spacing=0.7, sweep__from_deg=50))
+    table = beam_table(built("adar1000", 8, {}, "taper", array__spacing=0.7, sweep__from_deg=50, sweep__step_deg=40))
     assert table.warnings[0].code == table.beams[0].warnings[0].code == "grating-lobe"
     for name in ("csv", "json", "xlsx", "npz", "c-header", "adar1000-spi", "phaser-python"):
         export(table, name, tmp_path / f"a.{name}")

@@ -1,10 +1,11 @@
 import gc
+import os
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QMimeData, QPoint, QPointF, QSettings, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QLineEdit, QMessageBox, QWidget
 
 from gui import crashes, recovery
 from gui.dialogs.importing import ImportDialog
@@ -27,7 +28,7 @@ class User:
         return self.window.document.design
 
     def wait(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=120_000)
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=int(os.environ.get("PATIENCE_MS", "120000")))
 
     def result(self):
         session = self.window.session
@@ -57,6 +58,9 @@ class User:
 
     def field(self, key):
         return next(widget for widget in self.window.findChildren(QWidget, key) if widget.isVisible())
+
+    def texts(self, parent):
+        return [label.text() for label in parent.findChildren(QLabel) if label.isVisible()]
 
     def type(self, key, text):
         editor = self.field(key) if isinstance(key, str) else key

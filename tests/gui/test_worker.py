@@ -9,7 +9,7 @@ def block_large_designs(monkeypatch):
     """Make any design of over 100 elements report progress for ever."""
     real, threads = session.solve, []
 
-    def solve(job, progress, draft):
+    def solve(job, progress, draft, near):
         threads.append(threading.current_thread())
         while job.array.size > 100:
             progress(0.5, "Working")
