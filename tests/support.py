@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from engine import Design, synthesize
+from engine import Design, synthesis, synthesize
+from engine.bench.search import BRISK
 from engine.design.source import Source
 from engine.imports import prepare_import
 from engine.progress import silent
@@ -50,6 +51,11 @@ def design(array, target=None, method="taper", **sections):
 
 def solve(*arguments, **sections):
     return synthesize(design(*arguments, **sections))
+
+
+def briskly(*arguments, **sections):
+    """With the code search's effort for a beam table, which keeps the same promises."""
+    return synthesis.solve(design(*arguments, **sections), silent, draft=False, effort=BRISK)
 
 
 def save(path, text):

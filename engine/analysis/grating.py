@@ -28,8 +28,10 @@ def _wanted(problem: Problem, pattern: Pattern, beam: float) -> list[lobes.Lobe]
 
 
 def unwanted_lobes(problem: Problem, pattern: Pattern, metrics: Metrics) -> tuple[Reals, Reals]:
-    """Angles from the axis, and levels."""
-    return lobes.sidelobes(pattern, _wanted(problem, pattern, problem.design.convert(metrics.peak_deg)))
+    """Angles from the axis, and levels. The beam is not among them, even where a grating lobe has outgrown it."""
+    is_outgrown = metrics.peak_deg in metrics.grating_lobes_deg
+    beam = problem.look if is_outgrown else problem.design.convert(metrics.peak_deg)
+    return lobes.sidelobes(pattern, _wanted(problem, pattern, beam))
 
 
 def is_repeat(problem: Problem, pattern: Pattern, metrics: Metrics, theta: Reals) -> Indices:

@@ -54,7 +54,7 @@ def _limit_misses(problem: Problem, metrics: Metrics) -> Iterator[str]:
 def _level_misses(problem: Problem, pattern: Pattern, metrics: Metrics) -> Iterator[str]:
     """Under a ceiling of `optimal` the margin speaks, and a grating lobe has its own warning."""
     design, (angles, heights) = problem.design, unwanted_lobes(problem, pattern, metrics)
-    is_free = ~is_repeat(problem, pattern, metrics, angles) | problem.follows_shape
+    is_free = ~is_repeat(problem, pattern, metrics, angles)
     is_free &= (problem.limits.ceiling_db(angles) > -3) | problem.follows_shape
     for side in problem.intent.levels:
         levels = np.where(is_free & side.covers(angles), heights, -np.inf)

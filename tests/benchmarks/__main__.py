@@ -12,7 +12,7 @@ BENCHMARKS = {
     "cancel": beam_speed.cancel,
     "tolerance": engine_speed.tolerance,
     "reading": reading_speed.reading,
-    "drag": window_speed.drag,
+    "drag": window_speed.drag_against_release,
     "stalls": window_speed.stalls,
     "start": window_speed.start,
     "largest": engine_speed.largest,

@@ -1,9 +1,8 @@
-"""Searched beam tables and cancelling, against the released engine, which is taken from the git history."""
+"""Searched beam tables and cancelling, the first against the released engine."""
 
 import json
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
@@ -12,9 +11,9 @@ import numpy as np
 from engine import Cancelled, save_design, synthesize
 from engine.interruption import abandoned
 from tests.benchmarks.engine_speed import masked
+from tests.benchmarks.released import released_source
 from tests.support import ROOT, SIX_BITS, design, sector, uniform
 
-RELEASE = "55bedf7"
 _SWEEP = {"from_deg": 70, "to_deg": 95, "step_deg": 5}
 _TIMED_TABLE = """
 import json, sys, time, engine
@@ -32,9 +31,7 @@ def _table(source, path):
 
 
 def beams():
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", RELEASE, "engine"], cwd=ROOT, check=True, capture_output=True)
-        subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+    with released_source() as folder:
         for count in (16, 32, 64):
             save_design(masked(count, 10, hardware=SIX_BITS, sweep=_SWEEP), path := Path(folder) / "job.toml")
             (ours, margins), (peer, theirs) = _table(ROOT, path), _table(folder, path)

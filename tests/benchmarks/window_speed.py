@@ -1,5 +1,6 @@
 """These need a 1920×1080 display, such as `xvfb-run -s "-screen 0 1920x1080x24"` gives."""
 
+import re
 import subprocess
 import sys
 import tempfile
@@ -13,9 +14,10 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtTest import QTest
 
 from gui.launch import MainWindow, collect_garbage_here, prepare_application
+from tests.benchmarks.released import released_source
 from tests.support import ROOT, SIX_BITS, design, pencil, sector, uniform
 
-_SECONDS = 4
+_SECONDS, _TURNS = 4, 3
 
 
 @cache
@@ -95,6 +97,32 @@ def drag():
         design(uniform(32), pencil(90, 7, -30, nulls=nulls), "optimal", hardware=SIX_BITS)
     )
     yield "optimal flat top, 32: " + _drag(design(uniform(32), {"shape": "flat-top", "nulls": nulls}, "optimal"))
+
+
+def _dragged_in(source, is_pinned):
+    """Each design's frames a second and longest stall, in a new process. Pinned, it shares a core with a busy loop."""
+    pin = ["taskset", "-c", "0"] * is_pinned
+    program = [*pin, sys.executable, "-c", "from tests.benchmarks.window_speed import drag; print(*drag(), sep='\\n')"]
+    rival = subprocess.Popen([*pin, sys.executable, "-c", "while True: pass"]) if is_pinned else None
+    try:
+        text = subprocess.run(program, cwd=source, check=True, capture_output=True, text=True).stdout
+    finally:
+        if rival:
+            rival.kill()
+            rival.wait()
+    return {name: (int(rate), int(stall)) for name, rate, stall in re.findall(r"(.*): (\d+) new .* (\d+) ms", text)}
+
+
+def drag_against_release():
+    with released_source() as folder:
+        for is_pinned in (False, True):
+            turns = [[_dragged_in(source, is_pinned) for source in (ROOT, folder)] for _ in range(_TURNS)]
+            for name in turns[0][0]:
+                (ours, stall), (peer, theirs) = np.median([[side[name] for side in turn] for turn in turns], axis=0)
+                yield (
+                    f"{name}{', half a core' * is_pinned}: {ours:.0f} against {peer:.0f} a second, "
+                    f"stalls of {stall:.0f} against {theirs:.0f} ms"
+                )
 
 
 def stalls():

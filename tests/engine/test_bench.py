@@ -7,7 +7,20 @@ import resources
 from engine import InputError, beam_table, synthesis, synthesize
 from engine.bench.profiles import save_profile, with_profile
 from engine.progress import silent
-from tests.support import SIX_BITS, ceiling, codes_of, design, field, floor, pencil, sector, solve, uniform, worst
+from tests.support import (
+    SIX_BITS,
+    briskly,
+    ceiling,
+    codes_of,
+    design,
+    field,
+    floor,
+    pencil,
+    sector,
+    solve,
+    uniform,
+    worst,
+)
 
 NULLED = pencil(100, 12, -26, nulls=[sector(50, 56, -55)])
 STEERED = {"shape": "chebyshev", "look_deg": 70}
@@ -51,7 +64,7 @@ TARGETS = [
 )
 def test_the_search_is_never_worse_and_keeps_the_beam(hardware, target, method, count):
     rounded, searched = (
-        solve(uniform(count), target, method, hardware=hardware | {"quantise": how}) for how in ("round", "search")
+        briskly(uniform(count), target, method, hardware=hardware | {"quantise": how}) for how in ("round", "search")
     )
     before, after = rounded.bench.metrics, searched.bench.metrics
     if before.margin_db is not None:

@@ -11,7 +11,20 @@ from scipy.optimize import minimize
 from engine import InputError, SolverError, synthesize
 from engine.design.array_edits import with_count
 from engine.target.mask_edits import with_main_lobe, with_mask
-from tests.support import SIX_BITS, ceiling, codes_of, design, field, floor, irregular, pencil, sector, solve, uniform
+from tests.support import (
+    SIX_BITS,
+    briskly,
+    ceiling,
+    codes_of,
+    design,
+    field,
+    floor,
+    irregular,
+    pencil,
+    sector,
+    solve,
+    uniform,
+)
 
 THETA = np.linspace(0, 180, 7201)
 SHAPES = {
@@ -52,7 +65,7 @@ def level(result, weights, angles):
 )
 def test_the_codes_keep_what_the_ideal_weights_achieve_or_say_what_is_lost(shape, method, part, how, count, look):
     target = {"shape": shape, "look_deg": look, "sidelobe_db": -22, "nulls": [sector(20, 24, -40)], **SHAPES[shape]}
-    result = solve(uniform(count), target, method, hardware=part | {"quantise": how})
+    result = briskly(uniform(count), target, method, hardware=part | {"quantise": how})
     ideal, built = (
         lambda angles, w=weights: level(result, w, angles) for weights in (result.weights, result.bench.weights)
     )
@@ -141,7 +154,7 @@ def test_each_cure_for_a_grating_lobe_removes_it(spacing, look, method):
     target = {"shape": "chebyshev", "look_deg": look}
     result = solve(uniform(16, spacing, element="cosine"), target, method, angles="broadside")
     words = said(result, "grating-lobe")
-    assert "elements" not in said(result, "target-missed")
+    assert "elements" not in said(result, "target-missed") and f"at {look}.0°" not in said(result, "target-missed")
     closer, less = (float(re.search(rf"{cure} ([\d.]+)", words)[1]) for cure in ("at or under", "at most"))
     for change in ({"array.spacing": closer}, {"target.look_deg": float(np.sign(look)) * less}):
         assert synthesize(result.design.edited(change), draft=True).metrics.peak_sidelobe_db < -20
