@@ -23,7 +23,7 @@ from engine.target.mask_edits import with_main_lobe, with_mask
 _ANGLE_STEP = 0.05
 _MOST_GROWTH = 4
 # A solver's step costs about 1 + (elements / 30)^2.3 of these units, and a unit takes about a millisecond.
-_EFFORT, _UNIT_ELEMENTS, _GROWTH = 9000.0, 30, 2.3
+_EFFORT, _UNIT_ELEMENTS, _GROWTH = 18_000.0, 30, 2.3
 _HOPELESS_DB = -300.0
 Check = Callable[[Design, Progress], bool]
 
@@ -124,5 +124,5 @@ def advise(problem: Problem, margin_db: float, is_cure: Check | None, progress: 
     options = [f"a main lobe {lobe[1] - lobe[0]:.2f}° wide ({lobe[0]:g}° to {lobe[1]:g}°)"] if lobe else []
     options += [f"{count} elements at this spacing"] if count else []
     words = f"It can be met with {', or with '.join(options)}."
-    words = words if options else "No wider main lobe or larger count was found to meet it; ease the levels."
+    words = words if options else "A short search found no wider main lobe or larger count that meets it."
     return {"main_lobe_needed_deg": lobe, "elements_needed": count, "advice": words}
