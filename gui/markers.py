@@ -43,5 +43,8 @@ class Markers(QObject):
         self.angles = tuple(min(max(theta, 0.0), 180.0) if at == row else old for at, old in enumerate(self.angles))
         self.changed.emit()
 
+    def abandon(self) -> None:
+        self.show(self._settled)
+
     def settle(self) -> None:
         self._record("Move marker", self.angles)

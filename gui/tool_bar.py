@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QToolBar, QWidget
 
 from gui import icons
@@ -12,6 +12,7 @@ from gui.theme import Theme
 from gui.widgets.fields import ChoiceEditor
 
 _GROUPS = (("Open", "Save"), ("Undo", "Redo"), ("Pin", "Run all methods", "Marker"), ("Import", "Export", "Lab sheet"))
+_LEAST_DIGITS = 135
 _WORDLESS = ("Open", "Save", "Undo", "Redo")
 
 
@@ -32,6 +33,12 @@ class ToolBar(QToolBar):
         self.addWidget(gap)
         theme.changed.connect(self._draw_icons)
         self._draw_icons()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """On a narrow screen the words give way, so that the boxes stay in view."""
+        is_narrow, styles = self.width() < _LEAST_DIGITS * self.fontMetrics().horizontalAdvance("0"), Qt.ToolButtonStyle
+        self.setToolButtonStyle(styles.ToolButtonIconOnly if is_narrow else styles.ToolButtonTextBesideIcon)
+        super().resizeEvent(event)
 
     def _draw_icons(self) -> None:
         for name in (name for group in _GROUPS for name in group):

@@ -33,6 +33,7 @@ from gui.recovery import Recovery
 from gui.session import Session
 from gui.theme import Theme
 from gui.transfers import Transfers
+from gui.widgets.labels import ErrorLabel
 from gui.widgets.layout import scrolling, stack
 
 _ROOMY, _LAPTOP, _FRAME = QSize(1700, 1000), QSize(1366, 730), QSize(16, 48)
@@ -100,7 +101,7 @@ class MainWindow(QMainWindow):
         centre = _splitter(Qt.Orientation.Vertical, {plots: (470, 3), self.views: (180, 1)})
         side = self.fontMetrics().horizontalAdvance("0") * 38
         columns = _splitter(Qt.Orientation.Horizontal, {left: (side, 0), centre: (760, 1), self.side: (side, 0)})
-        self.views.setMinimumSize(side, 4 * self.fontMetrics().height())
+        self.views.setMinimumSize(side, 10 * self.fontMetrics().height())
         centre.setCollapsible(0, False)
         columns.setCollapsible(1, False)
         self._splitters = {"columns": columns, "centre": centre, "plots": self.patterns}
@@ -122,13 +123,19 @@ class MainWindow(QMainWindow):
         self.transfers.imported.connect(self._reveal)
         for section in (self.bench.tolerance, self.real_array.band):
             section.switch.clicked.connect(partial(self._reveal, section.switch.objectName()))
-        self.files.reported.connect(lambda text: self.status.flash(text, "good"))
+        self.files.reported.connect(self._report_written)
         self.patterns.read_out.connect(self.status.read_out.setText)
         self.document.renamed.connect(self._show_title)
         self.document.changed.connect(self._show_title)
         self.document.replaced.connect(self._show_example)
         self.compare.room_wanted.connect(self._give_room)
         self.document.undo_stack.cleanChanged.connect(self._show_title)
+
+    def _report_written(self, words: str) -> None:
+        if any(label.isVisible() for label in self.findChildren(ErrorLabel)):
+            self.status.flash(f"{words}, without the values that are marked ✕.", "warning")
+        else:
+            self.status.flash(words, "good")
 
     def _show_example(self) -> None:
         self.example.refresh()

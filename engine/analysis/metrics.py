@@ -96,6 +96,13 @@ def _realised_gain_dbi(pattern: Pattern, total: float | None) -> float | None:
     return float(10 * np.log10(pattern.top_power / max(incident, total or 0)))
 
 
+def peak_gains_dbi(pattern: Pattern) -> dict[str, float | None]:
+    """The two figures by their names in `Metrics`, for a pattern that has none."""
+    total = _radiated(pattern, lobes.Lobe(89, 90))[0]
+    directivity = float(10 * np.log10(pattern.top_power / total)) if total else None
+    return {"directivity_dbi": directivity, "realised_gain_dbi": _realised_gain_dbi(pattern, total)}
+
+
 def taper_efficiency(pattern: Pattern, beam: float) -> float:
     """The beam's power as a share of the most that the same input power could put there."""
     row = pattern.model.manifold(np.array([beam]))[0][pattern.model.live]
@@ -128,7 +135,7 @@ def measure(pattern: Pattern, problem: Problem) -> Metrics:
     wanted = lobes.wanted_lobes(
         pattern, limits, problem.template, lobes.main_lobe(pattern, limits, beam) if limits.floors else main
     )
-    total, inside = _radiated(pattern, main)
+    total, inside = _radiated(pattern, wanted[0] if problem.template.curve and not problem.own_limits.floors else main)
     margin = mask_margin(pattern, limits)
     has_default = limits != problem.own_limits
     own = mask_margin(pattern, problem.own_limits) if has_default else margin

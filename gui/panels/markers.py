@@ -9,6 +9,7 @@ from engine import InputError
 from engine.formats.wording import figure
 from gui.panels.result_view import ResultView
 from gui.plots.cartesian import CartesianPlot
+from gui.plots.scene import MEASURED
 from gui.plots.traces import Trace
 from gui.session import Session
 from gui.widgets.fields import Typed, TypedEditor
@@ -17,7 +18,6 @@ from gui.widgets.layout import button, row_of, stack
 from gui.widgets.tables import TableView
 
 _HINT = "Press M over a plot, or right-click it. A marker can be dragged."
-_MOST_CURVES = 5
 
 
 def _level(trace: Trace, theta: float) -> float | None:
@@ -27,6 +27,11 @@ def _level(trace: Trace, theta: float) -> float | None:
         trace.pattern.level_db(np.array([theta]))[0] if trace.pattern else np.interp(theta, trace.theta, trace.level_db)
     )
     return float(level) + trace.shift_db
+
+
+def _header(label: str, unit: str) -> str:
+    name, *rest = label.split(", ")
+    return f"{name}\n" + "".join(f"{part} " for part in rest if part in ("as built", "aligned")) + f"({unit})"
 
 
 class MarkersPanel(ResultView):
@@ -79,8 +84,8 @@ class MarkersPanel(ResultView):
     def refresh(self) -> None:
         scene, convert, angles = self._plot.shown, self.session.document.design.convert, self._markers.angles
         traces = sorted(scene.traces, key=lambda trace: trace.is_bold)[::-1]
-        traces = [trace for trace in traces if trace.pattern or trace.label == "Measured"][:_MOST_CURVES]
-        names = [f"{trace.label.partition(',')[0]}\n({scene.unit})" for trace in traces]
+        traces = [trace for trace in traces if trace.pattern or trace.label.startswith(MEASURED)]
+        names = [_header(trace.label, scene.unit) for trace in traces]
         rows, first = [], _level(traces[0], angles[0]) if traces and angles else None
         for number, theta in enumerate(angles, 1):
             levels = [_level(trace, theta) for trace in traces] or [None]
@@ -94,6 +99,7 @@ class MarkersPanel(ResultView):
         self.table.cells.fill_rows(
             ["Marker", "Angle\n(°)", own_name, "Δ from 1\n(°)", "Δ from 1\n(dB)", *other_names], rows
         )
+        self.table.fit_columns()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Delete and self.table.selected_rows():

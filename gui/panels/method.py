@@ -104,7 +104,7 @@ class MethodPanel(QWidget):
         self._error.report("")
         self._draw.setVisible(design.array.size > _AUTOMATIC_ELEMENTS)
         self.details.setEnabled(False)
-        self.plot.getPlotItem().setOpacity(0.35)
+        self.plot.getPlotItem().setOpacity(0.35 * bool(self._charts))
         if design.method.name != self._method:
             self._method = design.method.name
             for name, page in self.pages.items():

@@ -14,7 +14,7 @@ from gui.plots.cartesian import CartesianPlot
 from gui.plots.grips import Spot
 from gui.plots.pattern_plot import PatternPlot
 from gui.plots.polar import PolarPlot
-from gui.plots.scene import Scene, View, marked, natural_floor, scene_of
+from gui.plots.scene import Scene, View, in_dbi, marked, natural_floor, scene_of
 from gui.plots.traces import Trace
 from gui.session import Session
 from gui.theme import Theme
@@ -86,6 +86,7 @@ class PatternsPanel(QSplitter):
             scene.traces.append(
                 Trace(beam.label, *beam.pattern.trace, self._theme.colours.good, is_bold=True, pattern=beam.pattern)
             )
+        scene = in_dbi(scene, result) if result and view.is_in_dbi else scene
         self._fade.stop()
         self._scene, held = scene, next((plot for plot in self.plots if plot.is_held), self.cartesian)
         for plot in (held,) if document.is_dragging else self.plots:

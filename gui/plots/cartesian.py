@@ -19,7 +19,7 @@ from gui.theme import Theme, tint
 
 _ANGLE_LABELS = {"axis": "Angle from the array axis, θ (°)", "broadside": "Angle from broadside (°)"}
 _U_LABELS = {"axis": "u = cos θ, with θ from the array axis", "broadside": "u = sin θ, with θ from broadside"}
-_FULL_LEGEND_ENTRIES = 5
+_FULL_LEGEND_ENTRIES, _FULL_LEGEND_WIDTH = 5, 400
 _ANGLE_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 45)
 _U_STEPS = (0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
 _U_SHOWN = 2.25
@@ -44,6 +44,10 @@ class CartesianPlot(PatternPlot):
     def project(self, angles: Reals, levels: Reals) -> tuple[Reals, Reals]:
         x = cosd(self.document.design.convert(angles)) if self.is_in_u else angles
         return x, np.maximum(levels, self.shown.floor_db)
+
+    @property
+    def rightwards(self) -> int:
+        return -1 if self.is_in_u and self.document.design.angles == "axis" else 1
 
     def _angle_at(self, x: float) -> float:
         return self.document.design.convert(float(acosd(x))) if self.is_in_u else x
@@ -85,10 +89,11 @@ class CartesianPlot(PatternPlot):
 
     def display(self, scene: Scene) -> None:
         super().display(scene)
-        if (levels := (scene.floor_db, scene.peak_level, scene.level_label)) != self._levels:
+        top = TOP_DB + max([0.0, *(trace.shift_db for trace in scene.traces)])
+        if (levels := (scene.floor_db, top, scene.peak_level, scene.level_label)) != self._levels:
             self._levels, step, peak = levels, 10 * int(np.ceil(-scene.floor_db / 100)), scene.peak_level
-            self.box.setYRange(scene.floor_db, TOP_DB, padding=0)
-            marks = range(int((peak + TOP_DB) // step) * step, int(np.ceil(scene.floor_db + peak)) - 1, -step)
+            self.box.setYRange(scene.floor_db, top, padding=0)
+            marks = range(int((peak + top) // step) * step, int(np.ceil(scene.floor_db + peak)) - 1, -step)
             self.getAxis("left").setTicks([[(mark - peak, str(mark)) for mark in marks]])
             self._label()
 
@@ -104,6 +109,8 @@ class CartesianPlot(PatternPlot):
             picks = part.start + extremes(levels[part], int(self.box.width()) // 6)
             canvas.curve(Curve(u[picks], levels[picks].clip(floor, TOP_DB + 1), colours.muted))
         for repeat in self.shown.invisible.repeats[:40] if self.shown.invisible else ():
+            if not low < repeat < high:
+                continue
             colour = colours.error if abs(repeat) <= 1 else colours.warning
             canvas.line((repeat, repeat), (floor, 0), colour, 1, Qt.PenStyle.DashLine)
             canvas.text(repeat, TOP_DB / 2, "grating", colour)
@@ -115,12 +122,12 @@ class CartesianPlot(PatternPlot):
 
     def draw_over(self, canvas: Canvas) -> None:
         # A long legend keeps only the start of each name; the comparison table has the rest.
-        is_short = len(self.shown.traces) > _FULL_LEGEND_ENTRIES
+        is_short = len(self.shown.traces) > _FULL_LEGEND_ENTRIES or self.box.width() < _FULL_LEGEND_WIDTH
         entries = [
             (re.split(r",| l=", trace.label)[0] if is_short else trace.label, trace.colour, trace.style, trace.is_bold)
             for trace in reversed(self.shown.traces)
         ]
         on_left = canvas.points(self.document.design.look_deg, 0).first().x() >= self.box.width() / 2 - 1
         if len(entries) > 1:
-            draw_legend(canvas.painter, self.box.rect(), entries, self.theme.colours, on_left)
+            draw_legend(canvas.painter, self.box.rect(), entries, self.theme.colours, on_left, is_low=self.is_in_u)
         super().draw_over(canvas)

@@ -10,7 +10,12 @@ _MARGIN = 5
 
 
 def draw_legend(
-    painter: QPainter, area: QRectF, entries: list[tuple[str, str, Qt.PenStyle, bool]], colours: Colours, on_left: bool
+    painter: QPainter,
+    area: QRectF,
+    entries: list[tuple[str, str, Qt.PenStyle, bool]],
+    colours: Colours,
+    on_left: bool,
+    is_low: bool = False,
 ) -> None:
     """Each entry is a label, a colour, a dash style, and whether the curve is bold."""
     painter.save()
@@ -18,6 +23,8 @@ def draw_legend(
     width = _SWATCH + 3 * _MARGIN + max(metrics.horizontalAdvance(entry[0]) for entry in entries)
     left = area.left() + _MARGIN if on_left else area.right() - width - _MARGIN
     box = QRectF(left, area.top() + _MARGIN, width, metrics.height() * len(entries) + _MARGIN)
+    if is_low:
+        box.moveBottom(area.bottom() - _MARGIN)
     painter.setPen(QColor(colours.grid))
     painter.setBrush(tint(colours.base, 220))
     painter.drawRoundedRect(box, 3, 3)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QFocusEvent, QKeyEvent, QMouseEvent, QPen
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -14,7 +14,7 @@ from gui.plots import grips
 from gui.plots.base import ThemedPlot
 from gui.plots.canvas import Canvas, Curve, Layer
 from gui.plots.grips import Grip, Spot
-from gui.plots.overlay import MARKER_PIXELS, draw_markers, draw_marks, draw_regions
+from gui.plots.overlay import MARKER_PIXELS, TOP_DB, draw_markers, draw_marks, draw_regions
 from gui.plots.scene import Scene
 from gui.plots.traces import visible_part
 from gui.theme import Theme
@@ -24,6 +24,7 @@ _RESULT_WAIT_MS = 45
 _STALE_OPACITY = 0.35
 _ADDITIONS = {"sector": "null sector", "point": "point null", "max_db": "mask ceiling", "min_db": "mask floor"}
 _FINE_STEP = 0.1
+_MARKER_AREA = QRect(-MARKER_PIXELS // 2 - 2, -MARKER_PIXELS - 3, 2 * MARKER_PIXELS + 5, MARKER_PIXELS + 6)
 _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 _CURSORS = {
     "start": Qt.CursorShape.SizeHorCursor,
@@ -59,10 +60,16 @@ class PatternPlot(ThemedPlot):
         self._repaint.timeout.connect(self.viewport().update)
         self.box.sigResized.connect(self.redraw_curves)
         document.edited.connect(self.design_changed)
+        self.markers.changed.connect(self._follow_markers)
 
     @property
     def is_held(self) -> bool:
         return self._held is not None
+
+    @property
+    def rightwards(self) -> int:
+        """The sign of the change of angle that the Right key makes."""
+        return 1
 
     def project(self, angles: Reals, levels: Reals) -> tuple[Reals, Reals]:
         """The design's angles and levels in dB, as the plot's own coordinates."""
@@ -143,11 +150,20 @@ class PatternPlot(ThemedPlot):
         return start - spot.angle_reach <= spot.angle <= stop + spot.angle_reach and within_levels
 
     def _grip(self, spot: Spot) -> Grip | None:
-        pointer = self.pixel_of(spot.angle, spot.level) + QPoint(0, MARKER_PIXELS // 2)
+        # A marker on the peak lies under the beam's handle, and is grabbed by its tip or its number.
+        on_handle = self.pixel_of(spot.angle, spot.level) - self.pixel_of(self.document.design.look_deg, TOP_DB / 2)
+        if on_handle.manhattanLength() <= REACH_PIXELS:
+            return Grip("target.look_deg")
         for row, (theta, level) in enumerate(self.shown.markers):
-            if (self.pixel_of(self.document.design.convert(theta), level) - pointer).manhattanLength() <= MARKER_PIXELS:
+            tip = self.pixel_of(self.document.design.convert(theta), level)
+            if _MARKER_AREA.translated(tip).contains(self.pixel_of(spot.angle, spot.level)):
                 return Grip(grips.MARKERS, row)
         return grips.grip_at(self.document.design, spot, self.shown.floor_db) if self._is_inside(spot) else None
+
+    def _follow_markers(self) -> None:
+        for name in ("hovered", "selected"):
+            if (grip := getattr(self, name)) and grip.key == grips.MARKERS and grip.row >= len(self.markers.angles):
+                setattr(self, name, None)
 
     def _apply(self, label: str, edit: Edit) -> None:
         if error := self.document.apply(label, edit):
@@ -258,11 +274,13 @@ class PatternPlot(ThemedPlot):
         if self._held:
             if key == Qt.Key.Key_Escape:
                 self.document.abandon_drag()
+                self.markers.abandon()
+                self._held = None
         elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and grip:
             self._remove(grip)
         elif key in _ARROWS:
             size = _FINE_STEP if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1.0
-            self._nudge(_ARROWS[key][0] * size, _ARROWS[key][1])
+            self._nudge(_ARROWS[key][0] * size * self.rightwards, _ARROWS[key][1])
         elif key == Qt.Key.Key_Space:
             self._select_next()
         elif key == Qt.Key.Key_M:

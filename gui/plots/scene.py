@@ -1,13 +1,14 @@
 """What the two pattern plots show, gathered once for both."""
 
 from dataclasses import dataclass, field, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from PySide6.QtCore import Qt
 
 from engine import Design, Result
 from engine.analysis.invisible import Invisible, invisible_region
-from engine.analysis.metrics import Metrics
+from engine.analysis.metrics import peak_gains_dbi
 from engine.analysis.notice import MARGIN_SLACK_DB
 from engine.analysis.pattern import Pattern
 from engine.analysis.tolerance import Spread
@@ -22,6 +23,8 @@ from gui.theme import DASHES, Colours
 
 _MOST_VIOLATION_POINTS = 300
 _MOST_BAND_POINTS = 800
+MEASURED = "Measured"
+_gains: WeakKeyDictionary[Pattern, dict[str, float | None]] = WeakKeyDictionary()
 _BAND_DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DashLine, Qt.PenStyle.SolidLine)
 
 
@@ -118,7 +121,7 @@ def _own_traces(result: Result, colours: Colours, show_target: bool) -> list[Tra
             0, Trace(label, result.tolerance.theta, result.tolerance.high_db, colours.built, Qt.PenStyle.DashLine)
         )
     if result.measured:
-        traces.append(Trace("Measured", result.measured.theta, result.measured.level_db, colours.good))
+        traces.append(Trace(MEASURED, result.measured.theta, result.measured.level_db, colours.good))
     return traces
 
 
@@ -127,17 +130,23 @@ def _band(spread: Spread) -> tuple[Reals, Reals, Reals]:
     return spread.theta[starts], spread.low_db[starts], spread.high_db[starts]
 
 
-def _in_dbi(scene: Scene, result: Result, pins: list[Pin]) -> Scene:
-    """Each curve at its own gain. One whose gain is not known, such as the target, keeps the present result's peak."""
+def _gain_dbi(pattern: Pattern, key: str) -> float | None:
+    if pattern not in _gains:
+        _gains[pattern] = peak_gains_dbi(pattern)
+    return _gains[pattern][key]
+
+
+def in_dbi(scene: Scene, result: Result) -> Scene:
+    """Each pattern at its own gain, or left out. The target and a measured cut keep the present result's peak."""
     key = "directivity_dbi" if result.real_metrics.realised_gain_dbi is None else "realised_gain_dbi"
     if (peak := getattr(result.real_metrics, key)) is None:
         return replace(scene, level_label="Level, with no gain known (dB)")
-    metrics: dict[Pattern | None, Metrics] = {
-        pin.result.real_pattern: pin.result.real_metrics for pin in pins if pin.result
-    }
-    gains = {pattern: getattr(each, key) for pattern, each in (metrics | {result.pattern: result.metrics}).items()}
-    known = ((trace, gains.get(trace.pattern, peak)) for trace in scene.traces)
-    traces = [replace(trace, shift_db=gain - peak) for trace, gain in known if gain is not None]
+    known = ((trace, _gain_dbi(trace.pattern, key) if trace.pattern else peak) for trace in scene.traces)
+    traces = [
+        replace(trace, shift_db=gain - peak, label=trace.label + ", aligned" * (trace.label == MEASURED))
+        for trace, gain in known
+        if gain is not None
+    ]
     return replace(scene, traces=traces, peak_level=peak, level_label=f"{METRIC_LABELS[key][0]} (dBi)")
 
 
@@ -169,4 +178,4 @@ def scene_of(result: Result | None, pins: list[Pin], colours: Colours, view: Vie
     scene.implied_mask = [(line, False) for line in limits.mask[len(own.mask) :]]
     scene.implied_mask += [(line, True) for line in limits.floors[len(own.floors) :]]
     scene.uncovered = [span for span in ((0.0, low), (high, 180.0)) if span[0] < span[1]]
-    return _in_dbi(scene, result, pins) if view.is_in_dbi else scene
+    return scene

@@ -1,5 +1,7 @@
 """The lab sheet's plots. They need widgets, so they are recorded on the window's thread and played back on another."""
 
+from dataclasses import dataclass
+
 from PySide6.QtCore import QCoreApplication, QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPicture
 
@@ -16,6 +18,12 @@ PLOT_HEIGHT, PLOT_SHARES = 290, (0.72, 0.28)
 _PAGE_WIDTH = 682
 # The plots are laid out larger and shrunk, so that their labels match the page's small type.
 _ZOOM = 1.25
+
+
+@dataclass(frozen=True)
+class RecordedPlots:
+    pictures: list[QPicture]
+    markers: tuple[float, ...]
 
 
 def _recorded(plot: PatternPlot, size: QSize, result: Result, markers: tuple[float, ...]) -> QPicture:
@@ -37,9 +45,10 @@ def _recorded(plot: PatternPlot, size: QSize, result: Result, markers: tuple[flo
     return picture
 
 
-def recorded_plots(result: Result, markers: tuple[float, ...]) -> list[QPicture]:
+def recorded_plots(result: Result, markers: tuple[float, ...]) -> RecordedPlots:
     document, theme = Document(result.design), Theme()
-    return [
+    pictures = [
         _recorded(plot, QSize(round(_PAGE_WIDTH * share * _ZOOM), round(PLOT_HEIGHT * _ZOOM)), result, markers)
         for plot, share in zip((CartesianPlot(document, theme), PolarPlot(document, theme)), PLOT_SHARES, strict=True)
     ]
+    return RecordedPlots(pictures, markers)

@@ -16,7 +16,7 @@ from engine.progress import Progress, silent
 from gui.panels.excitations import column_styles, identity_columns
 from gui.pins import label_of
 from gui.report.pages import Pages
-from gui.report.plots import PLOT_HEIGHT, PLOT_SHARES
+from gui.report.plots import PLOT_HEIGHT, PLOT_SHARES, RecordedPlots
 from gui.theme import LIGHT
 from gui.widgets.form import length_unit
 from gui.widgets.typed import show_frequency
@@ -66,6 +66,17 @@ def _metrics(pages: Pages, result: Result) -> None:
         pages.text(f"Warning: {notice.message}", colour=LIGHT.warning)
 
 
+def _markers(pages: Pages, result: Result, markers: Sequence[float]) -> None:
+    angles = result.design.convert(np.array(markers))
+    levels = result.real_pattern.level_db(np.clip(markers, *result.problem.model.span))
+    rows = [
+        [str(number), f"{angle:z.2f}", f"{level:z.2f}", f"{angle - angles[0]:+z.2f}", f"{level - levels[0]:+z.2f}"]
+        for number, (angle, level) in enumerate(zip(angles, levels, strict=True), 1)
+    ]
+    pages.heading("Markers, as built" if result.bench else "Markers")
+    pages.table(["Marker", "Angle (°)", "Level (dB)", "From 1 (°)", "From 1 (dB)"], rows)
+
+
 def _settings(pages: Pages, result: Result) -> None:
     columns, position = Contents(result).columns(), f"position_{result.design.array.unit}"
     styles = column_styles(result.design) | {position: (f"Position\n({length_unit(result.design)})", "z.6g")}
@@ -102,7 +113,7 @@ def _beam_table(pages: Pages, beams: BeamTable) -> None:
 
 def save_lab_sheet(
     result: Result,
-    plots: Sequence[QPicture],
+    plots: RecordedPlots,
     beams: BeamTable | None,
     name: str,
     path: Path,
@@ -124,8 +135,10 @@ def save_lab_sheet(
         pages.text(_description(design), colour=LIGHT.muted)
         for paragraph in design.notes.strip().splitlines():
             pages.text(paragraph)
-        _draw_plots(pages, plots)
+        _draw_plots(pages, plots.pictures)
         _metrics(pages, result)
+        if plots.markers:
+            _markers(pages, result, plots.markers)
         pages.heading("Conventions")
         for topic, words in conventions(design).items():
             pages.text(f"{topic.capitalize()}: {words}.", 10)

@@ -119,10 +119,12 @@ class RecordTable(QWidget):
         entries, records, unit = self._entries(), self._records, length_unit(self._document.design)
         # A draft follows its row when others come and go, and ends when that row is changed by other means.
         drafts = [(row, draft) for row, draft in self._drafts.items() if draft.entry in entries]
+        lost = [text for draft in self._drafts.values() if draft.entry not in entries for text in draft.texts.values()]
         self._drafts.clear()
         for row, draft in drafts:
             self._drafts[row if entries[row : row + 1] == [draft.entry] else entries.index(draft.entry)] = draft
-        self.error.report(" ".join(_WAITING.format(row + 1, draft.reason) for row, draft in self._drafts.items()))
+        notes = [_WAITING.format(row + 1, draft.reason) for row, draft in self._drafts.items()]
+        self.error.report(" ".join([*notes, *(f"“{text}” was not taken: its row has changed." for text in lost)]))
         texts = {(row, column): text for row, draft in self._drafts.items() for column, text in draft.texts.items()}
         if (entries, unit, texts) == self._shown:
             return

@@ -237,3 +237,9 @@ def test_the_error_floor_radiates_through_the_element():
     peak = np.abs(field(np.arange(16) / 2, result.weights, THETA) * np.sin(np.radians(THETA))).max()
     mean_db = 10 * np.log10(np.mean(np.abs(errors @ result.weights) ** 2) / peak**2)
     assert result.tolerance.error_floor_db == pytest.approx(mean_db, abs=0.25)
+
+
+def test_a_flat_tops_beam_efficiency_counts_the_whole_top():
+    result = solve(uniform(32), {"shape": "flat-top", "width_deg": 40, "look_deg": 70}, "ls")
+    power = 10 ** (level(result, result.weights, THETA) / 10) * np.sin(np.radians(THETA))
+    assert result.metrics.beam_efficiency == pytest.approx(power[abs(THETA - 70) < 32].sum() / power.sum(), abs=1e-3)

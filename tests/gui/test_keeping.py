@@ -85,6 +85,8 @@ def test_the_title_and_notes_are_edited_and_the_sheet_is_written_off_the_windows
     monkeypatch.setattr(
         transfers, "save_lab_sheet", lambda *each: (threads.append(threading.current_thread()), write(*each))
     )
+    user.window.document.markers.add(123.45)
+    user.type("array.count", "x")
     user.press("Ctrl+T")
     dialog = user.dialog(NotesDialog)
     QTest.keyClicks(dialog.title, "Board <b>7</b>")
@@ -95,7 +97,8 @@ def test_the_title_and_notes_are_edited_and_the_sheet_is_written_off_the_windows
     user.wait((tmp_path / "sheet.pdf").exists)
     text = " ".join(PdfReader(tmp_path / "sheet.pdf").pages[0].extract_text().split())
     assert "Board <b>7</b>" in text and "Second run" in text and "Level (dB)" in text
-    assert threads != [threading.main_thread()]
+    assert threads != [threading.main_thread()] and "123.45" in text
+    user.wait(lambda: "without the values that are marked" in user.window.status.notices.text())
 
 
 def test_flattening_an_array_asks_first(start, answers):

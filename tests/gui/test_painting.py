@@ -150,3 +150,32 @@ def test_the_window_fits_full_hd_at_200_percent(user):
             tabs.setCurrentIndex(index)
             user.idle()
             assert user.window.minimumSizeHint().width() <= 944 and user.window.minimumSizeHint().height() <= 480
+
+
+def test_in_dbi_each_frequency_has_its_own_gain_and_a_higher_pin_stays_in_view(start):
+    user = start(design(uniform(32, frequency_hz=1e10), band={"low_hz": 7e9, "high_hz": 1e10}))
+    user.command("Pin")
+    user.type("array.count", "8")
+    user.result()
+    user.choose("Level axis", "dBi")
+    scene, gaps = user.cartesian.shown, np.subtract.outer(np.arange(8), np.arange(8))
+    low = next(trace for trace in scene.traces if trace.label == "7 GHz")
+    assert low.shift_db + scene.peak_level == pytest.approx(10 * np.log10(64 / np.sinc(0.7 * gaps).sum()))
+    assert user.cartesian.box.viewRange()[1][1] > 10 * np.log10(32 / 8)
+
+
+def test_a_marker_leaves_the_beams_handle_free_and_can_be_undone_or_abandoned(user):
+    plot, markers = user.cartesian, user.window.document.markers
+    user.press("Ctrl+M")
+    user.drag(plot, (90, 2.5), (70, 2.5))
+    user.result()
+    assert user.design.look_deg == pytest.approx(70, abs=0.5) and markers.angles[0] == pytest.approx(90, abs=0.2)
+    user.drag_pixels(plot.viewport(), plot.pixel_of(*plot.shown.markers[0]), plot.pixel_of(40, -9), release=False)
+    assert markers.angles[0] < 45
+    QTest.keyClick(plot, Qt.Key.Key_Escape)
+    QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton)
+    assert markers.angles[0] == pytest.approx(90, abs=0.2)
+    QTest.keyClick(plot, Qt.Key.Key_M)
+    user.command("Undo")
+    QTest.keyClick(plot, Qt.Key.Key_Right)
+    assert len(markers.angles) == 1
