@@ -38,6 +38,7 @@ class Metrics:
     realised_gain_dbi: float | None = None
     ripple_db: float | None = None
     transition_deg: float | None = None
+    shape_beam_efficiency: float | None = None
 
     @property
     def margin_db(self) -> float | None:
@@ -69,13 +70,13 @@ def null_levels(pattern: Pattern, problem: Problem) -> tuple[float | None, ...]:
     return tuple(levels)
 
 
-def _radiated(pattern: Pattern, main: lobes.Lobe) -> tuple[float | None, float | None]:
-    """The power in all directions and in the main lobe's cones, as shares of an isotropic radiator of unit field."""
+def _radiated(pattern: Pattern, groups: list[list[lobes.Lobe]]) -> tuple[float | None, list[float]]:
+    """The power in all directions and, where known, in each group of lobes, against an isotropic unit field's."""
     model, element = pattern.model, pattern.model.element
     if element and element.power_matrix:
-        return max(float(np.vdot(pattern.weights, element.power_matrix() @ pattern.weights).real), 0), None
+        return max(float(np.vdot(pattern.weights, element.power_matrix() @ pattern.weights).real), 0), []
     if element and element.ring_power is None:
-        return None, None
+        return None, []
     factor = replace(model, element=None).field(pattern.weights) if element else pattern.field
 
     def between(start: float, stop: float) -> float:
@@ -84,7 +85,8 @@ def _radiated(pattern: Pattern, main: lobes.Lobe) -> tuple[float | None, float |
         power = np.abs(factor(theta)) ** 2 * (element.ring_power(theta) if element and element.ring_power else 1)
         return max(float(weights @ (power * np.sin(np.radians(theta)))) / 2, 0)
 
-    return between(0, 180), between(main.start, main.stop)
+    powers = {lobe: between(lobe.start, lobe.stop) for lobe in {lobe for group in groups for lobe in group}}
+    return between(0, 180), [sum(powers[lobe] for lobe in set(group)) for group in groups]
 
 
 def _realised_gain_dbi(pattern: Pattern, total: float | None) -> float | None:
@@ -98,7 +100,7 @@ def _realised_gain_dbi(pattern: Pattern, total: float | None) -> float | None:
 
 def peak_gains_dbi(pattern: Pattern) -> dict[str, float | None]:
     """The two figures by their names in `Metrics`, for a pattern that has none."""
-    total = _radiated(pattern, lobes.Lobe(89, 90))[0]
+    total = _radiated(pattern, [])[0]
     directivity = float(10 * np.log10(pattern.top_power / total)) if total else None
     return {"directivity_dbi": directivity, "realised_gain_dbi": _realised_gain_dbi(pattern, total)}
 
@@ -135,7 +137,8 @@ def measure(pattern: Pattern, problem: Problem) -> Metrics:
     wanted = lobes.wanted_lobes(
         pattern, limits, problem.template, lobes.main_lobe(pattern, limits, beam) if limits.floors else main
     )
-    total, inside = _radiated(pattern, wanted[0] if problem.template.curve and not problem.own_limits.floors else main)
+    total, inside = _radiated(pattern, [[main], wanted])
+    shares: list[float | None] = [min(power / total, 1.0) for power in inside] if total and inside else [None] * 2
     margin = mask_margin(pattern, limits)
     has_default = limits != problem.own_limits
     own = mask_margin(pattern, problem.own_limits) if has_default else margin
@@ -149,7 +152,7 @@ def measure(pattern: Pattern, problem: Problem) -> Metrics:
         peak_sidelobe_db=_highest(lobes.sidelobes(pattern, [main])[1]),
         shape_sidelobe_db=sidelobe,
         directivity_dbi=float(10 * np.log10(pattern.top_power / total)) if total else None,
-        beam_efficiency=min(inside / total, 1.0) if total and inside is not None else None,
+        beam_efficiency=shares[0],
         taper_efficiency=taper_efficiency(pattern, beam),
         dynamic_range_db=float(to_db(amplitudes.max() / amplitudes.min())) if has_range else None,
         mask_margin_db=own[0] if own else None,
@@ -161,4 +164,5 @@ def measure(pattern: Pattern, problem: Problem) -> Metrics:
         realised_gain_dbi=_realised_gain_dbi(pattern, total),
         ripple_db=ripple,
         transition_deg=transition,
+        shape_beam_efficiency=shares[1],
     )

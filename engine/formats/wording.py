@@ -16,7 +16,7 @@ METRIC_LABELS = {
     "margin_db": ("Mask margin", " dB", "+.2f"),
     "directivity_dbi": ("Directivity", " dBi", ".3f"),
     "realised_gain_dbi": ("Realised gain", " dBi", ".2f"),
-    "beam_efficiency": ("Beam efficiency", "", ".3%"),
+    "shape_beam_efficiency": ("Beam efficiency", "", ".3%"),
     "taper_efficiency": ("Taper efficiency", "", ".2%"),
     "dynamic_range_db": ("Dynamic range", " dB", ".2f"),
     "fit_error": ("Fit error", "", ".3g"),

@@ -50,7 +50,7 @@ def _row(label: str, result: Result, metrics: Metrics, shown_in: Design, colour:
         figure(metrics.margin_db, "+.2f"),
         figure(metrics.directivity_dbi, ".2f"),
         figure(metrics.realised_gain_dbi, ".2f"),
-        figure(_percent(metrics.beam_efficiency), ".2f"),
+        figure(_percent(metrics.shape_beam_efficiency), ".2f"),
         figure(_percent(metrics.taper_efficiency), ".2f"),
         figure(metrics.dynamic_range_db, ".1f"),
         figure(metrics.fit_error, ".3f"),

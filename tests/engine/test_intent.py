@@ -242,4 +242,6 @@ def test_the_error_floor_radiates_through_the_element():
 def test_a_flat_tops_beam_efficiency_counts_the_whole_top():
     result = solve(uniform(32), {"shape": "flat-top", "width_deg": 40, "look_deg": 70}, "ls")
     power = 10 ** (level(result, result.weights, THETA) / 10) * np.sin(np.radians(THETA))
-    assert result.metrics.beam_efficiency == pytest.approx(power[abs(THETA - 70) < 32].sum() / power.sum(), abs=1e-3)
+    assert result.metrics.shape_beam_efficiency == pytest.approx(
+        power[abs(THETA - 70) < 32].sum() / power.sum(), abs=1e-3
+    )
