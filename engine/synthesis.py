@@ -151,7 +151,7 @@ def _is_hopeless(result: Result) -> bool:
     problem, pattern = result.problem, result.pattern
     if problem.conflicts or problem.model.spacing is None:
         return bool(problem.conflicts)
-    angles = np.r_[result.design.convert(np.array(result.metrics.grating_lobes_deg))]
+    angles = result.design.convert(np.array(result.metrics.grating_lobes_deg))
     angles = np.r_[angles, harmful_repeats(problem, pattern, result.metrics)]
     return bool(np.any(pattern.level_db(angles) > problem.limits.ceiling_db(angles) + 6))
 

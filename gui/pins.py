@@ -10,7 +10,7 @@ from engine.bench.build import Bench
 from engine.design.angle_edits import with_convention
 from engine.design.model import MAX_PINS, SavedPin
 from engine.methods.table import METHODS
-from engine.progress import Progress, nth_portion
+from engine.progress import Progress, nth_portion, portion
 from engine.synthesis import solve, without_studies
 from gui.session import Session, describe
 from gui.worker import Job, Kind
@@ -52,28 +52,29 @@ def built_label(bench: Bench) -> str:
     return f"As built, {'searched' if bench.quantise == 'search' else 'rounded'}"
 
 
-def _solved(designs: list[Design], label: str, progress: Progress) -> list[Result | str]:
-    """Each design's result, or the reason why it has none."""
-    outcomes: list[Result | str] = []
-    for index, design in enumerate(designs):
-        share = nth_portion(progress, index, len(designs), f"{label} {METHODS[design.method.name].label}")
-        share(0, "")
-        try:
-            outcomes.append(solve(without_studies(design), share, draft=False))
-        except (InputError, SolverError) as error:
-            outcomes.append(str(error))
-    return outcomes
+def _outcome(design: Design, method: str, verb: str, progress: Progress) -> Result | str:
+    """A design's result by a method, or the reason why it has none."""
+    share = portion(progress, 0, 1, f"{verb} {METHODS[method].label}")
+    share(0, "")
+    try:
+        return solve(without_studies(design).edited({"method.name": method}), share, draft=False)
+    except (InputError, SolverError) as error:
+        return str(error)
+
+
+def _solved(designs: list[Design], progress: Progress) -> list[Result | str]:
+    return [
+        _outcome(design, design.method.name, "Solving a pin:", nth_portion(progress, index, len(designs)))
+        for index, design in enumerate(designs)
+    ]
 
 
 def _run_all(design: Design, progress: Progress) -> list[tuple[str, Result | str]]:
-    outcomes, names = [], [name for name in METHODS if name not in ("manual", design.method.name)]
-    for index, name in enumerate(names):
-        try:
-            rival = design.edited({"method.name": name})
-            outcomes.append((name, _solved([rival], "Running", nth_portion(progress, index, len(names)))[0]))
-        except InputError as error:
-            outcomes.append((name, str(error)))
-    return outcomes
+    names = [name for name in METHODS if name not in ("manual", design.method.name)]
+    return [
+        (name, _outcome(design, name, "Running", nth_portion(progress, index, len(names))))
+        for index, name in enumerate(names)
+    ]
 
 
 def _pin_of(style: int, name: str, outcome: Result | str, is_from_comparison: bool) -> Pin:
@@ -107,7 +108,7 @@ class Pins(QObject):
         self._outcomes = {design: self._outcomes[design] for design in designs if design in self._outcomes}
         self._session.worker.drop(Kind.PINS)
         if missing := [design for design in designs if design not in self._outcomes]:
-            work = partial(_solved, missing, "Solving a pin:")
+            work = partial(_solved, missing)
             self._session.worker.submit(Job(Kind.PINS, work, partial(self._take, missing), self._fail))
         self._list()
 

@@ -27,6 +27,11 @@ def _wanted(problem: Problem, pattern: Pattern, beam: float) -> list[lobes.Lobe]
     return lobes.wanted_lobes(pattern, problem.limits, problem.template, lobes.main_lobe(pattern, problem.limits, beam))
 
 
+def _asked_lobes(problem: Problem, pattern: Pattern) -> list[lobes.Lobe]:
+    """Where the shape puts its beams, wherever the peak has gone."""
+    return _wanted(problem, pattern, float(np.clip(problem.template.beams[0], *problem.model.span)))
+
+
 def unwanted_lobes(problem: Problem, pattern: Pattern, metrics: Metrics) -> tuple[Reals, Reals]:
     """Angles from the axis, and levels. The beam is not among them, even where a grating lobe has outgrown it."""
     is_outgrown = metrics.peak_deg in metrics.grating_lobes_deg
@@ -39,7 +44,7 @@ def is_repeat(problem: Problem, pattern: Pattern, metrics: Metrics, theta: Reals
     found, spacing = np.isin(problem.design.convert(theta), metrics.grating_lobes_deg), problem.model.spacing
     if not spacing or not len(theta):
         return found
-    for lobe in _wanted(problem, pattern, float(np.clip(problem.template.beams[0], *problem.model.span))):
+    for lobe in _asked_lobes(problem, pattern):
         low, high = cosd([lobe.stop, lobe.start])
         turns = np.rint((cosd(theta) - (low + high) / 2) * spacing)
         found |= (turns != 0) & (np.abs(cosd(theta) - turns / spacing - (low + high) / 2) < (high - low) / 2)
@@ -60,7 +65,7 @@ def _cures(problem: Problem, pattern: Pattern, angles: list[float]) -> str:
     """The beam repeats at a fixed distance in cos θ. The repeat, with its whole width, must stay beyond the axis."""
     design, model = problem.design, problem.model
     beams = problem.template.beams
-    wanted = _wanted(problem, pattern, float(np.clip(beams[0], *model.span)))
+    wanted = _asked_lobes(problem, pattern)
     edges = cosd([end for lobe in wanted for end in (lobe.start, lobe.stop)])
     centres = cosd([(lobe.start + lobe.stop) / 2 for lobe in wanted] if problem.limits.floors else beams)
     period = 1 / model.spacing if model.spacing else float(np.abs(cosd(angles) - centres[0]).min())

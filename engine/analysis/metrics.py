@@ -89,6 +89,10 @@ def _radiated(pattern: Pattern, groups: list[list[lobes.Lobe]]) -> tuple[float |
     return between(0, 180), [sum(powers[lobe] for lobe in set(group)) for group in groups]
 
 
+def _directivity_dbi(pattern: Pattern, total: float | None) -> float | None:
+    return float(10 * np.log10(pattern.top_power / total)) if total else None
+
+
 def _realised_gain_dbi(pattern: Pattern, total: float | None) -> float | None:
     """Against the power incident on the ports. One pattern for all ignores coupling, but cannot beat directivity."""
     element = pattern.model.element
@@ -101,8 +105,10 @@ def _realised_gain_dbi(pattern: Pattern, total: float | None) -> float | None:
 def peak_gains_dbi(pattern: Pattern) -> dict[str, float | None]:
     """The two figures by their names in `Metrics`, for a pattern that has none."""
     total = _radiated(pattern, [])[0]
-    directivity = float(10 * np.log10(pattern.top_power / total)) if total else None
-    return {"directivity_dbi": directivity, "realised_gain_dbi": _realised_gain_dbi(pattern, total)}
+    return {
+        "directivity_dbi": _directivity_dbi(pattern, total),
+        "realised_gain_dbi": _realised_gain_dbi(pattern, total),
+    }
 
 
 def taper_efficiency(pattern: Pattern, beam: float) -> float:
@@ -151,7 +157,7 @@ def measure(pattern: Pattern, problem: Problem) -> Metrics:
         hpbw_deg=lobes.half_power_width(pattern, beam),
         peak_sidelobe_db=_highest(lobes.sidelobes(pattern, [main])[1]),
         shape_sidelobe_db=sidelobe,
-        directivity_dbi=float(10 * np.log10(pattern.top_power / total)) if total else None,
+        directivity_dbi=_directivity_dbi(pattern, total),
         beam_efficiency=shares[0],
         taper_efficiency=taper_efficiency(pattern, beam),
         dynamic_range_db=float(to_db(amplitudes.max() / amplitudes.min())) if has_range else None,

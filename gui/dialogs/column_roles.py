@@ -10,7 +10,7 @@ from engine.readers.column import ROLE_NAMES, Column
 from engine.readers.table import Table
 from gui.theme import Theme
 from gui.widgets.fields import ChoiceEditor
-from gui.widgets.labels import tooltip
+from gui.widgets.labels import capitalised, tooltip
 from gui.widgets.tables import TableView
 
 _COLUMN_DIGITS = 19
@@ -93,7 +93,7 @@ class ColumnRoles(QWidget):
         editor.setAccessibleName(f"Role of column {index + 1}")
         editor.committed.connect(partial(self._commit, index, editor))
         self.roles.setCellWidget(0, index, editor)
-        reason = QTableWidgetItem("⚠ " * (not column.is_sure) + column.reason[:1].upper() + column.reason[1:])
+        reason = QTableWidgetItem("⚠ " * (not column.is_sure) + capitalised(column.reason))
         reason.setForeground(QColor(colours.muted if column.is_sure else colours.warning))
         reason.setToolTip(tooltip(reason.text()))
         self.roles.setItem(1, index, reason)

@@ -21,7 +21,7 @@ from gui.plots.chart import ChartPlot
 from gui.session import Session, describe
 from gui.theme import Theme
 from gui.widgets.fields import ChoiceEditor
-from gui.widgets.labels import Label
+from gui.widgets.labels import Label, capitalised
 from gui.widgets.layout import heading, scrolling, stack
 from gui.widgets.tables import TableView
 from gui.widgets.wording import with_labels
@@ -137,9 +137,7 @@ class ImportDialog(QDialog):
         if focus_name and (again := options.findChild(QWidget, focus_name) or self.columns.editor(focus_name)):
             again.setFocus()
         kind = KINDS[reading.kind or "table"].label
-        title = (
-            f"{kind[:1].upper()}{kind[1:]}: {prepared.chart.title}" if prepared.chart else with_labels(prepared.error)
-        )
+        title = f"{capitalised(kind)}: {prepared.chart.title}" if prepared.chart else with_labels(prepared.error)
         self.summary.say(title, "" if prepared.chart else "error")
         self.plot.display(prepared.chart)
         self.plot.getPlotItem().setOpacity(1 if prepared.chart else 0)

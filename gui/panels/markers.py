@@ -13,7 +13,7 @@ from gui.plots.scene import MEASURED
 from gui.plots.traces import Trace
 from gui.session import Session
 from gui.widgets.fields import Typed, TypedEditor
-from gui.widgets.labels import Label
+from gui.widgets.labels import Label, capitalised
 from gui.widgets.layout import button, row_of, stack
 from gui.widgets.tables import TableView
 
@@ -64,7 +64,7 @@ class MarkersPanel(ResultView):
             if not design.angle_range[0] <= angle <= design.angle_range[1]:
                 raise InputError("the angle should lie from {:g}° to {:g}°".format(*design.angle_range))
         except InputError as error:
-            self._hint.say(f"✕ {error.reason[:1].upper()}{error.reason[1:]}", "error")
+            self._hint.say(f"✕ {capitalised(error.reason)}", "error")
             return
         self._hint.say(_HINT, "muted")
         if self._markers.add(design.convert(angle)):

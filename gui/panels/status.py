@@ -9,7 +9,7 @@ from gui.dialogs.messages import tell
 from gui.document import READABLE_MS
 from gui.pins import built_label
 from gui.session import Session, describe
-from gui.widgets.labels import Label, tooltip
+from gui.widgets.labels import Label, capitalised, tooltip
 from gui.widgets.layout import button
 from gui.widgets.wording import with_labels
 
@@ -69,7 +69,7 @@ class StatusPanel(QWidget):
 
     def flash(self, text: str, tone: str = "error") -> None:
         """Show a passing message in place of the warnings."""
-        self._flash = (f"{text[:1].upper()}{text[1:]}", tone)
+        self._flash = (capitalised(text), tone)
         self._flash_timer.start()
         self._refresh()
 

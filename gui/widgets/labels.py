@@ -11,6 +11,11 @@ def tooltip(text: str) -> str:
     return f"<p>{escape(text).replace(chr(10), '<br>')}</p>" if text else ""
 
 
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, this leaves the rest alone."""
+    return text[:1].upper() + text[1:]
+
+
 def menu_text(text: str) -> str:
     return text.replace("&", "&&")
 
@@ -40,5 +45,5 @@ class ErrorLabel(Label):
         self.hide()
 
     def report(self, reason: str) -> None:
-        self.setText(f"✕ {reason[:1].upper()}{reason[1:]}" if reason else "")
+        self.setText(f"✕ {capitalised(reason)}" if reason else "")
         self.setVisible(bool(reason))

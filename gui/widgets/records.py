@@ -15,7 +15,7 @@ from engine.readers.table import Table, parse_table
 from gui.document import Document, Edit
 from gui.widgets import typed
 from gui.widgets.form import length_unit
-from gui.widgets.labels import ErrorLabel, tooltip
+from gui.widgets.labels import ErrorLabel, capitalised, tooltip
 from gui.widgets.layout import button, row_of
 from gui.widgets.tables import Index, Role, TableView, TextModel
 from gui.widgets.wording import name_key, plain
@@ -163,7 +163,7 @@ class RecordTable(QWidget):
 
         if error := self._document.apply(f"Edit {records.name.lower()}", edit):
             why = plain(error, records.key).removeprefix(f"Row {row + 1}").lstrip(",: ")
-            draft.reason = f"{why[:1].upper()}{why[1:]}"
+            draft.reason = capitalised(why)
             self._drafts[row] = draft
         self._refresh()
 

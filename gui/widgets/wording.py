@@ -3,6 +3,7 @@
 import re
 
 from engine import InputError
+from gui.widgets.labels import capitalised
 
 _labels: dict[str, str] = {}
 _COLUMNS = {"from_deg": "From", "to_deg": "To", "at_deg": "From", "level_db": "Level", "max_db": "Max", "min_db": "Min"}
@@ -45,4 +46,4 @@ def _place(key: str, own_key: str) -> str:
 def plain(error: InputError, own_key: str = "") -> str:
     """An error with its place in words, or without it beside the field that it names."""
     place, reason = _place(error.key or "", own_key), with_labels(error.reason)
-    return f"{place[:1].upper()}{place[1:]}: {reason}" if place else reason
+    return f"{capitalised(place)}: {reason}" if place else reason
