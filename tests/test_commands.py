@@ -94,3 +94,12 @@ def test_a_terminal_gets_a_progress_bar_and_a_pipe_does_not(monkeypatch, capsys)
         with progress_bar.progress_bar() as progress:
             progress(0.5, "Fitting")
         assert ("%|" in capsys.readouterr().err) == is_terminal
+
+
+def test_a_marker_outside_the_element_data_gets_no_level_on_the_lab_sheet(tmp_path):
+    (tmp_path / "a.csv").write_text("angle,gain_db\n" + "".join(f"{a},{-((a / 50) ** 2)}\n" for a in range(-60, 61, 2)))
+    job = design(uniform(8, element_pattern=str(tmp_path / "a.csv")), markers_theta_deg=[90, 10])
+    save_design(job, tmp_path / "job.toml")
+    run("report", tmp_path / "job.toml", "-o", tmp_path / "sheet.pdf")
+    text = " ".join(" ".join(page.extract_text() for page in PdfReader(tmp_path / "sheet.pdf").pages).split())
+    assert "2 10.00 no data -80.00 no data" in text

@@ -113,7 +113,8 @@ class CartesianPlot(PatternPlot):
                 continue
             colour = colours.error if abs(repeat) <= 1 else colours.warning
             canvas.line((repeat, repeat), (floor, 0), colour, 1, Qt.PenStyle.DashLine)
-            canvas.text(repeat, TOP_DB / 2, "grating", colour)
+            half = canvas.painter.fontMetrics().horizontalAdvance("grating") / 2 * self.box.viewPixelSize()[0]
+            canvas.text(min(max(repeat, low + half), high - half), TOP_DB / 2, "grating", colour)
 
     def draw_under(self, canvas: Canvas) -> None:
         if self.is_in_u:

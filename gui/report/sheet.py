@@ -22,6 +22,7 @@ from gui.widgets.form import length_unit
 from gui.widgets.typed import show_frequency
 
 _DPI = 96
+_MARKER_STYLES = ("z.2f", "z.2f", "+z.2f", "+z.2f")
 
 
 def _description(design: Design) -> str:
@@ -68,10 +69,15 @@ def _metrics(pages: Pages, result: Result) -> None:
 
 def _markers(pages: Pages, result: Result, markers: Sequence[float]) -> None:
     angles = result.design.convert(np.array(markers))
-    levels = result.real_pattern.level_db(np.clip(markers, *result.problem.model.span))
+    theta, (low, high) = np.array(markers), result.problem.model.span
+    levels = np.where((theta >= low) & (theta <= high), result.real_pattern.level_db(theta.clip(low, high)), np.nan)
+    figures = zip(angles, levels, angles - angles[0], levels - levels[0], strict=True)
     rows = [
-        [str(number), f"{angle:z.2f}", f"{level:z.2f}", f"{angle - angles[0]:+z.2f}", f"{level - levels[0]:+z.2f}"]
-        for number, (angle, level) in enumerate(zip(angles, levels, strict=True), 1)
+        [
+            str(number),
+            *("no data" if np.isnan(x) else format(x, style) for x, style in zip(row, _MARKER_STYLES, strict=True)),
+        ]
+        for number, row in enumerate(figures, 1)
     ]
     pages.heading("Markers, as built" if result.bench else "Markers")
     pages.table(["Marker", "Angle (°)", "Level (dB)", "From 1 (°)", "From 1 (dB)"], rows)
