@@ -1,5 +1,6 @@
 """Array types and the conversions that every package needs."""
 
+import math
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -35,11 +36,13 @@ def phasor(gain_db: ArrayLike, phase_deg: ArrayLike) -> Complexes:
 
 def cosd(degrees: ArrayLike) -> Reals:
     """Cosine that is exactly zero at 90°, so that a broadside beam has exactly zero phases."""
-    return np.sin(np.radians(90 - np.asarray(degrees, float)))
+    if isinstance(degrees, float):
+        return np.sin(math.radians(90 - degrees))
+    return np.sin((90 - np.asarray(degrees, float)) * (np.pi / 180))
 
 
 def acosd(cosine: ArrayLike) -> Reals:
-    return np.degrees(np.arccos(np.clip(cosine, -1, 1)))
+    return np.degrees(np.arccos(np.minimum(np.maximum(cosine, -1.0), 1.0)))
 
 
 def blocks(rows: int, columns: int) -> Iterator[slice]:
@@ -60,4 +63,4 @@ def quadrature(start_deg: float, stop_deg: float, aperture: float) -> tuple[Real
     nodes, weights = _panel_rule()
     half = (stop_deg - start_deg) / panels / 2
     centres = start_deg + half * (2 * np.arange(panels) + 1)
-    return (centres[:, None] + half * nodes).ravel(), np.tile(weights * np.radians(half), panels)
+    return (centres[:, None] + half * nodes).ravel(), (weights * np.radians(half))[None].repeat(panels, 0).ravel()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
 from engine import Design, InputError, save_design
@@ -16,9 +16,8 @@ from engine.design.model import SavedPin
 from engine.files import read_bytes
 from gui.markers import Markers
 from gui.steps import Step
+from gui.turns import Turns
 
-# Figures that change faster than this cannot be read, and redrawing them would take frames from the plots.
-READABLE_MS = 120
 _UNDO_LIMIT = 500
 Edit = Callable[[Design], Design]
 
@@ -65,8 +64,7 @@ class Document(QObject):
         self.example: Example | None = None
         self._take(design)
         self._before_drag: Design | None = None
-        self._later = QTimer(self, singleShot=True, interval=READABLE_MS)
-        self._later.timeout.connect(self.changed)
+        self._turns = Turns(self)
 
     @property
     def is_dragging(self) -> bool:
@@ -115,10 +113,17 @@ class Document(QObject):
         if design is not self.design and design != self.design:
             self.design = design
             self.edited.emit()
-            if not self.is_dragging:
-                self.changed.emit()
-            elif not self._later.isActive():
-                self._later.start()
+            self.in_turn(self._announce)
+
+    def _announce(self) -> None:
+        self.changed.emit()
+
+    def in_turn(self, update: Callable[[], object]) -> None:
+        """Run an update now or, during a drag, when its turn comes."""
+        if self.is_dragging:
+            self._turns.queue(update)
+        else:
+            update()
 
     def apply(self, label: str, edit: Edit) -> InputError | None:
         self.finish_drag("Drag")
@@ -153,9 +158,7 @@ class Document(QObject):
         before, self._before_drag = self._before_drag, None
         if before is None:
             return
-        if self._later.isActive():
-            self._later.stop()
-            self.changed.emit()
+        self._turns.flush()
         if before != self.design:
             self.undo_stack.push(Step(label, self._show, before, self.design))
         self.drag_finished.emit()

@@ -1,5 +1,6 @@
 """Keeps the result in step with the document. Every edit re-solves; the last good result stays until the next."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -12,7 +13,7 @@ from gui.document import Document
 from gui.widgets.wording import plain
 from gui.worker import Job, Kind, Worker
 
-_BRIEF_SECONDS, _FRAME_SECONDS = 0.15, 0.022
+_BRIEF_SECONDS, _FRAME_SECONDS = 0.15, 0.02
 
 
 def describe(error: Exception) -> str:
@@ -46,8 +47,7 @@ class Session(QObject):
         self.result: Result | None = None
         self.error: Exception | None = None
         self._awaiting: Callable[[Result], object] | None = None
-        self._last_job: Job | None = None
-        self._pace_seconds = _BRIEF_SECONDS
+        self._is_brief, self._frame_started = False, 0.0
         document.dragged.connect(self.catch_up)
         document.replaced.connect(self._forget)
         document.edited.connect(self.solve)
@@ -82,14 +82,16 @@ class Session(QObject):
             and design.method.name == "optimal"
         )
         near = last.weights if last and is_near and len(last.weights) == design.array.size else None
-        is_brief = bool(last and self.document.is_dragging and self._pace_seconds < _BRIEF_SECONDS)
-        self._last_job = self._submit(Kind.SOLVE, partial(solve, design, draft=True, near=near), is_brief)
+        self._is_brief = bool(last and self.document.is_dragging and (last.ideal or last).seconds < _BRIEF_SECONDS)
+        self._submit(Kind.SOLVE, partial(solve, design, draft=True, near=near), self._is_brief)
         self.changed.emit()
 
     def catch_up(self) -> None:
         """In a drag, give a quick solve the machine, so that its pattern is in the frame that follows."""
-        if self._last_job and self._last_job.is_brief and self._pace_seconds < _FRAME_SECONDS:
-            self.worker.wait_for(self._last_job, _FRAME_SECONDS)
+        if self._is_brief:
+            # What the window has done since the last move comes out of the same frame.
+            self.worker.wait_for_answer(max(_FRAME_SECONDS - (time.thread_time() - self._frame_started), 0))
+        self._frame_started = time.thread_time()
 
     def _forget(self) -> None:
         """Another file's result is not even a stale one."""
@@ -97,18 +99,9 @@ class Session(QObject):
         self.result = None
         self.result_arrived.emit()
 
-    def _submit(self, kind: Kind, work: Callable[[Progress], Result], is_brief: bool = False) -> Job:
-        arrive = self._take_draft if kind == Kind.SOLVE else self._arrive
-        job = Job(kind, partial(_with_traces, work), arrive, partial(self._fail, self.document.design), is_brief)
-        self.worker.submit(job)
-        return job
-
-    def _take_draft(self, result: Result) -> None:
-        # Mostly the quickest of late, since one that shared the machine with a paint says little.
-        self._pace_seconds = (
-            min(result.seconds, 1.3 * self._pace_seconds) if self.document.is_dragging else result.seconds
-        )
-        self._arrive(result)
+    def _submit(self, kind: Kind, work: Callable[[Progress], Result], is_brief: bool = False) -> None:
+        failed = partial(self._fail, self.document.design)
+        self.worker.submit(Job(kind, partial(_with_traces, work), self._arrive, failed, is_brief))
 
     def _arrive(self, result: Result) -> None:
         self.result = result

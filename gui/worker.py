@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
@@ -47,7 +47,6 @@ class Job:
     failed: Callable[[Exception], None]
     is_brief: bool = False
     is_dropped: bool = False
-    ended: threading.Event = field(default_factory=threading.Event)
 
 
 class Worker(QThread):
@@ -57,7 +56,7 @@ class Worker(QThread):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._wake = threading.Condition()
+        self._wake, self._has_answer = threading.Condition(), threading.Event()
         self._waiting: dict[Kind, Job] = {}
         self._unfinished: set[Job] = set()
         self._stopping = self.is_following_drag = False
@@ -77,9 +76,10 @@ class Worker(QThread):
             self._unfinished.add(job)
             self._wake.notify()
 
-    def wait_for(self, job: Job, seconds: float) -> None:
+    def wait_for_answer(self, seconds: float) -> None:
         """Sleep until a job ends, if that is soon, and deliver it. Side by side, two Python threads slow each other."""
-        if job.ended.wait(seconds):
+        if self.is_busy and self._has_answer.wait(seconds):
+            self._has_answer.clear()
             QCoreApplication.sendPostedEvents(self, QEvent.Type.MetaCall)
 
     def drop(self, *kinds: Kind) -> list[Job]:
@@ -113,12 +113,15 @@ class Worker(QThread):
                     return
                 job = self._waiting.pop(min(self._waiting))
             self._perform(job)
-            job.ended.set()
+
+    def _answer(self, job: Job, value: Any, error: Exception | None) -> None:
+        self._ended.emit(job, value, error)
+        self._has_answer.set()
 
     def _perform(self, job: Job) -> None:
         try:
             report = self._reporter(job)
-            self._ended.emit(job, job.work(report) if job.is_brief else interruptible(job.work, report), None)
+            self._answer(job, job.work(report) if job.is_brief else interruptible(job.work, report), None)
         except Cancelled:
             with self._wake:
                 if job.is_dropped or self._waiting.setdefault(job.kind, job) is not job:
@@ -126,7 +129,7 @@ class Worker(QThread):
         except Exception as error:
             if not isinstance(error, InputError | SolverError):
                 _log.exception("Unexpected error in the worker")
-            self._ended.emit(job, None, error.with_traceback(None))
+            self._answer(job, None, error.with_traceback(None))
 
     def _reporter(self, job: Job) -> Progress:
         started = time.monotonic()
@@ -147,6 +150,7 @@ class Worker(QThread):
         return report
 
     def _deliver(self, job: Job, value: Any, error: Exception | None) -> None:
+        self._has_answer.clear()
         with self._wake:
             self._unfinished.discard(job)
         if job.is_dropped:

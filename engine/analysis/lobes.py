@@ -16,6 +16,7 @@ _RIPPLE_DB = 1e-9
 CLEARANCE = 4.0
 _SHAPED_EDGE_DB = 3.0
 _HALF_POWER_DB = 10 * np.log10(0.5)
+_SHARES = np.linspace(0, 1, 33)[:, None]
 _GRATING_LIKENESS = 0.7
 _GRATING_MIN_DB = -20.0
 
@@ -42,9 +43,8 @@ def beam_angle(pattern: Pattern, look: float) -> float:
 
 
 def _nearest_index(pattern: Pattern, theta: float) -> int:
-    return int(
-        np.clip(round((theta - pattern.grid[0]) / (pattern.grid[1] - pattern.grid[0])), 0, len(pattern.grid) - 1)
-    )
+    first, second = pattern.grid[:2].tolist()
+    return min(max(round((theta - first) / (second - first)), 0), len(pattern.grid) - 1)
 
 
 def _clearance_db(pattern: Pattern) -> float:
@@ -115,24 +115,27 @@ def sidelobes(pattern: Pattern, lobes: list[Lobe]) -> tuple[Reals, Reals]:
     return pattern.peak_angles[outside], pattern.peak_db[outside]
 
 
-def _half_power_angle(pattern: Pattern, beam: float, direction: int) -> float | None:
-    index = _nearest_index(pattern, beam)
-    below = np.flatnonzero(pattern.grid_db[index::direction] < _HALF_POWER_DB)
-    if not len(below):
-        return None
-    outer = float(pattern.grid[index + direction * below[0]])
-    inner = outer - direction * float(pattern.grid[1] - pattern.grid[0])
+def _half_power_angles(pattern: Pattern, beam: float) -> list[float | None]:
+    """Before and after the beam; None where the pattern does not fall so far."""
+    index, is_below = _nearest_index(pattern, beam), pattern.grid_db < _HALF_POWER_DB
+    ends = [index + way * int(is_below[index::way].argmax()) for way in (-1, 1)]
+    outer, sides = pattern.grid[ends], np.arange(2)
+    inner = outer + (pattern.grid[1] - pattern.grid[0]) * np.array([1, -1])
     for _ in range(2):
-        angles = np.linspace(inner, outer, 33)
-        levels = pattern.level_db(angles)
-        crossing = max(int(np.argmax(levels < _HALF_POWER_DB)), 1)
-        inner, outer = angles[crossing - 1 : crossing + 1]
-    return float(np.interp(_HALF_POWER_DB, levels[[crossing, crossing - 1]], [outer, inner]))
+        angles = inner + (outer - inner) * _SHARES
+        levels = pattern.level_db(angles.ravel()).reshape(-1, 2)
+        crossing = np.maximum((levels < _HALF_POWER_DB).argmax(axis=0), 1)
+        inner, outer = angles[crossing - 1, sides], angles[crossing, sides]
+    pairs = zip(ends, levels[crossing, sides], levels[crossing - 1, sides], outer, inner, strict=True)
+    return [
+        float(np.interp(_HALF_POWER_DB, (low, high), places)) if is_below[end] else None
+        for end, low, high, *places in pairs
+    ]
 
 
 def half_power_width(pattern: Pattern, beam: float) -> float | None:
     """An endfire beam spans both sides of the axis. A beam cut off by the end of the data has no width."""
-    before, after = _half_power_angle(pattern, beam, -1), _half_power_angle(pattern, beam, 1)
+    before, after = _half_power_angles(pattern, beam)
     if before is not None and after is not None:
         return after - before
     if after is not None and pattern.grid[0] == 0:

@@ -14,6 +14,7 @@ from engine.target.limits import Line
 _SAMPLES_PER_WAVELENGTH = 64
 _MIN_SAMPLES = 3601
 _LINE_SAMPLES, _WELL_SAMPLED = 129, 64
+_SIDES = np.array([[-1], [0], [1]])
 _TINY = 10 ** (FLOOR_DB / 10)
 
 
@@ -23,24 +24,29 @@ def local_maxima(values: Reals) -> Indices:
     return np.flatnonzero(np.concatenate(([True], rising)) & np.concatenate((~rising, [True])))
 
 
-def polish_maxima(
-    function: Callable[[Reals], Reals], grid: Reals, values: Reals, rounds: int = 3
+def polished(
+    function: Callable[[Reals], Reals], grid: Reals, values: Reals, at: Indices, signs: Reals | float = 1.0
 ) -> tuple[Reals, Reals]:
-    """Places and heights of the peaks of a smooth function that was sampled on an even grid."""
-    indices = local_maxima(values)
-    places, heights, step = grid[indices], values[indices], grid[1] - grid[0]
-    every = np.arange(len(indices))
-    for _ in range(rounds):
-        middle = np.clip(places, grid[0] + step, grid[-1] - step)
-        before, at, after = function(np.concatenate((middle - step, middle, middle + step))).reshape(3, -1)
-        curvature = before - 2 * at + after
-        shift = np.divide(before - after, 2 * curvature, out=np.zeros_like(at), where=curvature < 0)
-        vertex = middle + step * np.clip(shift, -1, 1)
-        tried = np.array([heights, function(vertex)])
-        best = tried.argmax(axis=0)
-        places, heights = np.where(best, vertex, places), tried[best, every]
-        step /= 8
-    return places, heights
+    """Places and values of a smooth function's turning points, near the samples `at` of an even grid.
+
+    A sign of 1 seeks a peak, and −1 a dip. Each round takes the vertex of a parabola, on an eighth of the last step.
+    """
+    places, heights, step = grid[at], signs * values[at], grid[1] - grid[0]
+    inner = np.minimum(np.maximum(at, 1), len(grid) - 2)
+    middle, samples = grid[inner], signs * values[inner + _SIDES]
+    for remaining in (2, 1, 0):
+        before, here, after = samples
+        curvature = before + after - 2 * here
+        shift = (before - after) / -np.maximum(np.maximum(-2 * curvature, np.abs(before - after)), 1e-300)
+        middle = np.where(curvature < 0, middle + step * shift, places)
+        if remaining:
+            step /= 8
+            middle = np.minimum(np.maximum(middle, grid[0] + step), grid[-1] - step)
+        offsets = step * _SIDES if remaining else np.zeros((1, 1))
+        samples = signs * function((middle + offsets).ravel()).reshape(len(offsets), -1)
+        found = samples[len(offsets) // 2]
+        places, heights = np.where(found > heights, middle, places), np.maximum(found, heights)
+    return places, signs * heights
 
 
 def _power_db(power: Reals) -> Reals:
@@ -55,13 +61,16 @@ class Pattern:
         self.field = model.field(weights)
         samples = max(_MIN_SAMPLES, int(_SAMPLES_PER_WAVELENGTH * model.aperture) | 1)
         self.grid = np.linspace(*model.span, samples)
-        self._grid_power = self.power(self.grid)
-        self.peak_angles, peak_power = polish_maxima(self.power, self.grid, self._grid_power)
-        self.top_power = float(peak_power.max())
+        grid_power = self.power(self.grid)
+        peaks, dips = local_maxima(grid_power), local_maxima(-grid_power)
+        signs = np.repeat((1.0, -1.0), (len(peaks), len(dips)))
+        turns, powers = polished(self.power, self.grid, grid_power, np.concatenate((peaks, dips)), signs)
+        self.peak_angles, self.dips = turns[: len(peaks)], turns[len(peaks) :]
+        self.top_power = float(powers[: len(peaks)].max())
         if not self.top_power > 0:
             raise InputError("the excitation radiates nothing")
-        self.peak_db = _power_db(peak_power / self.top_power)
-        self.grid_db = _power_db(self._grid_power / self.top_power)
+        levels, self.grid_db = _power_db(powers / self.top_power), _power_db(grid_power / self.top_power)
+        self.peak_db, self._dip_db = levels[: len(peaks)], levels[len(peaks) :]
 
     def power(self, theta: Reals) -> Reals:
         field = self.field(theta)
@@ -71,22 +80,17 @@ class Pattern:
         """Of the same weights times a positive factor, which changes no level."""
         other = copy(self)
         other.weights, other.field = self.weights * factor, lambda theta: self.field(theta) * factor
-        other.top_power, other._grid_power = self.top_power * factor**2, self._grid_power * factor**2
+        other.top_power = self.top_power * factor**2
         return other
 
     def level_db(self, theta: Reals) -> Reals:
         return _power_db(self.power(theta) / self.top_power)
 
     @cached_property
-    def dips(self) -> Reals:
-        """The angles of the minima."""
-        return polish_maxima(lambda theta: -self.power(theta), self.grid, -self._grid_power)[0]
-
-    @cached_property
     def trace(self) -> tuple[Reals, Reals]:
         """Angles and levels to draw: the grid, with every null at its true depth."""
         places = np.searchsorted(self.grid, self.dips)
-        return np.insert(self.grid, places, self.dips), np.insert(self.grid_db, places, self.level_db(self.dips))
+        return np.insert(self.grid, places, self.dips), np.insert(self.grid_db, places, self._dip_db)
 
     def worst_against(self, line: Line, is_floor: bool = False) -> tuple[float, float]:
         """The least margin to a limit, in dB, and its angle."""
@@ -103,6 +107,6 @@ class Pattern:
 
         samples = max(_LINE_SAMPLES, int((line.stop - line.start) / step))
         grid = np.linspace(line.start, line.stop, samples)
-        places, heights = polish_maxima(excess, grid, excess(grid), rounds=3 if is_floor else 2)
+        places, heights = polished(excess, grid, values := excess(grid), local_maxima(values))
         worst = int(np.argmax(heights))
         return float(-sign * _power_db(sign * heights[worst])), float(places[worst])

@@ -6,23 +6,38 @@ import numpy as np
 
 from engine.numeric import Complexes, Reals
 
-# Within a cell no element's phase moves by more than one radian, so 18 Taylor terms leave 1/18! = 2e-16.
-_TERMS = 18
-_FACTORIALS = np.array([math.factorial(order) for order in range(_TERMS)], float)
-_FEW_POINTS = 256
+# The most work for which each series is worth building, its cells to a radian of the farthest element's phase, and
+# the terms that then leave an error under 2e-16. Finer cells cost more to build and less to evaluate.
+_SERIES = ((2_000, 16, 9), (100_000, 4, 12), (np.inf, 1, 18))
+_FACTORIALS = np.array([math.factorial(order) for order in range(18)], float)
+_FEW_POINTS = 512
+_STEPS = 4096
+_CIRCLE = np.exp(2j * np.pi * np.fft.fftfreq(_STEPS))
+# Under this many entries NumPy's own sine and cosine cost less than the calls that the table needs.
+_FEW_PHASES = 1000
 
 
 def phases(u: Reals, positions: Reals, is_rough: bool = False) -> Complexes:
     """exp(+j2π·u·x), directions by elements. Rough ones are good to 3e-7, and several times faster."""
+    return phasors(np.multiply.outer(u, positions, dtype=float), is_rough)
+
+
+def phasors(turns: Reals, is_rough: bool = False) -> Complexes:
+    """exp(+j2π·turns), which it overwrites: the nearest step of a table, turned on by a short series."""
     if is_rough:
-        turns = np.multiply.outer(u, positions)
         turns -= np.rint(turns)
-        angle = turns.astype("float32") * np.float32(2 * np.pi)
-        return np.stack((np.cos(angle), np.sin(angle)), axis=-1).view("complex64")[..., 0]
-    angle = np.multiply.outer(2 * np.pi * u, positions)
-    result = np.empty(angle.shape, complex)
-    np.cos(angle, out=result.real)
-    np.sin(angle, out=result.imag)
+        angle, result = turns.astype("float32") * np.float32(2 * np.pi), np.empty(turns.shape, "complex64")
+        result.real, result.imag = np.cos(angle), np.sin(angle)
+        return result
+    if turns.size < _FEW_PHASES:
+        return np.exp(2j * np.pi * turns)
+    turns *= _STEPS
+    steps, result = np.rint(turns), np.empty(turns.shape, complex)
+    turns -= steps
+    turns *= 2 * np.pi / _STEPS
+    square = turns * turns
+    result.real, result.imag = 1 + square * (square * (1 / 24) - 0.5), turns * (1 - square * (1 / 6))
+    result *= _CIRCLE.take(steps.astype("int64") & (_STEPS - 1))
     return result
 
 
@@ -33,28 +48,26 @@ class ArrayFactor:
     """
 
     def __init__(self, positions: Reals, weights: Complexes) -> None:
-        self._cells = int(2 * np.pi * np.abs(positions).max()) + 1
+        radians = int(2 * np.pi * np.abs(positions).max()) + 1
+        _, density, count = next(row for row in _SERIES if radians * len(positions) <= row[0])
+        self._cells = radians * density
         width = 2 / self._cells
-        terms = weights[:, None] * (2j * np.pi * width * positions[:, None]) ** np.arange(_TERMS) / _FACTORIALS
+        terms = (2j * np.pi * width * positions[:, None]) ** np.arange(count) * (weights[:, None] / _FACTORIALS[:count])
         # A cell's centre is a coarse step plus a fine one, which turns most exponentials into one matrix product.
-        fine = min(self._cells, int(np.sqrt(self._cells * _TERMS / 4)) + 1)
+        fine = min(self._cells, int(np.sqrt(self._cells * count / 4)) + 1)
         coarse = -(-self._cells // fine)
-        outer = phases(np.arange(coarse) * fine * width, positions).T
-        inner = phases(-1 + (np.arange(fine) + 0.5) * width, positions)
-        table = inner @ (outer[:, :, None] * terms[:, None, :]).reshape(len(positions), -1)
-        self._series = table.reshape(fine, coarse, _TERMS).transpose(2, 1, 0).reshape(_TERMS, -1)
-        self._parts = np.ascontiguousarray(self._series.T).view(float).reshape(-1, _TERMS, 2)
+        centres = np.concatenate((np.arange(coarse) * (fine * width), (np.arange(fine) + 0.5) * width - 1))
+        steps = phases(centres, positions)
+        outer = (terms.T[:, None, :] * steps[:coarse]).reshape(-1, len(positions))
+        self._series = (outer @ steps[coarse:].T).reshape(count, -1)[::-1, : self._cells].copy()
 
     def __call__(self, u: Reals) -> Complexes:
         place = (u + 1) * (self._cells / 2)
         cell = np.minimum(place.astype(int), self._cells - 1)
-        offset = place - cell - 0.5
-        if len(u) <= _FEW_POINTS:
-            powers = np.vander(offset, _TERMS, increasing=True)[:, None, :]
-            return (powers @ self._parts.take(cell, axis=0)).view(complex).ravel()
-        step = offset.astype(complex)
-        total = self._series[-1].take(cell)
-        for coefficients in self._series[-2::-1]:
+        step = (place - cell - 0.5).astype(complex)
+        rows = iter(self._series.take(cell, axis=1) if len(u) <= _FEW_POINTS else (r.take(cell) for r in self._series))
+        total = next(rows)
+        for coefficients in rows:
             total *= step
-            total += coefficients.take(cell)
+            total += coefficients
         return total

@@ -8,6 +8,7 @@ a relaxation, so its dual bound holds for the continuous problem.
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,6 +34,9 @@ _RESIDUAL_BEFORE_CUTS = 0.3
 _CENTRING_POWER = 2.5
 
 _STALLED = 0.3
+# Beyond this many unknowns, the Newton matrix is formed in single precision, down to this gap or for so many steps.
+# That halves its cost. The bound is still exact, so at worst the steps stall, and all is done again in double.
+_ROUGH_UNKNOWNS, _ROUGH_GAP, _ROUGH_STEPS = 48, 2e-3, 20
 # A bound this far above t shows the dual running off to infinity.
 _HOPELESS = 1e4
 
@@ -65,19 +69,20 @@ Oracle = Callable[[Reals, float, float], Verdict]
 
 def _factorised(matrix: Reals) -> Reals:
     """The Cholesky factor, of a slightly shifted matrix where rounding has made it indefinite."""
-    for shift in (0, 1e-14, 1e-12, 1e-10):
+    factorise = lapack.dpotrf if matrix.dtype == float else lapack.spotrf
+    for shift in (0, 45, 4500, 450_000):
         if shift:
-            matrix[np.diag_indices(len(matrix))] *= 1 + shift
-        factor, failed = lapack.dpotrf(matrix.T, lower=True, clean=False)
+            matrix[np.diag_indices(len(matrix))] *= 1 + shift * np.finfo(matrix.dtype).eps
+        factor, failed = factorise(matrix.T, lower=True, clean=False)
         if not failed:
-            return factor
+            return factor.astype(float, copy=False)
     raise FloatingPointError
 
 
-def _step(point: WorkingSet, mu: float) -> tuple[float, Vector]:
+def _step(point: WorkingSet, mu: float, is_rough: bool) -> tuple[float, Vector]:
     """One predictor-corrector step. Returns its length, and the multipliers that the whole step would have reached."""
     layout, residual, scaling = point.layout, point.residual, Scaling(point.layout, point.s, point.z)
-    factor, shrink = _factorised(point.newton_matrix(scaling)), scaling.shrink
+    factor, shrink = _factorised(point.newton_matrix(scaling, is_rough)), scaling.shrink
     # With no centring, the duals drop out of the right-hand side.
     right = np.zeros(len(point.x)) if residual is None else -point.backward(shrink(shrink(residual)))
     right[-1] -= 1
@@ -107,11 +112,15 @@ def _step(point: WorkingSet, mu: float) -> tuple[float, Vector]:
     return length, multipliers
 
 
-def _iterate(point: WorkingSet, oracle: Oracle, tolerance: float, enough: float, progress: Progress) -> Optimum | None:
-    bound, unmet, check_at, best = 0.0, 1.0, _FIRST_CHECK_GAP, None
+def _iterate(
+    point: WorkingSet, oracle: Oracle, tolerance: float, enough: float, is_rough: bool, progress: Progress
+) -> Optimum | None:
+    bound, unmet, check_at, best, gap = 0.0, 1.0, _FIRST_CHECK_GAP, None, np.inf
     for iteration in range(1, MAX_ITERATIONS + 1):
         progress(1 - 0.93**iteration, "Optimising")
-        length, multipliers = _step(point, point.gap() / point.count)
+        length, multipliers = _step(
+            point, point.gap() / point.count, is_rough and gap > _ROUGH_GAP and iteration < _ROUGH_STEPS
+        )
         unmet *= 1 - length
         t = point.t
         gap = point.gap() / t if t > 0 else np.inf
@@ -142,17 +151,16 @@ def minimise(
     tolerance: float,
     enough: float = 0,
     progress: Progress = silent,
+    near: Reals | None = None,
 ) -> Optimum:
     """Solve to a relative `tolerance`, or stop at a feasible point with t under `enough`.
 
     Each of `long` is one cone over all its rows, ‖rows·x + offset‖ ≤ slope·t + level. `oracle(y, t, gap)` judges a
-    point against the continuous constraints. Raises SolverError rather than return a point that has not converged.
+    point against the continuous constraints. `near` is a y to start from, as far as that helps.
+    Raises SolverError rather than return a point that has not converged.
     """
-    try:
-        with np.errstate(invalid="raise", divide="raise", over="raise"):
-            optimum = _iterate(WorkingSet(long, short), oracle, tolerance, enough, progress)
-    except FloatingPointError:
-        optimum = None
-    if optimum is None:
-        raise SolverError("the cone solver did not converge")
-    return optimum
+    for is_rough in (True, False) if short.rows.shape[1] > _ROUGH_UNKNOWNS else (False,):
+        with suppress(FloatingPointError), np.errstate(invalid="raise", divide="raise", over="raise"):
+            if optimum := _iterate(WorkingSet(long, short, near), oracle, tolerance, enough, is_rough, progress):
+                return optimum
+    raise SolverError("the cone solver did not converge")

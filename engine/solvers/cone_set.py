@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from engine.numeric import Complexes, Reals
 from engine.solvers.cone_algebra import Layout, Scaling, Vector
 
 _FIRST_ROOM = 1.2
+# A start this far from the least squares point towards an earlier answer saves a step. Closer ones hug the boundary.
+_WARM_SHARE = 0.5
 # SciPy's triangular inverse keeps the interpreter lock, which is too long to hold beyond this size.
 _SMALL = 400
 _WELL_CONDITIONED = 1e-4
@@ -34,15 +36,8 @@ class Cones:
         return Cones(*map(np.concatenate, zip(*((p.rows, p.offset, p.slope, p.level) for p in parts), strict=True)))
 
 
-def _as_real(cones: Cones) -> tuple[Reals, Vector]:
-    """G, as variables by 3 by cones, and h: the cones' values are x·G + h."""
-    matrix = np.zeros((cones.rows.shape[1], 3, len(cones.offset)))
-    matrix[-1, 0], matrix[:, 1], matrix[:, 2] = cones.slope, cones.rows.real.T, cones.rows.imag.T
-    return matrix, np.array([cones.level, cones.offset.real, cones.offset.imag])
-
-
-def _flat(matrix: Reals) -> Reals:
-    return matrix.reshape(len(matrix), -1)
+def _offsets(cones: Cones) -> Vector:
+    return np.array([cones.level, cones.offset.real, cones.offset.imag])
 
 
 def _central_dual(s: Vector, length: Reals, mu: float) -> Vector:
@@ -58,18 +53,28 @@ class WorkingSet:
     `residual` is how far the cones' values are from their slacks, and None while there is no such distance.
     """
 
-    def __init__(self, long: Sequence[Cones], short: Cones) -> None:
+    def __init__(self, long: Sequence[Cones], short: Cones, near: Reals | None) -> None:
         ends = np.cumsum([0, *(len(cone.offset) for cone in long)]).tolist()
         self.layout, self._first_short = Layout(tuple(map(slice, ends, ends[1:]))), ends[-1]
         self.count = len(long) + len(short.offset)
-        self._matrix, self._offset = _as_real(Cones.joined([*long, short]))
-        self._whiten()
-        self._grams = [(tails := _flat(self._matrix[:, 1:, cone])) @ tails.T for cone in self.layout.long]
-        self.s, slope = self.values(), self._matrix[-1, 0]
-        length = self.layout.tail_length(self.s)
-        moving = (slope > 0) & (self._offset[0] == 0) & (self._matrix[-1, 1] == 0)
+        self.x: Reals
+        first = Cones.joined([*long, short])
+        self._tails, self._slope, self._offset = first.rows.T.copy(), np.asarray(first.slope, float), _offsets(first)
+        self._whiten(first.offset)
+        self._rough_tails: Complexes | None = None
+        self._grams = [(tails := self._tails[:, cone].view(float)) @ tails.T for cone in self.layout.long]
+        slope = self._slope
+        moving = (slope > 0) & (self._offset[0] == 0) & (self._tails[-1].real == 0)
         if moving.any():
-            self.x[-1] = max(_FIRST_ROOM * (length[moving] / slope[moving]).max(), 1e-12)
+            starts = [self.x]
+            if near is not None:
+                towards = np.append(blas.dtrsv(self._transform[:-1, :-1], near), 1.0) - self.x
+                starts.append(self.x + _WARM_SHARE * towards)
+            needs = [
+                (self.layout.tail_length(self.forward(x) + self._offset)[moving] / slope[moving]).max() for x in starts
+            ]
+            self.x = starts[np.argmin(needs)]
+            self.x[-1] = max(_FIRST_ROOM * min(needs), 1e-12)
         values = self.values()
         self.s, length = values.copy(), self.layout.tail_length(values)
         self.s[0] = np.maximum(values[0], 1.1 * length + 1e-9 * np.abs(values[0]))
@@ -77,31 +82,32 @@ class WorkingSet:
         self.z = _central_dual(self.s, length, 1.0)
         self.z /= np.abs(slope) @ self.layout.counted_once(self.z)[0]
 
-    def _whiten(self) -> None:
+    def _whiten(self, offset: Complexes) -> None:
         """Find the least squares point, and the coordinates that keep the Newton matrix well conditioned."""
-        free, slope, level = len(self._matrix) - 1, self._matrix[-1, 0], self._offset[0]
+        free, slope, level = len(self._tails) - 1, self._slope, self._offset[0]
         scales = 1 / np.maximum(np.abs(slope + level), 1e-30)
         self._first_heads = (
             self.layout.counted_once(np.array([slope * scales]))[0],
             self.layout.counted_once(np.array([level * scales]))[0],
         )
-        stacked = self._matrix[:, 1:] * scales
-        stacked[-1] += self._offset[1:] * scales
-        stacked = _flat(stacked)
+        stacked = self._tails * scales
+        stacked[-1] += offset * scales
+        stacked = stacked.view(float)
         factored, failed = lapack.dpotrf((stacked @ stacked.T).T)
         diagonal = factored.diagonal()[:-1]
         # Cholesky gives QR's triangle in a third of the time, but only for well-conditioned rows.
         if failed or diagonal.min() < _WELL_CONDITIONED * diagonal.max():
             factored = np.triu(lapack.dgeqrf(stacked.T, lwork=64 * (free + 1), overwrite_a=True)[0][: free + 1])
-        upper, self._transform = factored[:free, :free], np.eye(free + 1)
+        upper, self._transform = factored[:free, :free], np.eye(free + 1, order="F")
         self._transform[:free, :free] = lapack.dtrtri(upper)[0] if free < _SMALL else np.linalg.inv(upper)
-        self._matrix = self._whitened(self._matrix)
+        self._tails = self._whitened(self._tails)
         self.x = np.append(-factored[:free, free], 1.0)
 
-    def _whitened(self, matrix: Reals) -> Reals:
-        tails = _flat(matrix)[:, matrix.shape[2] :]
-        tails[:] = self._transform.T @ tails
-        return matrix
+    def _whitened(self, tails: Complexes) -> Complexes:
+        parts = tails.view(float)
+        if len(tails) > _SMALL:
+            return (self._transform.T @ parts).view(complex)
+        return blas.dtrmm(1.0, self._transform, parts.T, side=True, overwrite_b=True).T.view(complex)
 
     @property
     def t(self) -> float:
@@ -115,10 +121,14 @@ class WorkingSet:
         return float(np.vdot(self.layout.counted_once(self.s), self.z))
 
     def forward(self, x: Reals) -> Vector:
-        return x.dot(_flat(self._matrix)).reshape(3, -1)
+        vector = np.empty(self._offset.shape)
+        vector[0], vector[1:] = x[-1] * self._slope, x.dot(self._tails.view(float)).reshape(-1, 2).T
+        return vector
 
     def backward(self, vector: Vector) -> Reals:
-        return _flat(self._matrix).dot(self.layout.counted_once(vector).ravel())
+        result = self._tails.view(float).dot(vector[1:].T.ravel())
+        result[-1] += self._slope.dot(self.layout.counted_once(vector)[0])
+        return result
 
     def values(self) -> Vector:
         return self.forward(self.x) + self._offset
@@ -143,9 +153,9 @@ class WorkingSet:
         self.s[0] *= 1 + lift
         self.z[0] *= 1 + lift
         self.x[-1] *= 1 + lift
-        matrix, offset = _as_real(cones)
-        self._matrix = np.concatenate((self._matrix, self._whitened(matrix)), axis=2)
-        self._offset = np.concatenate((self._offset, offset), axis=1)
+        self._tails = np.concatenate((self._tails, self._whitened(cones.rows.T.copy())), axis=1)
+        self._slope, self._rough_tails = np.concatenate((self._slope, cones.slope)), None
+        self._offset = np.concatenate((self._offset, _offsets(cones)), axis=1)
         values = self.values()
         s = values[:, -len(cones.offset) :].copy()
         head, length = s[0], np.hypot(s[1], s[2])
@@ -157,22 +167,29 @@ class WorkingSet:
         self.residual = values - self.s
         self.count += len(length)
 
-    def newton_matrix(self, scaling: Scaling) -> Reals:
+    def _short_tails(self, is_rough: bool) -> Complexes:
+        if is_rough and self._rough_tails is None:
+            self._rough_tails = self._tails[:, self._first_short :].astype("complex64")
+        return self._rough_tails if is_rough and self._rough_tails is not None else self._tails[:, self._first_short :]
+
+    def newton_matrix(self, scaling: Scaling, is_rough: bool) -> Reals:
         """Gᵀ·W⁻²·G. Turned to the direction of its scaling, a one-column cone is just two real rows."""
-        short = slice(self._first_short, None)
+        short, tails = slice(self._first_short, None), self._short_tails(is_rough)
         (head, across, up), gain = scaling.unit[:, short] + 1e-150, scaling.gain[short]
         square = across * across + up * up
         length, stretch = np.sqrt(square), np.sqrt(1 + 2 * square)
-        turn = np.array([[across * stretch, -up], [up * stretch, across]]) * (gain / length)
-        rows = np.einsum("nik,ijk->njk", self._matrix[:, 1:, short], turn)
-        on_t = gain * self._matrix[-1, 0, short] / stretch
-        rows[-1, 0] -= 2 * head * length * on_t
-        rows = _flat(rows)
-        matrix = rows @ rows.T
+        rows = tails * ((across - 1j * up) * (gain / length)).astype(tails.dtype)
+        scales = np.ones((len(gain), 2), rows.real.dtype)
+        scales[:, 0], on_t, rows = stretch, gain * self._slope[short] / stretch, rows.view(scales.dtype)
+        rows *= scales.ravel()
+        rows[-1, ::2] -= 2 * head * length * on_t
+        # Only the upper triangle is used. NumPy would fill in the other, but lets other threads run meanwhile.
+        is_brief = is_rough and len(rows) < _SMALL
+        matrix = blas.ssyrk(1.0, rows.T, trans=True, lower=True).T if is_brief else rows @ rows.T
         matrix[-1, -1] += on_t @ on_t
         for cone, gram in zip(self.layout.long, self._grams, strict=True):
-            weight, slope = scaling.gain[cone.start] ** 2, self._matrix[-1, 0, cone.start]
-            along = self._matrix[:, 1, cone] @ scaling.unit[1, cone] + self._matrix[:, 2, cone] @ scaling.unit[2, cone]
+            weight, slope = scaling.gain[cone.start] ** 2, self._slope[cone.start]
+            along = self._tails[:, cone].view(float) @ scaling.unit[1:, cone].T.ravel()
             along[-1] -= scaling.unit[0, cone.start] * slope
             matrix += weight * gram
             matrix += (2 * weight * along)[:, None] * along

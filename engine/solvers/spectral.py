@@ -8,15 +8,16 @@ from engine.progress import Progress
 
 _ON_CIRCLE = 1e-5
 _EXHAUSTIVE_ROOTS = 12
+_BRIEF_ROOTS = 100
 _RESTARTS = 24
 _SEARCH_WORK = 3e7
 
 
 def _roots(coefficients: Complexes) -> Complexes:
-    """Lowest power first. `eig` lets other threads run, where `eigvals` and `numpy.roots` would not."""
+    """Lowest power first. `eig` lets other threads run, where `eigvals`, which takes half as long, would not."""
     companion = np.eye(len(coefficients) - 1, k=-1, dtype=complex)
     companion[0] = -coefficients[-2::-1] / coefficients[-1]
-    return np.linalg.eig(companion)[0]
+    return np.linalg.eigvals(companion) if len(companion) < _BRIEF_ROOTS else np.linalg.eig(companion)[0]
 
 
 def inner_roots(autocorrelation: Complexes) -> Complexes:
@@ -48,8 +49,11 @@ def _dynamic_range(samples: Complexes) -> np.ndarray:
     return largest / (sizes.min(axis=-1) + 1e-20 * largest + 1e-37)
 
 
-def flattest_polynomial(roots: Complexes, progress: Progress) -> Complexes:
-    """The coefficients of least dynamic range among the polynomials got by mirroring roots in the unit circle."""
+def flattest_polynomial(roots: Complexes, progress: Progress, like: Complexes | None = None) -> Complexes:
+    """The coefficients of least dynamic range among the polynomials got by mirroring roots in the unit circle.
+
+    Given the coefficients of one that it should be `like`, each root goes to the side where that one has it.
+    """
     count = len(roots) + 1
     # Half a step round keeps the samples off roots at ±1.
     turn = np.exp(1j * np.pi / count * np.arange(count))
@@ -58,7 +62,10 @@ def flattest_polynomial(roots: Complexes, progress: Progress) -> Complexes:
     samples = np.exp(logs - logs.real.max())
     free = roots[np.abs(roots) < 1 - 0.01 / count, None]
     mirrors = (1 - free.conj() * z) / (z - free)
-    if len(free) <= _EXHAUSTIVE_ROOTS:
+    if like is not None:
+        powers = free ** np.arange(count)
+        choices = samples[None] * mirrors[np.abs(powers @ like[::-1].conj()) < np.abs(powers @ like)].prod(axis=0)
+    elif len(free) <= _EXHAUSTIVE_ROOTS:
         choices = samples[None]
         for mirror in mirrors:
             choices = np.concatenate([choices, choices * mirror])

@@ -7,7 +7,6 @@ import numpy as np
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSplitter
 
-from gui.document import READABLE_MS
 from gui.panels.beams import BrowsedBeam
 from gui.pins import Pins
 from gui.plots.cartesian import CartesianPlot
@@ -43,8 +42,6 @@ class PatternsPanel(QSplitter):
         self.setSizes([720, 280])
         self._fade = QTimer(self, singleShot=True, interval=_STALE_AFTER_MS)
         self._fade.timeout.connect(self._mark_staleness)
-        self._later = QTimer(self, singleShot=True, interval=READABLE_MS)
-        self._later.timeout.connect(self._catch_up)
         session.changed.connect(self._watch_staleness)
         document = session.document
         for signal in (
@@ -127,10 +124,7 @@ class PatternsPanel(QSplitter):
         self._follow_cursor()
 
     def _follow_cursor(self) -> None:
-        if not self._session.document.is_dragging:
-            self._read_out()
-        elif not self._later.isActive():
-            self._later.start()
+        self._session.document.in_turn(self._catch_up)
 
     def _read_out(self) -> None:
         design, result, angle = self._session.document.design, self._session.result, self.cartesian.cursor_angle

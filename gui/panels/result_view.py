@@ -4,7 +4,6 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from gui.document import READABLE_MS
 from gui.session import Session
 
 
@@ -27,8 +26,8 @@ class ResultView(QWidget):
             return
         if not self.session.document.is_dragging:
             self._timer.start(0)
-        elif not self._timer.isActive():
-            self._timer.start(READABLE_MS)
+        else:
+            self.session.document.in_turn(self.refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()

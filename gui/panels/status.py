@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QHBoxLayout, QMessageBox, QProgressBar, QSizePolic
 from engine import Result
 from engine.analysis.notice import MARGIN_SLACK_DB
 from gui.dialogs.messages import tell
-from gui.document import READABLE_MS
 from gui.pins import built_label
 from gui.session import Session, describe
 from gui.widgets.labels import Label, capitalised, tooltip
@@ -57,8 +56,6 @@ class StatusPanel(QWidget):
             layout.addWidget(widget, int(widget is self.notices))
         self._flash_timer = QTimer(self, singleShot=True, interval=_FLASH_MS)
         self._flash_timer.timeout.connect(self._end_flash)
-        self._later = QTimer(self, singleShot=True, interval=READABLE_MS)
-        self._later.timeout.connect(self._refresh)
         session.changed.connect(self._follow_session)
         session.document.drag_finished.connect(self._refresh)
         session.document.edited.connect(self._end_flash)
@@ -74,10 +71,7 @@ class StatusPanel(QWidget):
         self._refresh()
 
     def _follow_session(self) -> None:
-        if not self._session.document.is_dragging:
-            self._refresh()
-        elif not self._later.isActive():
-            self._later.start()
+        self._session.document.in_turn(self._refresh)
 
     def _end_flash(self) -> None:
         if self._flash:

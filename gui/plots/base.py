@@ -23,6 +23,9 @@ class ThemedPlot(pg.PlotWidget):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
+        # The plot paints its whole background, so Qt need not fill it first.
+        self.viewport().setAutoFillBackground(False)
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.getPlotItem().hideButtons()
         self.getPlotItem().layout.setContentsMargins(2, 8, 14, 2)
         self.box.setMouseEnabled(False, False)

@@ -130,7 +130,7 @@ class Layer(QGraphicsItem):
     ) -> None:
         super().__init__(box)
         self._box, self._draw, self._project, self._is_curved = box, draw, project, is_curved
-        self._area = box.rect()
+        self._area, self.is_blank = box.rect(), False
         self._axes: object = None
         self._kept: dict[tuple, QPolygonF] = {}
         box.sigResized.connect(self._follow)
@@ -145,6 +145,8 @@ class Layer(QGraphicsItem):
         return self._area
 
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
+        if self.is_blank:
+            return
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         view = self._box.childTransform()

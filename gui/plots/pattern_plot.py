@@ -5,12 +5,13 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QFocusEvent, QKeyEvent, QMouseEvent, QPen
+from PySide6.QtGui import QColor, QContextMenuEvent, QFocusEvent, QKeyEvent, QMouseEvent, QPaintEvent, QPen
 from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.numeric import Reals
 from gui.document import Document, Edit
 from gui.plots import grips
+from gui.plots.backdrop import Backdrop
 from gui.plots.base import ThemedPlot
 from gui.plots.canvas import Canvas, Curve, Layer
 from gui.plots.grips import Grip, Spot
@@ -55,6 +56,7 @@ class PatternPlot(ThemedPlot):
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
         self.box.disableAutoRange()
         self.layer = Layer(self.box, self._draw, self.project, lambda: self.is_curved)
+        self._backdrop = Backdrop(self, self.layer)
         # In a drag the new pattern usually follows at once, and one paint then serves for it and for the handle.
         self._repaint = QTimer(self, singleShot=True, interval=_RESULT_WAIT_MS)
         self._repaint.timeout.connect(self.viewport().update)
@@ -119,6 +121,13 @@ class PatternPlot(ThemedPlot):
         # In a drag the panel paints at once, or further moves would be solved and never seen.
         if not self.document.is_dragging:
             self.layer.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.document.is_dragging:
+            self._backdrop.paint((self.box.viewRange(), self.shown.peak_level, self.shown.level_label))
+        else:
+            self._backdrop.forget()
+            super().paintEvent(event)
 
     def _draw(self, canvas: Canvas) -> None:
         self.draw_under(canvas)

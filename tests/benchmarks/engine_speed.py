@@ -58,7 +58,7 @@ def optimal():
         ours, whole, peer = np.array(rows).T
         yield (
             f"{count} elements: {ours.mean() * 1e3:.1f} ms ({whole.mean() * 1e3:.1f} with metrics) against "
-            f"{peer.mean() * 1e3:.0f} ms, {peer.sum() / ours.sum():.0f} times (least {(peer / ours).min():.0f})"
+            f"{peer.mean() * 1e3:.0f} ms, {peer.sum() / whole.sum():.0f} times (least {(peer / whole).min():.0f})"
         )
 
 

@@ -88,6 +88,16 @@ class FieldProgramme:
     def weights(self, y: Reals) -> Complexes:
         return self._origin + self._basis[:, :-1] @ y
 
+    def _near(self) -> Reals | None:
+        """In a drag, the y closest to the last answer, once that is scaled to have this one's value at the beam."""
+        near, model = self._spec.problem.near, self._spec.problem.model
+        if near is None or not self._anchors:
+            return None
+        value = model.manifold(np.array([self._anchors[0].theta]))[0] @ near
+        return (
+            (near * (self._anchors[0].value / value) @ self._basis[:, :-1].conj()).real if abs(value) > 1e-9 else None
+        )
+
     def _ceilings(self, view: ArrayModel, theta: Reals, slope: Reals, level: Reals) -> Cones:
         rows = view.manifold(theta)
         return Cones(rows @ self._basis, rows @ self._origin, slope, level)
@@ -176,16 +186,18 @@ class FieldProgramme:
     def _minimise(self, norm: Complexes | None, radius: float, first_t: float, progress: Progress) -> Optimum:
         spec, first = self._spec, self._first_cones(first_t)
         long = [] if norm is None else [_norm_cone(norm @ self._basis, norm @ self._origin, 1, 0)]
-        enough = spec.enough if norm is None else 0
+        enough, near = spec.enough if norm is None else 0, self._near()
         # The efficiency floor rarely binds where supergain is impossible, and its cone slows every step.
         if spec.is_widely_spaced and spec.problem.design.method.min_efficiency is None and self._anchors:
             with suppress(SolverError):
-                found = minimise(long, first, partial(self._judge, norm, np.inf), spec.tolerance, enough, progress)
+                found = minimise(
+                    long, first, partial(self._judge, norm, np.inf), spec.tolerance, enough, progress, near
+                )
                 if np.linalg.norm(self.weights(found.y)) <= radius:
                     return found
         long.append(_norm_cone(self._basis, self._origin, 0, radius))
         try:
-            return minimise(long, first, partial(self._judge, norm, radius), spec.tolerance, enough, progress)
+            return minimise(long, first, partial(self._judge, norm, radius), spec.tolerance, enough, progress, near)
         except Infeasible:
             raise spec.unreachable() from None
 

@@ -57,6 +57,8 @@ class PowerProgramme:
         return 2 * np.pi * self._spacing * cosd(theta)
 
     def _nulls(self, psi: Reals) -> Reals:
+        if not len(self._null_roots):
+            return np.ones(len(psi))
         return np.prod(np.abs(np.subtract.outer(np.exp(1j * psi), self._null_roots)) ** 2, axis=1)
 
     def _rows(self, psi: Reals) -> Reals:
@@ -97,14 +99,12 @@ class PowerProgramme:
 
     def _circle_ceiling(self, psi: Reals) -> Reals:
         """The lowest moving ceiling on P among the directions that share each ψ; infinite where there is none."""
-        lowest = np.full(len(psi), np.inf)
-        for turn in range(-int(self._spacing + 0.5), int(self._spacing + 0.5) + 1):
-            u = (psi / (2 * np.pi) + turn) / self._spacing
-            theta = acosd(u)
-            ceiling = 10 ** (lowest_db(tuple(self._spec.ceilings), theta) / 10) * self._gain_scale
-            gain = self._gain(np.clip(theta, *self._model.span))
-            lowest = np.where(np.abs(u) <= 1, np.minimum(lowest, ceiling / np.maximum(gain, 1e-30)), lowest)
-        return lowest
+        turns = np.arange(-int(self._spacing + 0.5), int(self._spacing + 0.5) + 1)
+        u = np.add.outer(turns, psi / (2 * np.pi)).ravel() / self._spacing
+        theta = acosd(u)
+        ceiling = 10 ** (lowest_db(tuple(self._spec.ceilings), theta) / 10) * self._gain_scale
+        ceiling /= np.maximum(self._gain(theta.clip(*self._model.span)), 1e-30)
+        return np.where(np.abs(u) <= 1, ceiling, np.inf).reshape(len(turns), -1).min(axis=0)
 
     def _positive_cuts(self, psi: Reals, t: float) -> Cones:
         ceiling, most = self._circle_ceiling(psi), self._model.size * self._most_power
@@ -155,7 +155,7 @@ class PowerProgramme:
         found = minimise([], self._first_cones(first_t), self._judge, 2 * spec.tolerance, 0, portion(progress, 0, 0.8))
         roots = np.r_[inner_roots(self._autocorrelation(found.y)), self._null_roots]
         value, bound = -10 * np.log10([found.value, max(found.bound, 1e-30)])
-        return Answer(flattest_polynomial(roots, portion(progress, 0.8, 1)), value, bound)
+        return Answer(flattest_polynomial(roots, portion(progress, 0.8, 1), spec.problem.near), value, bound)
 
 
 def _psi_of(at: Samples) -> Reals:
