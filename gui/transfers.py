@@ -33,6 +33,7 @@ class Transfers(QObject):
         super().__init__(window)
         self._session, self._files, self._theme, self._window = session, files, theme, window
         self._asked_for: set[str] = set()
+        self._closes_when_written = False
         session.document.replaced.connect(self._asked_for.clear)
         session.changed.connect(self.ask_for_missing_file)
 
@@ -73,13 +74,25 @@ class Transfers(QObject):
             self._write(Kind.SHEET, partial(save_lab_sheet, result, plots, beams, name, path), path)
 
     def _write(self, kind: Kind, work: Callable[[Progress], None], path: Path) -> None:
-        self._session.worker.submit(Job(kind, work, lambda _: self._files.reported.emit(f"Wrote {path}"), self._fail))
+        self._session.worker.submit(Job(kind, work, partial(self._report, path), self._fail))
+
+    def _report(self, path: Path, _: None) -> None:
+        self._files.reported.emit(f"Wrote {path}")
+        if self._closes_when_written:
+            self._closes_when_written = False
+            self._window.close()
+
+    def delays_closing(self) -> bool:
+        """Whether a file is still being written. The window then closes when it is, and stays open if that fails."""
+        self._closes_when_written = self._session.worker.is_doing(Kind.PACK, Kind.SHEET)
+        return self._closes_when_written
 
     def package(self) -> None:
         if path := choose_destination(self._window, "Save the design with its data", self._files.stem + ".zip"):
             self._write(Kind.PACK, partial(save_package, self._session.document.whole, path), path)
 
     def _fail(self, error: Exception) -> None:
+        self._closes_when_written = False
         tell(self._window, "Nothing was written", describe(error))
 
     def ask_for_missing_file(self) -> None:

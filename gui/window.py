@@ -205,7 +205,7 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._is_closed:
             return
-        if not self.files.may_discard():
+        if self.transfers.delays_closing() or not self.files.may_discard():
             event.ignore()
             return
         settings = QSettings()

@@ -66,6 +66,10 @@ class Worker(QThread):
     def is_busy(self) -> bool:
         return bool(self._unfinished)
 
+    def is_doing(self, *kinds: Kind) -> bool:
+        with self._wake:
+            return any(job.kind in kinds for job in self._unfinished)
+
     def submit(self, job: Job) -> None:
         if job.kind != Kind.SOLVE:
             self.drop(job.kind)

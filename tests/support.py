@@ -1,19 +1,29 @@
 """Short ways to write designs, and a brute-force pattern that shares no code with the engine."""
 
+import io
+import math
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
+from hypothesis import settings
 
-from engine import Design, synthesis, synthesize
-from engine.bench.search import BRISK
+import main
+from engine import Design, synthesize
 from engine.design.source import Source
 from engine.imports import prepare_import
 from engine.progress import silent
 
 ROOT = Path(__file__).parent.parent
 SIX_BITS = {"phase_bits": 6, "attenuator_step_db": 0.5, "attenuator_states": 64}
+
+
+def examples(share):
+    """For a property test that wants more or fewer examples than the usual number, which `EXAMPLES` sets."""
+    return settings(max_examples=math.ceil(share * settings.default.max_examples))
 
 
 def uniform(count, spacing=0.5, **keys):
@@ -53,11 +63,6 @@ def solve(*arguments, **sections):
     return synthesize(design(*arguments, **sections))
 
 
-def briskly(*arguments, **sections):
-    """With the code search's effort for a beam table, which keeps the same promises."""
-    return synthesis.solve(design(*arguments, **sections), silent, draft=False, effort=BRISK)
-
-
 def save(path, text):
     path.write_text(text, encoding="utf-8")
     return str(path)
@@ -92,6 +97,13 @@ def codes_of(result):
     return [notice.code for notice in result.warnings]
 
 
+def command(*arguments, cwd="."):
+    """Like `run`, but in this process, which saves a second of imports."""
+    out, errors = io.StringIO(), io.StringIO()
+    with chdir(cwd), redirect_stdout(out), redirect_stderr(errors), patch("sys.argv", ["", *map(str, arguments)]):
+        return subprocess.CompletedProcess(arguments, main._status(), out.getvalue(), errors.getvalue())
+
+
 def run(*arguments, **options):
-    command = [sys.executable, str(ROOT / "main.py"), *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, encoding="utf-8", check=False, **options)
+    line = [sys.executable, str(ROOT / "main.py"), *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, text=True, encoding="utf-8", check=False, **options)

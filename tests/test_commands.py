@@ -8,7 +8,7 @@ from pypdf import PdfReader
 import resources
 from engine import save_design, synthesize
 from engine.cli import progress_bar
-from tests.support import SIX_BITS, design, run, uniform
+from tests.support import SIX_BITS, command, design, run, uniform
 from tests.writers import ffe
 
 
@@ -27,11 +27,11 @@ def test_synth_prints_json_and_never_imports_qt(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "command", [["synth"], ["export", "--format", "csv", "-o", "out"], ["report", "-o", "out"], ["--self-test"], []]
+    "words", [["synth"], ["export", "--format", "csv", "-o", "out"], ["report", "-o", "out"], ["--self-test"], []]
 )
-def test_bad_input_gives_status_2_and_one_line(command, tmp_path):
+def test_bad_input_gives_status_2_and_one_line(words, tmp_path):
     (tmp_path / "job.toml").write_text("[array]\ncount = 0\nspacing = 0.5")
-    done = run(*command, "job.toml", cwd=tmp_path)
+    done = command(*words, "job.toml", cwd=tmp_path)
     assert done.returncode == 2 and done.stderr.count("\n") == 1 and "array.count" in done.stderr
 
 
@@ -46,14 +46,14 @@ def test_export_says_which_weights_it_wrote(tmp_path):
         design(uniform(4), hardware=SIX_BITS, sweep={"from_deg": 80, "to_deg": 90, "step_deg": 5}),
         tmp_path / "job.toml",
     )
-    assert "not the as-built" in run("export", "job.toml", "--format", "nec", "-o", "a", cwd=tmp_path).stdout
-    assert run("export", "job.toml", "--format", "csv", "--beams", "-o", "b", cwd=tmp_path).returncode == 0
+    assert "not the as-built" in command("export", "job.toml", "--format", "nec", "-o", "a", cwd=tmp_path).stdout
+    assert command("export", "job.toml", "--format", "csv", "--beams", "-o", "b", cwd=tmp_path).returncode == 0
     assert len((tmp_path / "b").read_text().splitlines()) == 1 + 3 * 4
 
 
 def test_inspect_reports_kind_frequencies_and_assumptions(tmp_path):
     (tmp_path / "a.ffe").write_text(ffe())
-    report = json.loads(run("inspect", tmp_path / "a.ffe", "--json").stdout)
+    report = json.loads(command("inspect", tmp_path / "a.ffe", "--json").stdout)
     assert (report["kind"], report["frequencies_hz"]) == ("feko-ffe", [1e10]) and report["assumptions"]
 
 
@@ -81,7 +81,7 @@ def test_the_lab_sheet_holds_long_notes_whole_and_the_beam_table(tmp_path):
     notes = "\n".join(" ".join(f"word{row}x{column}" for column in range(60)) for row in range(30))
     job = design(uniform(8, 0.7), notes=notes, sweep={"from_deg": 50, "to_deg": 90, "step_deg": 40})
     save_design(job, tmp_path / "job.toml")
-    done = run("report", tmp_path / "job.toml", "--beams", "-o", tmp_path / "sheet.pdf")
+    done = command("report", tmp_path / "job.toml", "--beams", "-o", tmp_path / "sheet.pdf")
     text = " ".join(page.extract_text() for page in PdfReader(tmp_path / "sheet.pdf").pages)
     assert set(notes.split()) <= set(text.split()) and "Grating lobe" in " ".join(text.split())
     assert "warning (grating-lobe): Beam at 50°" in done.stderr
@@ -100,6 +100,6 @@ def test_a_marker_outside_the_element_data_gets_no_level_on_the_lab_sheet(tmp_pa
     (tmp_path / "a.csv").write_text("angle,gain_db\n" + "".join(f"{a},{-((a / 50) ** 2)}\n" for a in range(-60, 61, 2)))
     job = design(uniform(8, element_pattern=str(tmp_path / "a.csv")), markers_theta_deg=[90, 10])
     save_design(job, tmp_path / "job.toml")
-    run("report", tmp_path / "job.toml", "-o", tmp_path / "sheet.pdf")
+    command("report", tmp_path / "job.toml", "-o", tmp_path / "sheet.pdf")
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(tmp_path / "sheet.pdf").pages).split())
     assert "2 10.00 no data -80.00 no data" in text

@@ -9,7 +9,7 @@ import engine
 from engine.design.base import Section
 from engine.formats.table import FORMATS
 from tests import published
-from tests.support import ROOT, run
+from tests.support import ROOT, command
 
 PAGES = sorted((ROOT / "docs").glob("*.md"))
 
@@ -31,7 +31,7 @@ def test_a_pages_examples_run_without_a_warning(page, tmp_path, monkeypatch):
             subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
         elif language == "sh":
             for line in code.splitlines():
-                done = run(*shlex.split(line)[1:], cwd=tmp_path)
+                done = command(*shlex.split(line)[1:], cwd=tmp_path)
                 assert done.returncode == 0 and "warning (" not in done.stderr, done.stderr
         else:
             (tmp_path / code.split()[1]).write_text(code, encoding="utf-8")

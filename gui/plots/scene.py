@@ -153,7 +153,8 @@ def in_dbi(scene: Scene, result: Result) -> Scene:
 def marked(result: Result | None, markers: tuple[float, ...], floor_db: float) -> list[tuple[float, float]]:
     if result is None or not markers:
         return []
-    levels = result.real_pattern.level_db(np.clip(markers, *result.problem.model.span)).clip(floor_db)
+    covered = np.clip(markers, *result.problem.model.span)
+    levels = np.where(covered == markers, result.real_pattern.level_db(covered).clip(floor_db), floor_db)
     return list(zip(markers, levels.tolist(), strict=True))
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import resources
@@ -9,10 +9,10 @@ from engine.bench.profiles import save_profile, with_profile
 from engine.progress import silent
 from tests.support import (
     SIX_BITS,
-    briskly,
     ceiling,
     codes_of,
     design,
+    examples,
     field,
     floor,
     pencil,
@@ -42,6 +42,7 @@ def test_rounding_takes_the_nearest_codes():
     assert result.bench.weights == pytest.approx(coded(result.bench))
 
 
+@pytest.mark.full_effort
 def test_the_search_keeps_a_null_that_rounding_loses_and_repeats_itself():
     first, second = (solve(uniform(16), NULLED, "optimal", hardware=SIX_BITS) for _ in range(2))
     assert worst(first, 50, 56, coded(first.bench)) < -55
@@ -58,13 +59,13 @@ TARGETS = [
 ]
 
 
-@settings(max_examples=12)
+@examples(0.3)
 @given(
     st.sampled_from(HARDWARE), st.sampled_from(TARGETS), st.sampled_from(["qp", "sls", "optimal"]), st.integers(10, 14)
 )
 def test_the_search_is_never_worse_and_keeps_the_beam(hardware, target, method, count):
     rounded, searched = (
-        briskly(uniform(count), target, method, hardware=hardware | {"quantise": how}) for how in ("round", "search")
+        solve(uniform(count), target, method, hardware=hardware | {"quantise": how}) for how in ("round", "search")
     )
     before, after = rounded.bench.metrics, searched.bench.metrics
     if before.margin_db is not None:

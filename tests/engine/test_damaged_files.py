@@ -2,22 +2,20 @@
 
 import io
 import json
-import os
 import re
 from contextlib import suppress
 
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import InputError, SolverError, synthesize
 from engine.readers.inspection import inspect_file
 from tests import writers
-from tests.support import design, importing, uniform
+from tests.support import design, examples, importing, uniform
 
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 20))
 ANGLES = np.arange(-90, 91, 15)
 
 
@@ -148,14 +146,14 @@ def test_the_undamaged_file_is_read(name, folder):
 
 
 @pytest.mark.parametrize("name", FILES)
-@settings(max_examples=EXAMPLES)
+@examples(0.5)
 @given(data=st.data())
 def test_a_damaged_file_is_read_or_refused(name, folder, data):
     (folder / name).write_text(data.draw(damaged(FILES[name])), encoding="utf-8")
     use(folder / name)
 
 
-@settings(max_examples=EXAMPLES)
+@examples(0.5)
 @given(st.integers(0, 10_000), st.binary(max_size=4), st.booleans())
 def test_a_damaged_workbook_is_read_or_refused(folder, place, noise, is_cut):
     data = workbook()

@@ -3,7 +3,7 @@ import os
 from typing import get_args
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import engine
@@ -16,7 +16,7 @@ from engine.design.file import read_toml, with_paths
 from engine.design.method import Method, MethodName
 from engine.design.source import Direction, Polarisation, Role, Source
 from engine.design.target import Shape, Target
-from tests.support import ROOT, ceiling, design, pencil, sector, uniform
+from tests.support import ROOT, ceiling, design, examples, pencil, sector, uniform
 
 TEXT = 'format = 1\ntitle = "Größe λ"\n[array]\ncount = 8\nspacing = 0.5\n'
 pick, number, flag = st.sampled_from, st.floats, st.booleans()
@@ -220,7 +220,7 @@ def designs(draw):
     return Design.from_dict(keys)
 
 
-@settings(max_examples=150)
+@examples(3.75)
 @given(designs())
 def test_save_then_open_gives_an_equal_design(tmp_path_factory, job):
     folder = tmp_path_factory.getbasetemp()

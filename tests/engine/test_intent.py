@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
@@ -13,10 +13,10 @@ from engine.design.array_edits import with_count
 from engine.target.mask_edits import with_main_lobe, with_mask
 from tests.support import (
     SIX_BITS,
-    briskly,
     ceiling,
     codes_of,
     design,
+    examples,
     field,
     floor,
     irregular,
@@ -54,7 +54,7 @@ def level(result, weights, angles):
     return 20 * np.log10(size(np.asarray(angles, float)) / size(THETA).max() + 1e-20)
 
 
-@settings(max_examples=14)
+@examples(0.35)
 @given(
     st.sampled_from(sorted(SHAPES)),
     st.sampled_from(["taper", "qp", "optimal"]),
@@ -65,7 +65,7 @@ def level(result, weights, angles):
 )
 def test_the_codes_keep_what_the_ideal_weights_achieve_or_say_what_is_lost(shape, method, part, how, count, look):
     target = {"shape": shape, "look_deg": look, "sidelobe_db": -22, "nulls": [sector(20, 24, -40)], **SHAPES[shape]}
-    result = briskly(uniform(count), target, method, hardware=part | {"quantise": how})
+    result = solve(uniform(count), target, method, hardware=part | {"quantise": how})
     ideal, built = (
         lambda angles, w=weights: level(result, w, angles) for weights in (result.weights, result.bench.weights)
     )
@@ -84,7 +84,6 @@ def test_the_codes_keep_what_the_ideal_weights_achieve_or_say_what_is_lost(shape
         assert is_kept or "sidelobes" in lost or said(result, "as-built-missed", "target-missed")
 
 
-@settings(max_examples=40)
 @given(
     st.sampled_from([*SHAPES, "uniform", "asymmetric", "hann"]),
     st.sampled_from(["isotropic", "cosine"]),

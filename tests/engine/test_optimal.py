@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import InputError, SolverError, synthesis, synthesize
@@ -10,7 +10,7 @@ from engine.solvers import cone, spectral
 from engine.synthesis import study
 from engine.target.mask_edits import with_main_lobe
 from tests.reference import best_db
-from tests.support import ceiling, codes_of, design, floor, irregular, pencil, sector, solve, uniform, worst
+from tests.support import ceiling, codes_of, design, examples, floor, irregular, pencil, sector, solve, uniform, worst
 
 pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 FLAT_TOP = {"mask": [ceiling(0, 66, -30), floor(75, 105, -1.5), ceiling(114, 180, -30)]}
@@ -28,7 +28,7 @@ def pencil_designs(draw):
     return design(array, target, {"name": "optimal", "min_efficiency": draw(st.sampled_from([0.05, 0.3, 0.6]))})
 
 
-@settings(max_examples=25)
+@examples(0.625)
 @given(pencil_designs())
 def test_margin_and_its_bound_agree_with_clarabel(job):
     result, reference = synthesize(job, draft=True), best_db(job, 70 * job.array.size)

@@ -3,7 +3,7 @@
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import InputError, synthesize
@@ -13,7 +13,7 @@ from engine.progress import silent
 from engine.readers.inspection import inspect_file
 from engine.readers.kinds import read_patterns
 from engine.readers.reading import Reading
-from tests.support import codes_of, design, imported, importing, save, solve, uniform
+from tests.support import codes_of, design, examples, imported, importing, save, solve, uniform
 
 ANGLES, GIGAHERTZ = np.arange(-90.0, 91, 2), (8, 10, 12)
 
@@ -153,7 +153,7 @@ MATRICES = {
 }
 
 
-@settings(max_examples=250)
+@examples(6.25)
 @given(
     st.sampled_from(list(MATRICES)),
     st.sampled_from([(";", ","), (";", "."), ("\t", ","), ("\t", "."), (",", ".")]),

@@ -1,7 +1,7 @@
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import InputError
@@ -9,6 +9,7 @@ from engine.readers.element_tables import calibration_from, excitations_from
 from engine.readers.inspection import inspect_file
 from engine.readers.positions import positions_from
 from engine.readers.table import parse_table, read_table
+from tests.support import examples
 
 HEADER = "channel,gain_db,phase_deg\n"
 
@@ -37,7 +38,7 @@ def saved_tables(draw):
     return text.encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))), values
 
 
-@settings(max_examples=300)
+@examples(7.5)
 @given(saved_tables())
 def test_a_table_reads_the_same_however_it_was_saved(tmp_path_factory, saved):
     path, (data, values) = tmp_path_factory.getbasetemp() / "table.csv", saved
@@ -46,7 +47,7 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path_factory, saved):
     assert calibration_from(read_table(path), len(values)) == pytest.approx(expected)
 
 
-@settings(max_examples=300)
+@examples(7.5)
 @given(
     st.text('0123456789.,;-eE\t\n "#angledb', max_size=80) | st.text(max_size=40),
     st.sampled_from(["csv", "ffd", "ffs", "ffe", "out", "msi", "s2p", "xml"]),

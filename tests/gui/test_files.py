@@ -131,3 +131,11 @@ def test_f1_opens_every_page_of_the_manual(user):
     for row in range(manual.contents.count()):
         manual.contents.setCurrentRow(row)
         assert manual.browser.toPlainText().startswith(manual.contents.currentItem().text())
+
+
+def test_closing_waits_for_a_lab_sheet_that_is_being_written(user, answers, tmp_path):
+    answers.append(tmp_path / "sheet.pdf")
+    user.command("Lab sheet")
+    user.window.close()
+    user.wait(lambda: not user.window.isVisible())
+    assert (tmp_path / "sheet.pdf").read_bytes().startswith(b"%PDF")

@@ -65,7 +65,7 @@ def test_roles_stand_above_the_data_and_can_be_changed(start, tmp_path):
     roles = dialog.columns.roles
     assert [roles.cellWidget(0, n).currentText() for n in range(3)] == ["Angle", "Linear field", "Not used"]
     assert roles.item(1, 1).text().startswith("⚠") and dialog.columns.data.cells.cell(1, 0) == "1.5"
-    assert roles.geometry().bottom() < dialog.columns.data.geometry().top()
+    user.wait(lambda: roles.geometry().bottom() < dialog.columns.data.geometry().top())
     place = roles.mapTo(dialog, roles.pos())
     choose(user, dialog, roles.cellWidget(0, 1), "Not used")
     assert "no column of levels" in dialog.summary.text() and not dialog.accept_button.isEnabled()

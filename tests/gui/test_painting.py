@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QToolBar
 
 import resources
 from engine import load_design
+from gui.plots.base import ThemedPlot
 from gui.plots.chart import ChartPlot
 from tests.gui.pixels import near, shows
 from tests.support import SIX_BITS, ceiling, design, floor, pencil, sector, uniform
@@ -179,3 +180,15 @@ def test_a_marker_leaves_the_beams_handle_free_and_can_be_undone_or_abandoned(us
     user.command("Undo")
     QTest.keyClick(plot, Qt.Key.Key_Right)
     assert len(markers.angles) == 1
+
+
+@pytest.mark.parametrize("name", ["cartesian", "polar"])
+def test_a_frame_of_a_drag_looks_as_the_whole_plot_would(user, name):
+    plot = getattr(user, name)
+    user.drag(plot, (125, -10), (135, -10), release=False)
+    user.wait(lambda: not user.window.session.is_stale)
+    quick = plot.grab().toImage()
+    plot.paintEvent = lambda event: ThemedPlot.paintEvent(plot, event)
+    whole = plot.grab().toImage()
+    sides = [np.array(image.constBits()).astype(int) for image in (quick, whole)]
+    assert np.mean(np.abs(sides[0] - sides[1]) > 24) < 1e-3 and len(np.unique(sides[0])) > 50
