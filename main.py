@@ -14,7 +14,7 @@ INTERRUPTED = 130
 COMMANDS = {
     "synth": ("engine.cli.commands", "run_synth", "print the excitations and metrics"),
     "export": ("engine.cli.commands", "run_export", "write the excitations to a file"),
-    "report": ("gui.report.command", "run_report", "write the lab sheet as a PDF"),
+    "report": ("gui.commands", "run_report", "write the lab sheet as a PDF"),
     "inspect": ("engine.cli.commands", "run_inspect", "say what is read in a data file"),
 }
 
@@ -44,7 +44,7 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
     if command in ("export", "report"):
         parser.add_argument("--beams", action="store_true", help="the beam table of the design's [sweep]")
     if command == "export":
-        from engine.formats.table import FORMATS
+        from engine.files import FORMATS
 
         parser.add_argument("--format", required=True, choices=FORMATS)
         parser.add_argument(
@@ -71,7 +71,7 @@ def _run(arguments: list[str]) -> int:
     if options.screenshot and not options.self_test:
         parser.error("--screenshot goes with --self-test")
     if options.version:
-        from engine.version import __version__
+        from engine import __version__
 
         print(f"Lobesmith {__version__}")
         return 0
@@ -86,14 +86,14 @@ def _run(arguments: list[str]) -> int:
         return 1
     # The window collects garbage on its own timer, and collecting during its imports would only slow the start.
     gc.disable()
-    from gui.launch import launch
+    from gui.app import open_window
 
-    return launch(options.design, options.self_test, options.screenshot)
+    return open_window(options.design, options.self_test, options.screenshot)
 
 
 def _status() -> int:
-    from engine.cli.console import spell_out_missing_symbols
-    from engine.errors import InputError, SolverError
+    from engine import InputError, SolverError
+    from engine.cli import spell_out_missing_symbols
 
     spell_out_missing_symbols()
     try:
@@ -112,7 +112,7 @@ def main() -> int:
         status = _status()
     except KeyboardInterrupt:
         status = INTERRUPTED
-    if getattr(sys.modules.get("engine.interruption"), "abandoned", list)():
+    if getattr(sys.modules.get("engine.common.interruption"), "abandoned", list)():
         # Python would wait for the cancelled step, which may take many seconds.
         for stream in filter(None, (sys.stdout, sys.stderr)):
             stream.flush()

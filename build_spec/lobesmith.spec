@@ -5,6 +5,7 @@ from pathlib import Path
 
 ROOT = Path(SPECPATH).parent
 sys.path.insert(0, str(ROOT))
+from engine.design import METHODS
 from engine.version import __version__
 from main import COMMANDS
 
@@ -28,7 +29,7 @@ UNUSED_FILES = re.compile(
 analysis = Analysis(
     [str(ROOT / "main.py")],
     pathex=[str(ROOT)],
-    hiddenimports=[module for module, _, _ in COMMANDS.values()],
+    hiddenimports=[*(module for module, _, _ in COMMANDS.values()), *(f"engine.methods.{name}" for name in METHODS)],
     datas=[
         (str(ROOT / "resources" / "examples"), "resources/examples"),
         (str(ROOT / "resources" / "hardware"), "resources/hardware"),

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import resources
 from engine import load_design, save_design, synthesize
+from engine.design import METHODS
 from engine.design.edits import as_excitations
-from engine.formats.table import FORMATS
-from engine.methods.table import METHODS
+from engine.files import FORMATS
 
 _PYTHON_VARIABLES = ("PYTHONPATH", "PYTHONHOME", "VIRTUAL_ENV")
 

@@ -2,7 +2,7 @@
 
 import resources
 from engine import load_design, synthesize
-from engine.published import (
+from engine.jobs.published import (
     CF_FIGURES,
     EIGEN_NULL_DB,
     NULL,

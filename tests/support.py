@@ -13,9 +13,9 @@ from hypothesis import settings
 
 import main
 from engine import Design, synthesize
+from engine.common.progress import silent
 from engine.design.source import Source
-from engine.imports import prepare_import
-from engine.progress import silent
+from engine.files.imports.uses import prepare_import
 
 ROOT = Path(__file__).parent.parent
 SIX_BITS = {"phase_bits": 6, "attenuator_step_db": 0.5, "attenuator_states": 64}

@@ -91,7 +91,7 @@ def test_a_terminal_gets_a_progress_bar_and_a_pipe_does_not(monkeypatch, capsys)
     monkeypatch.setattr(progress_bar, "_QUIET_SECONDS", 0)
     for is_terminal in (False, True):
         monkeypatch.setattr(sys.stderr, "isatty", lambda answer=is_terminal: answer)
-        with progress_bar.progress_bar() as progress:
+        with progress_bar.terminal_progress() as progress:
             progress(0.5, "Fitting")
         assert ("%|" in capsys.readouterr().err) == is_terminal
 

@@ -7,7 +7,7 @@ import pytest
 
 import engine
 from engine.design.base import Section
-from engine.formats.table import FORMATS
+from engine.files.writers.table import FORMATS
 from tests import published
 from tests.support import ROOT, command
 

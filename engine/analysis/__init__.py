@@ -1,1 +1,9 @@
-"""What an excitation does: its pattern, metrics and warnings."""
+"""What an excitation does: its metrics and warnings, under random errors and across a band."""
+
+from engine.analysis.aims import DENSER, Aim, DifferenceNull, EqualBeams, Pointing, Ripple, Sidelobes
+from engine.analysis.band import BandResponse, band_warnings
+from engine.analysis.judges import judge_of, problem_of
+from engine.analysis.metrics import Metrics, mask_margin, worst_null
+from engine.analysis.notice import MARGIN_SLACK_DB, Notice, doubt_warnings
+from engine.analysis.reflection import active_reflection, reflection_warnings
+from engine.analysis.tolerance import Spread, simulate, yield_warnings

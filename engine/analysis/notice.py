@@ -9,3 +9,7 @@ MARGIN_SLACK_DB = 0.005
 class Notice:
     code: str
     message: str
+
+
+def doubt_warnings(doubts: tuple[str, ...]) -> list[Notice]:
+    return [Notice("data-assumed", f"Check the imported data. {' '.join(doubts)}")] if doubts else []

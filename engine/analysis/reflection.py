@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.analysis.notice import Notice
-from engine.numeric import Complexes, Reals, to_db
-from engine.problem import Problem
+from engine.common import Complexes, Reals, to_db
+from engine.intent import Problem
 
 _HIGH_DB = -6.0
 _UNDRIVEN = 1e-9

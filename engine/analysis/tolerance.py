@@ -6,11 +6,10 @@ import numpy as np
 
 from engine.analysis.aims import Aim
 from engine.analysis.notice import Notice
-from engine.analysis.pattern import Pattern
-from engine.design.bench import Tolerance
-from engine.numeric import Complexes, Indices, Reals, blocks, cosd, from_db, phasor, to_db
-from engine.problem import Problem
-from engine.progress import Progress, nth_portion, portion
+from engine.antenna import Directions, Pattern
+from engine.common import Complexes, Indices, Progress, Reals, blocks, from_db, nth_portion, phasor, portion, to_db
+from engine.design import Tolerance
+from engine.intent import Problem
 
 _MIN_SAMPLES = 1441
 _SAMPLES_PER_WAVELENGTH = 50
@@ -24,7 +23,7 @@ _SERIES_ERROR = 1e-6
 class Spread:
     """Levels are relative to each random array's own peak.
 
-    `low_db` and `high_db` bound the band at the angles `theta` from the axis; `mean_db` is the mean power. Each row of
+    `low_db` and `high_db` bound the band at the `directions`; `mean_db` is the mean power. Each row of
     `target.nulls` has the median of its worst level, and the level that the design's percentile of arrays stay under.
     `margins_db` has each array's mask margin, and is empty where the design has no limits. `aim_yields` are the shares
     that keep each of the shape's aims, and `intent_yield` the share that keep them all and meet the limits too.
@@ -36,7 +35,7 @@ class Spread:
     error_floor_db: float
     intent_yield: float
     aim_yields: dict[str, float]
-    theta: Reals = field(repr=False)
+    directions: Directions = field(repr=False)
     low_db: Reals = field(repr=False)
     high_db: Reals = field(repr=False)
     mean_db: Reals = field(repr=False)
@@ -61,41 +60,44 @@ class _RandomArrays:
         self._largest_shift = float(np.abs(self._shifts).max())
         self._last: tuple[Reals | None, Complexes] = None, np.empty(0)
 
-    def _rows(self, theta: Reals) -> Complexes:
-        if self._last[0] is not theta:
-            parts = blocks(len(theta), self._model.size)
+    def _rows(self, directions: Directions) -> Complexes:
+        if self._last[0] is not directions:
+            parts = blocks(len(directions), self._model.size)
             self._last = (
-                theta,
-                np.vstack([self._model.radiators(theta[part]).astype(self._precision) for part in parts]),
+                directions,
+                np.vstack([self._model.radiators(directions[part]).astype(self._precision) for part in parts]),
             )
         return self._last[1]
 
-    def magnitudes(self, theta: Reals, trials: slice = slice(None)) -> Reals:
-        """Angles by trials. A position error enters as the Taylor series of its phase."""
-        rows, shifts = self._rows(theta), self._shifts[:, trials]
+    def magnitudes(self, directions: Directions, trials: slice = slice(None)) -> Reals:
+        """Directions by trials. A position error enters as the Taylor series of its phase."""
+        rows, shifts = self._rows(directions), self._shifts[:, trials]
         currents = self._currents[:, trials]
         fields, term, largest = rows @ currents, 1.0, self._largest_shift
         for order in range(1, 60):
             term *= largest / order
             if term < _SERIES_ERROR:
                 break
-            rows, currents = rows * (1j * cosd(theta) / order).astype(self._precision)[:, None], currents * shifts
+            rows, currents = (
+                rows * (1j * self._model.cosines(directions) / order).astype(self._precision),
+                currents * shifts,
+            )
             fields += rows @ currents
         return np.abs(fields)
 
 
-def error_floor_db(problem: Problem, settings: Tolerance, pattern: Pattern, theta: Reals) -> float:
+def error_floor_db(problem: Problem, settings: Tolerance, pattern: Pattern, directions: Directions) -> float:
     """The mean level that amplitude, phase and failures leave in a null, in closed form, against the mean peak.
 
-    Errors radiate through the element pattern, so it is the highest of the floors at the angles `theta`.
+    Errors radiate through the element pattern, so it is the highest of the floors at the `directions`.
     """
     gain, phase = (settings.amplitude_db * np.log(10) / 20) ** 2, np.radians(settings.phase_deg) ** 2
     works = 1 - settings.failure_rate
     mean_square, square_of_mean = works * np.exp(2 * gain), works**2 * np.exp(gain - phase)
-    angles = np.r_[pattern.peak_angles[np.argmax(pattern.peak_db)], theta[:: len(theta) // _FLOOR_SAMPLES + 1]]
+    places = problem.model.joined([pattern.highest], directions[:: len(directions) // _FLOOR_SAMPLES + 1])
     at_beam, *in_nulls = (
         max(mean_square - square_of_mean, 0)
-        * np.abs(problem.model.manifold(angles)) ** 2
+        * np.abs(problem.model.manifold(places)) ** 2
         @ np.abs(pattern.weights) ** 2
     )
     return float(to_db(np.sqrt(max(in_nulls) / (square_of_mean * pattern.top_power + at_beam))))
@@ -117,36 +119,35 @@ def yield_warnings(spread: Spread, is_missed: bool) -> tuple[Notice, ...]:
     return ()
 
 
-def _null_regions(problem: Problem, theta: Reals) -> list[Reals]:
-    spans = [sorted(map(problem.design.convert, null.span)) for null in problem.design.target.nulls]
-    return [(theta >= start - 1e-9) & (theta <= stop + 1e-9) for start, stop in spans]
-
-
 def _keeping(aim: Aim, arrays: _RandomArrays, peaks: Reals, progress: Progress) -> Indices:
     """Which of the arrays keep an aim."""
     kept = np.empty(len(peaks), bool)
-    for part in blocks(len(peaks), len(aim.theta)):
+    for part in blocks(len(peaks), len(aim.directions)):
         progress(part.start / len(peaks), "Simulating errors")
-        kept[part] = aim.figure(to_db(arrays.magnitudes(aim.theta, part) / peaks[part]).T) <= aim.limit
+        kept[part] = aim.figure(to_db(arrays.magnitudes(aim.directions, part) / peaks[part]).T) <= aim.limit
     return kept
 
 
 def simulate(problem: Problem, settings: Tolerance, pattern: Pattern, aims: list[Aim], progress: Progress) -> Spread:
     model, limits, trials = problem.model, problem.own_limits, settings.trials
-    even = np.linspace(*model.span, max(_MIN_SAMPLES, int(_SAMPLES_PER_WAVELENGTH * model.aperture)))
-    theta = np.union1d(even, np.r_[limits.edges(), limits.zeros, pattern.peak_angles[pattern.peak_db > -1]])
+    even, directions = problem.survey(_SAMPLES_PER_WAVELENGTH, _MIN_SAMPLES)
+    directions = np.unique(model.joined(directions, pattern.peaks[pattern.peak_db > -1]), axis=0)
     arrays = _RandomArrays(problem, settings, pattern.weights, portion(progress, 0, 0.1))
-    strong, width, peaks = theta[pattern.level_db(theta) > _PEAK_REGION_DB], max(trials, model.size), np.zeros(trials)
+    strong, width, peaks = (
+        directions[pattern.level_db(directions) > _PEAK_REGION_DB],
+        max(trials, model.size),
+        np.zeros(trials),
+    )
     for part in blocks(len(strong), width):
         progress(0.1 + 0.1 * part.start / len(strong), "Simulating errors")
         np.maximum(peaks, arrays.magnitudes(strong[part]).max(axis=0), out=peaks)
     is_dead, peaks = peaks == 0, np.maximum(peaks, 1e-30)
-    ceiling, floor, regions = limits.ceiling_db(theta), limits.floor_db(theta), _null_regions(problem, theta)
-    worst, nulls, bands = np.zeros(trials), np.zeros((len(regions), trials)), np.empty((3, len(theta)))
+    ceiling, floor, regions = limits.ceiling_db(directions), limits.floor_db(directions), problem.in_nulls(directions)
+    worst, nulls, bands = np.zeros(trials), np.zeros((len(regions), trials)), np.empty((3, len(directions)))
     ranks = np.round(np.array([100 - settings.percentile, settings.percentile]) / 100 * (trials - 1)).astype(int)
-    for part in blocks(len(theta), width):
-        progress(0.2 + 0.6 * part.start / len(theta), "Simulating errors")
-        levels = arrays.magnitudes(theta[part]) / peaks
+    for part in blocks(len(directions), width):
+        progress(0.2 + 0.6 * part.start / len(directions), "Simulating errors")
+        levels = arrays.magnitudes(directions[part]) / peaks
         over, under = np.isfinite(ceiling[part]), np.isfinite(floor[part])
         worst = np.maximum(worst, (levels[over] / from_db(ceiling[part][over, None])).max(axis=0, initial=0))
         worst = np.maximum(worst, (from_db(floor[part][under, None]) / (levels[under] + 1e-30)).max(axis=0, initial=0))
@@ -168,9 +169,10 @@ def simulate(problem: Problem, settings: Tolerance, pattern: Pattern, aims: list
         aim.name: _keeping(aim, arrays, peaks, nth_portion(portion(progress, 0.8, 1), index, len(aims))) & ~is_dead
         for index, aim in enumerate(aims)
     }
-    in_nulls = np.r_[
-        theta[np.any(regions, axis=0)] if regions else [], [problem.intent.null] * (problem.intent.null is not None)
-    ]
+    in_nulls = model.joined(
+        directions[np.any(regions, axis=0)] if regions else [],
+        [problem.intent.null] * (problem.intent.null is not None),
+    )
     low, high, mean = to_db(bands)
     return Spread(
         float(np.mean(meets)),
@@ -179,7 +181,7 @@ def simulate(problem: Problem, settings: Tolerance, pattern: Pattern, aims: list
         error_floor_db(problem, settings, pattern, in_nulls if len(in_nulls) else even),
         float(np.mean(np.all([meets, *keeps.values()], axis=0))),
         {name: float(np.mean(kept)) for name, kept in keeps.items()},
-        theta,
+        directions,
         low,
         high,
         mean,

@@ -3,20 +3,17 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from engine.analysis.aims import Aim, aims_of
-from engine.analysis.metrics import Metrics, measure
-from engine.analysis.notice import MARGIN_SLACK_DB, Notice
-from engine.analysis.pattern import Pattern
+from engine.analysis import MARGIN_SLACK_DB, Aim, Metrics, Notice, judge_of
+from engine.antenna import Pattern
 from engine.bench.scoring import GAIN_LOSS_DB, Scorer
 from engine.bench.search import Effort, search_codes
-from engine.bench.states import Choice, States, states_of
-from engine.design.bench import Hardware
-from engine.numeric import Complexes, Indices, to_db
-from engine.problem import Problem
-from engine.progress import Progress
+from engine.bench.states import Choice, States
+from engine.common import Complexes, Indices, Progress, to_db
+from engine.intent import Problem
 
 MAX_SEARCH_ELEMENTS = 512
 _MAX_SEARCH_SIZE = 300_000
@@ -33,10 +30,10 @@ class Bench:
     phase_codes: Indices
     channels: Indices
     weights: Complexes
-    metrics: Metrics
+    metrics: Any
     quantise: str
-    rounded_metrics: Metrics
-    pattern: Pattern = field(repr=False)
+    rounded_metrics: Any
+    pattern: Any = field(repr=False)
     states: States = field(repr=False)
 
 
@@ -62,27 +59,28 @@ def _keeps(trial: Pattern, rounded: Pattern, aims: list[Aim]) -> bool:
     return keeps_gain and all(aim.exact(trial) <= max(aim.limit, aim.exact(rounded) + 0.05 * aim.unit) for aim in aims)
 
 
-def build(
-    problem: Problem, hardware: Hardware, ideal: Pattern, metrics: Metrics, search: Effort | None, progress: Progress
+def build_bench(
+    problem: Problem, states: States, ideal: Pattern, metrics: Metrics, search: Effort | None, progress: Progress
 ) -> Bench:
-    model = problem.model
-    states = states_of(problem.design, progress)
+    model, judge = problem.model, judge_of(problem)
     wanted = ideal.weights / states.calibration
     scale = states.strongest / np.abs(wanted).max()
     factors = states.calibration * model.live / scale
 
     def pattern_of(choice: Choice) -> Pattern:
-        return Pattern(model, states.values(choice) * factors)
+        return model.pattern(states.values(choice) * factors)
 
     choice = states.nearest(wanted * scale)
     pattern = rounded = pattern_of(choice)
-    built = rounded_metrics = measure(rounded, problem)
+    built = rounded_metrics = judge.measure(rounded, problem)
     if search:
-        aims = aims_of(problem, ideal, metrics)
+        aims = judge.aims(problem, ideal, metrics, False)
         scorer = Scorer(problem, aims, ideal, rounded, factors)
         for candidate in search_codes(states, scorer, wanted * scale, factors, choice, search, progress):
             trial = pattern_of(candidate)
-            if _keeps(trial, rounded, aims) and _is_better(found := measure(trial, problem), rounded_metrics, problem):
+            if _keeps(trial, rounded, aims) and _is_better(
+                found := judge.measure(trial, problem), rounded_metrics, problem
+            ):
                 choice, pattern, built = candidate, trial, found
                 break
     pattern = pattern.scaled(1 / np.abs(pattern.weights).max())
@@ -119,8 +117,8 @@ def bench_warnings(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metr
     cure = "Searched codes may do better." if hardware.quantise == "round" else "Finer hardware would do better."
     ideal_margin = metrics.margin_db or 0
     if margin is not None and margin < (-MARGIN_SLACK_DB if ideal_margin >= -MARGIN_SLACK_DB else ideal_margin - 1):
-        where = f"{-margin:.2f} dB at {bench.metrics.mask_worst_deg:.1f}°"
+        where = f"{-margin:.2f} dB at {bench.metrics.worst_place}"
         yield Notice("as-built-missed", f"As built, the limits are missed by {where}. {cure}")
-    figures = ((aim, aim.exact(bench.pattern)) for aim in aims_of(problem, ideal, metrics))
+    figures = ((aim, aim.exact(bench.pattern)) for aim in judge_of(problem).aims(problem, ideal, metrics, False))
     if losses := [aim.loss(figure) for aim, figure in figures if figure > aim.limit]:
         yield Notice("intent-lost", f"As built, {', and '.join(losses)}. {cure}")

@@ -6,8 +6,9 @@ This is a closest-vector search in the metric of the mask, keeping the best part
 import numpy as np
 
 from engine.bench.states import Choice, States
-from engine.numeric import Complexes, Indices
+from engine.common import Complexes, Indices
 
+# Finer tables misplace fewer values that lie between two states, and fit the cache less well.
 _BINS = 2**15
 _LEAST_GAIN = 1e-6
 

@@ -10,11 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.analysis.aims import DENSER, Aim, DifferenceNull, EqualBeams, Pointing, Ripple, Sidelobes
-from engine.analysis.pattern import Pattern
-from engine.numeric import Complexes, Reals, acosd, cosd, from_db
-from engine.problem import Problem
-from engine.target.sampling import coarse
+from engine.analysis import DENSER, Aim, DifferenceNull, EqualBeams, Pointing, Ripple, Sidelobes
+from engine.antenna import Directions, Pattern
+from engine.common import Complexes, Reals, from_db
+from engine.intent import Problem
 
 GAIN_LOSS_DB = 0.5
 _POINT_NULL_DB = -50.0
@@ -29,14 +28,14 @@ _LEAST_USE = 0.6
 _STRIDE = 3
 
 
-def _beam_angles(problem: Problem, ideal: Pattern) -> Reals:
+def _beam_directions(problem: Problem, ideal: Pattern) -> Directions:
     """Where the peak may lie."""
     if problem.limits.floors or problem.template.curve:
-        return ideal.grid[ideal.grid_db > -4][:: max(int(len(ideal.grid) / (40 * max(problem.model.aperture, 1))), 1)]
-    tops, steps = ideal.peak_angles[ideal.peak_db > -1], np.array([-0.03, 0, 0.03])
+        return ideal.above(-4)
+    tops, steps = ideal.peaks[ideal.peak_db > -1], np.array([-0.03, 0, 0.03])
     # Only a pencil beam is held in place.
     steps = steps if problem.intent.pointing is not None else np.linspace(-0.12, 0.12, 7)
-    return acosd(np.add.outer(cosd(tops), steps / max(problem.model.aperture, 1)).ravel()).clip(*problem.model.span)
+    return problem.model.beside(tops, steps)
 
 
 def _slices(groups: Sequence[Sized]) -> list[slice]:
@@ -49,8 +48,8 @@ class Scorer:
     def __init__(self, problem: Problem, aims: list[Aim], ideal: Pattern, rounded: Pattern, factors: Complexes) -> None:
         model, limits = problem.model, problem.limits
         self.is_fit, self._aims = not (limits.ceilings or limits.floors), aims
-        groups = [*self._limit_rows(problem, ideal.weights), model.manifold(_beam_angles(problem, ideal))]
-        groups += [model.manifold(aim.theta) for aim in aims]
+        groups = [*self._limit_rows(problem, ideal.weights), model.manifold(_beam_directions(problem, ideal))]
+        groups += [model.manifold(aim.directions) for aim in aims]
         self.ceilings, self._floors, self._beam, *self._parts = _slices(groups)
         self._rows = np.vstack(groups) / np.sqrt(ideal.top_power)
         self.rows = (self._rows * factors).astype("complex64")
@@ -63,16 +62,18 @@ class Scorer:
 
     def _limit_rows(self, problem: Problem, weights: Complexes) -> tuple[Complexes, Complexes]:
         model, limits = problem.model, problem.limits
-        zeros = model.manifold(np.array(limits.zeros))
+        zeros = model.manifold(problem.zeros)
         if self.is_fit:
             # A point null counts for ten times as much as the whole pattern.
             rows = model.manifold(problem.fit_grid)
             return np.vstack([rows, zeros * np.sqrt(10 * len(rows))]), rows[:0]
         band = problem.held_band(weights)
         views = [model, *band[:: max(len(band) // 4, 1)], *band[-1:]]
-        ceilings, floors = (coarse(lines, DENSER * model.aperture + 4) for lines in (limits.ceilings, limits.floors))
+        ceilings, floors = (model.samples(each, DENSER, 4) for each in (limits.ceilings, limits.floors))
         null_level = ceilings.limit.min(initial=float(from_db(_POINT_NULL_DB)))
-        upper, lower = ([view.manifold(at.theta) / at.limit[:, None] for view in views] for at in (ceilings, floors))
+        upper, lower = (
+            [view.manifold(at.directions) / at.limit[:, None] for view in views] for at in (ceilings, floors)
+        )
         return np.vstack([*upper, zeros / null_level]), np.vstack(lower)
 
     def _peak(self, sizes: Reals) -> Reals:
@@ -149,6 +150,6 @@ class Scorer:
         for aim, part, wanted in zip(self._aims, self._parts, self._wanted, strict=True):
             own, share = self._aim_rows(aim, part, wanted)
             least = used if self.is_fit or isinstance(aim, Pointing) else max(used, _LEAST_USE)
-            rows.append(own * least * np.sqrt(share * count or len(aim.theta) * (not self.is_fit)))
+            rows.append(own * least * np.sqrt(share * count or len(aim.directions) * (not self.is_fit)))
         stacked = np.vstack(rows) * factors
         return stacked.conj().T @ stacked

@@ -1,4 +1,15 @@
-"""The code search. Its effort is counted in steps, never in seconds, so a design always gets the same codes."""
+"""The code search. Its effort is counted in steps, never in seconds, so a design always gets the same codes.
+
+Problem
+    choose a gain state and a phase state for each channel, for the lowest score of `scoring`
+
+Outline
+    1. Turn, scale and shake the ideal weights in ways that the limits hardly mind.
+    2. Round each such copy with error feedback (`lattice`), and score the likeliest of its choices.
+    3. Polish the best by a tabu search over moves of one or two channels.
+
+References: Agrell et al., "Closest point search in lattices" (2002); Glover, "Tabu search" (1989).
+"""
 
 from dataclasses import dataclass, replace
 
@@ -7,18 +18,22 @@ import numpy as np
 from engine.bench.lattice import Lattice
 from engine.bench.scoring import GAIN_LOSS_DB, Scorer
 from engine.bench.states import Choice, States
-from engine.numeric import Complexes, from_db
-from engine.progress import Progress, nth_portion, portion
+from engine.common import Complexes, Progress, from_db, nth_portion, portion
 
+# Choices of a run that are scored in full. The rough score rarely ranks the best lower than this.
 _SCORED = 48
 # The rounded codes are polished too, unless their score is this many times the lattice's.
 _WITHIN_REACH = 4.0
+# In phase steps. More reaches other corners of the lattice, from a worse start.
 _SHAKE = 6.0
+# Runners-up, in case the best breaks a promise between the samples.
 _SPARE_CHOICES = 8
+# The polish: its steps, the pairs of moves scored in each, and the channels that they are drawn from.
 _POLISH_STEPS = 30
 _PAIRS_TRIED = 96
 _PAIR_ELEMENTS = 64
 _MOVES = np.array([(gain, phase) for gain in (-1, 0, 1) for phase in (-1, 0, 1) if gain or phase])
+# Larger arrays get fewer runs, which keeps the time about the same.
 _FULL_EFFORT_ELEMENTS = 32
 Ranked = list[tuple[float, Choice]]
 

@@ -1,23 +1,14 @@
 """The values that the hardware can give each element."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 
 from engine.bench.words import word_columns
-from engine.design.bench import Hardware
-from engine.design.model import Design
-from engine.errors import naming
-from engine.numeric import Complexes, Indices, Reals, from_db
-from engine.progress import Progress
-from engine.readers.cache import remembered
-from engine.readers.hardware import read_calibration, read_states
-from engine.readers.reading import Reading
+from engine.common import Complexes, Indices, InputError, Reals, from_db
+from engine.design import Hardware
 
-Value = TypeVar("Value")
 Choice = tuple[Indices, Indices]
 
 
@@ -92,23 +83,20 @@ def _ideal_phases(hardware: Hardware) -> tuple[Indices, Complexes]:
     return codes, np.exp(2j * np.pi * codes / len(codes))
 
 
-def states_of(design: Design, progress: Progress) -> States:
-    hardware, count, hertz, readings = design.hardware, design.array.size, design.array.frequency_hz, []
-    assert hardware is not None
+@dataclass(frozen=True)
+class MeasuredParts:
+    """What a design's files say of its hardware: codes with their values, and each channel's gain."""
 
-    def measured(key: str, read: Callable[[Reading], Value]) -> Value | None:
-        if (source := getattr(hardware, key)) is None:
-            return None
-        fresh = Reading(source, hertz)
-        with naming(f"hardware.{key}"):
-            value, reading = remembered(source, (key, hertz, count), lambda: (read(fresh), fresh))
-        readings.append(reading)
-        return value
+    gains: tuple[Indices, Complexes] | None = None
+    phases: tuple[Indices, Complexes] | None = None
+    calibration: Complexes | None = None
+    assumptions: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
-    gain_codes, gains = measured("attenuator_table", lambda r: read_states(r, False, progress)) or _ideal_gains(
-        hardware
-    )
-    phase_codes, phases = measured("phase_table", lambda r: read_states(r, True, progress)) or _ideal_phases(hardware)
+
+def states_of(hardware: Hardware, count: int, measured: MeasuredParts) -> States:
+    gain_codes, gains = measured.gains or _ideal_gains(hardware)
+    phase_codes, phases = measured.phases or _ideal_phases(hardware)
     if hardware.chip and hardware.attenuator_table and len(gain_codes) > 1:
         # Some drivers switch the attenuator in at code 0 and some do not, so a measured one could be either.
         gain_codes, gains = gain_codes[gain_codes != 0], gains[gain_codes != 0]
@@ -116,8 +104,9 @@ def states_of(design: Design, progress: Progress) -> States:
     phases = phases.conj() if hardware.invert_phase else phases
     by_size, by_angle = np.argsort(np.abs(gains), kind="stable"), np.argsort(np.angle(phases), kind="stable")
     channels = np.array(hardware.channels or range(1, count + 1))[:: -1 if hardware.reverse_order else 1]
-    calibration = measured("calibration", lambda reading: read_calibration(reading, count, progress))
-    calibration = np.ones(count) if calibration is None else calibration
+    calibration = np.ones(count) if measured.calibration is None else measured.calibration
+    if len(calibration) != count:
+        raise InputError(f"has {len(calibration)} channels, and the array {count}", "hardware.calibration")
     return States(
         gain_codes[by_size],
         gains[by_size],
@@ -126,6 +115,6 @@ def states_of(design: Design, progress: Progress) -> States:
         channels,
         calibration[channels - 1].astype(complex),
         hardware.gain_states is not None and not hardware.gain_law,
-        tuple(words for reading in readings if reading.kind == "touchstone" for words in reading.assumptions),
-        tuple(words for reading in readings for words in (*reading.frequency_doubts(hertz), *reading.doubts)),
+        measured.assumptions,
+        measured.doubts,
     )

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from engine.design.bench import Hardware, Word
-from engine.design.model import Design
-from engine.errors import InputError
-from engine.numeric import Indices
+from engine.common import Indices, InputError
+from engine.design import Design, Hardware, Word
 
 
 def words_of(word: Word, codes: Indices, key: str) -> Indices:

@@ -4,17 +4,11 @@ import json
 import sys
 from argparse import Namespace
 
-from engine.beams import BeamTable, beam_table
-from engine.cli.progress_bar import progress_bar
-from engine.design.file import load_design
-from engine.files import write_atomically
-from engine.formats.contents import Contents
-from engine.formats.table import render, summary
-from engine.formats.wording import metric_lines, tolerance_lines
-from engine.interruption import interruptible
-from engine.readers.inspection import inspect_file
-from engine.result import Result
-from engine.synthesis import synthesize
+from engine.cli.progress_bar import terminal_progress
+from engine.common import interruptible
+from engine.files import Contents, inspect_file, load_design, render, summary, write_atomically
+from engine.jobs import beam_table, synthesize
+from engine.results import BeamTable, Result, metric_lines, tolerance_lines
 
 
 def print_warnings(subject: Result | BeamTable) -> None:
@@ -40,7 +34,7 @@ def _print_result(result: Result) -> None:
 
 
 def run_synth(options: Namespace) -> None:
-    with progress_bar() as progress:
+    with terminal_progress() as progress:
         result = synthesize(load_design(options.design), progress=progress)
     if options.json:
         print(json.dumps(result.to_dict(), allow_nan=False))
@@ -52,7 +46,7 @@ def run_synth(options: Namespace) -> None:
 def run_export(options: Namespace) -> None:
     design = load_design(options.design)
     choices = {"as_built": options.as_built, "source_names": options.source_names, "segment": options.segment}
-    with progress_bar() as progress:
+    with terminal_progress() as progress:
         subject = (beam_table if options.beams else synthesize)(design, progress=progress)
         data = interruptible(lambda _: render(Contents(subject, **choices), options.format), progress)
     write_atomically(options.output, data)
@@ -67,7 +61,7 @@ def _brief(value: object) -> str:
 
 
 def run_inspect(options: Namespace) -> None:
-    with progress_bar() as progress:
+    with terminal_progress() as progress:
         report = interruptible(lambda _: inspect_file(options.file), progress)
     if options.json:
         print(json.dumps(report, allow_nan=False))

@@ -5,14 +5,14 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from engine.progress import Progress, silent
+from engine.common import Progress, silent
 
 _QUIET_SECONDS = 0.5
 _LAYOUT = "{percentage:3.0f}%|{bar:24}| {elapsed} {desc}"
 
 
 @contextmanager
-def progress_bar() -> Iterator[Progress]:
+def terminal_progress() -> Iterator[Progress]:
     if sys.stderr is None or not sys.stderr.isatty():
         yield silent
         return

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from engine.common import Reals, acosd, cosd
 from engine.design.base import Convention
 from engine.design.model import Design
 from engine.design.target import MaskSegment
-from engine.numeric import Reals, acosd, cosd
 
 
 def _mirror(angle: float | None) -> float | None:

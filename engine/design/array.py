@@ -5,11 +5,10 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from engine.common import METRES, SPEED_OF_LIGHT, InputError, Reals
 from engine.design.base import Frequency, Number, Positive, Section, Whole
 from engine.design.ports import Port, check_ports
-from engine.design.source import Direction, Source
-from engine.errors import InputError
-from engine.numeric import METRES, SPEED_OF_LIGHT, Reals
+from engine.design.source import Axis, Source
 
 MAX_ELEMENTS = 2048
 MAX_APERTURE = 4096
@@ -39,7 +38,7 @@ class Array(Section):
     coupling: Source | None = None
     coupling_model: Literal["current", "voltage"] = "current"
     ports: Annotated[tuple[Port, ...], Field(max_length=MAX_ELEMENTS)] = ()
-    axis: Direction | None = None
+    axis: Axis | None = None
 
     @property
     def layout(self) -> str:

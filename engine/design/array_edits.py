@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from engine.common import METRES, SPEED_OF_LIGHT, InputError, Reals
 from engine.design.array import Array
 from engine.design.model import Design
 from engine.design.ports import Port, numbered
-from engine.errors import InputError
-from engine.numeric import METRES, SPEED_OF_LIGHT, Reals
 
 NO_GEOMETRY: dict[str, Any] = dict.fromkeys(("array.count", "array.spacing", "array.segments", "array.positions"))
 

@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from engine.common import InputError
 from engine.design.array import Count
 from engine.design.base import Flag, Frequency, Level, Number, Positive, Section, Whole
 from engine.design.source import Source
-from engine.errors import InputError
 
 MAX_BEAMS = 1024
 States = Annotated[Whole, Field(ge=1, le=65_536)]

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from engine.common import Complexes
 from engine.design.array_edits import tidy
 from engine.design.model import Design
-from engine.numeric import Complexes
 
 
 def with_shape(design: Design, shape: str) -> Design:

@@ -1,6 +1,7 @@
-"""The `[method]` section. It keeps every method's parameters, so that switching methods loses none."""
+"""The `[method]` section and the table of methods. Every method's parameters are kept, whichever is in use."""
 
-from typing import Annotated, Literal, Self
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -8,12 +9,43 @@ from engine.design.array import MAX_ELEMENTS
 from engine.design.base import Flag, Level, Number, Section
 from engine.design.target import MAX_ROWS, require_increasing
 
-MethodName = Literal["taper", "ls", "sls", "eigen", "cf", "qp", "optimal", "manual"]
+
+@dataclass(frozen=True)
+class MethodRow:
+    """`parameters` are fields of `Method`, whose titles and descriptions make the method's tab."""
+
+    label: str
+    advice: str
+    parameters: str = ""
+
+
+METHODS = {
+    "taper": MethodRow("Taper", "Use it for the textbook weights of a shape, steered. It places no nulls."),
+    "ls": MethodRow(
+        "LS", "Use it as the baseline that the published methods set out to beat.", "phase_reference regularisation"
+    ),
+    "sls": MethodRow(
+        "SLS",
+        "Use it for very deep nulls and low sidelobes near broadside, at the price of a wider beam.",
+        "l m phase_reference regularisation",
+    ),
+    "eigen": MethodRow(
+        "Eigen", "Use it to match the target's magnitude when its phase does not matter.", "refine l regularisation"
+    ),
+    "cf": MethodRow("CF", "Use it to fit a pattern from the fewest samples.", "correction_factor regularisation"),
+    "qp": MethodRow("QP", "Use it to keep a classical shape and add exact nulls to it.", "regularisation"),
+    "optimal": MethodRow(
+        "Optimal",
+        "Use it for the best excitation under a mask. With no mask, it draws one round the shape.",
+        "goal min_efficiency phase_only amplitudes",
+    ),
+    "manual": MethodRow("Manual", "Use it to analyse excitations that you type or paste."),
+}
 Exponent = Annotated[Number, Field(ge=0, le=8)]
 Amplitude = Annotated[Number, Field(ge=0, le=1e12)]
 
 
-class Sector(Section):
+class FitSector(Section):
     from_deg: Number
     to_deg: Number
 
@@ -29,18 +61,48 @@ class PointConstraint(Section):
     phase_deg: Number = 0.0
 
 
+def _parameter(default: Any, title: str, description: str = "", **hints: Any) -> Any:
+    """`hints` are for its editor: a `step`, what a `blank` means, or the labels of its `options`."""
+    return Field(default, title=title, description=description, json_schema_extra=hints)
+
+
 class Method(Section):
-    name: MethodName = "taper"
-    l: Exponent = 2.0
-    m: Exponent = 0.0
-    phase_reference: Literal["centre", "first"] = "centre"
-    regularisation: Annotated[Number, Field(ge=0, le=1e6)] = 0.0
-    refine: Flag = True
-    correction_factor: Annotated[Number, Field(ge=0.1, le=100)] | None = None
-    sectors: Annotated[tuple[Sector, ...], Field(max_length=64)] = ()
+    name: Literal[*METHODS] = "taper"  # type: ignore[valid-type]
+    l: Exponent = _parameter(
+        2.0, "Exponent l", "Weighs the low parts of the target more: deeper nulls, lower sidelobes."
+    )
+    m: Exponent = _parameter(0.0, "Exponent m", "Raises the target to a power: slightly lower sidelobes.")
+    phase_reference: Literal["centre", "first"] = _parameter(
+        "centre",
+        "Phase origin",
+        "The paper uses element 1; the centre gives lower sidelobes.",
+        options=["Array centre", "Element 1"],
+    )
+    regularisation: Annotated[Number, Field(ge=0, le=1e6)] = _parameter(
+        0.0, "Regularisation", "Trades fit for smaller weights. Try 0.001 against a superdirective answer.", step=0.001
+    )
+    refine: Flag = _parameter(True, "Refine the phases", "Off follows the paper, which does not converge.")
+    correction_factor: Annotated[Number, Field(ge=0.1, le=100)] | None = _parameter(
+        None, "Correction factor", step=0.1, blank="searched"
+    )
+    sectors: Annotated[tuple[FitSector, ...], Field(max_length=64)] = ()
     constraints: Annotated[tuple[PointConstraint, ...], Field(max_length=MAX_ROWS)] = ()
-    goal: Literal["margin", "directivity", "efficiency"] = "margin"
-    min_efficiency: Annotated[Number, Field(ge=0, le=1)] | None = None
-    phase_only: Flag = False
-    amplitudes: Annotated[tuple[Amplitude, ...], Field(max_length=MAX_ELEMENTS)] = ()
+    goal: Literal["margin", "directivity", "efficiency"] = _parameter(
+        "margin", "Goal", options=["Largest margin", "Directivity", "Taper efficiency"]
+    )
+    min_efficiency: Annotated[Number, Field(ge=0, le=1)] | None = _parameter(
+        None,
+        "Least taper eff.",
+        "From 0 to 1. It keeps closely spaced arrays from going superdirective.",
+        step=0.05,
+        blank="automatic",
+    )
+    phase_only: Flag = _parameter(False, "Phase only", "Keep the amplitudes fixed, as a transmit array needs.")
+    amplitudes: Annotated[tuple[Amplitude, ...], Field(max_length=MAX_ELEMENTS)] = _parameter(
+        (),
+        "Amplitudes",
+        "One for each element, with spaces between. Left blank, they are the target shape's taper.",
+        step=0,
+        blank="the shape's",
+    )
     excitations: Annotated[tuple[tuple[Amplitude, Number], ...], Field(max_length=MAX_ELEMENTS)] = ()

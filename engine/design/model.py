@@ -5,14 +5,13 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
+from engine.common import InputError, Reals
 from engine.design.array import Array
 from engine.design.base import Convention, Number, Section, Whole, explain
 from engine.design.bench import Band, Hardware, Measurement, Sweep, Tolerance
 from engine.design.method import Method
 from engine.design.source import Source
 from engine.design.target import CURVE_SHAPES, DIFFERENCE_SHAPES, Target
-from engine.errors import InputError
-from engine.numeric import Reals
 
 FORMAT = 1
 MAX_POSITION_ERROR = 0.25

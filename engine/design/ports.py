@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
+from engine.common import InputError
 from engine.design.base import Section, Whole
-from engine.errors import InputError
 
 _Index = Annotated[Whole, Field(ge=0, lt=2**31)]
 

@@ -6,7 +6,7 @@ from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, mod
 
 from engine.design.base import Convention, Frequency, Number, Section, Whole
 
-Direction = Literal["x", "y", "z", "-x", "-y", "-z"]
+Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
 Polarisation = Literal["in-plane", "normal", "rhcp", "lhcp"]
 Role = Literal[
     "angle", "second-axis", "frequency", "field", "power", "db", "phase", "real", "imaginary", "label", "unknown"
@@ -20,8 +20,8 @@ class Source(Section):
 
     files: Annotated[tuple[FileName, ...], Field(min_length=1, max_length=2048)]
     frequency_hz: Frequency | None = None
-    axis: Direction | None = None
-    broadside: Direction | None = None
+    axis: Axis | None = None
+    broadside: Axis | None = None
     polarisation: Polarisation | None = None
     plane: Literal["horizontal", "vertical"] | None = None
     sources: tuple[str, ...] = ()

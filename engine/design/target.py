@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
+from engine.common import InputError
 from engine.design.base import Level, Number, Section, Whole
-from engine.errors import InputError
 
 MAX_ROWS = 512
 Shape = Literal[
@@ -15,6 +15,8 @@ Shape = Literal[
     "difference", "bayliss", "dual", "asymmetric", "flat-top", "cosecant", "custom",
 ]  # fmt: skip
 DIFFERENCE_SHAPES = ("difference", "bayliss")
+# Shapes whose sidelobe_db is a promise about the pattern.
+LEVELLED_SHAPES = ("chebyshev", "legendre", "gegenbauer", "taylor", "taylor-one-parameter", "bayliss", "dual")
 CURVE_SHAPES = ("flat-top", "cosecant", "custom")
 Sidelobe = Annotated[Number, Field(ge=-200, lt=0)]
 

@@ -1,13 +1,15 @@
 """What a method returns: a solution, and the charts of its own tab."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
-from engine.analysis.notice import Notice
-from engine.analysis.pattern import Pattern
-from engine.chart import Chart, Series
-from engine.numeric import Complexes, Reals, to_db
-from engine.problem import Problem
+from engine.analysis import Notice
+from engine.antenna import Directions
+from engine.common import Chart, Complexes, Series, to_db
+from engine.intent import Problem
 
 CHART_FLOOR_DB = -100.0
 
@@ -19,18 +21,24 @@ class Solution:
     notices: tuple[Notice, ...] = ()
 
 
-def level_series(label: str, problem: Problem, theta: Reals, level_db: Reals, role: str = "") -> Series:
-    return Series(label, problem.design.convert(theta), level_db.clip(CHART_FLOOR_DB), role=role)
+def level_series(label: str, problem: Problem, field: Callable[[Directions], Complexes], role: str = "") -> Series:
+    angles, directions = problem.chart_axis()
+    return Series(label, angles, to_db(field(directions)).clip(CHART_FLOOR_DB), role=role)
 
 
 def pattern_series(label: str, problem: Problem, weights: Complexes, role: str = "result") -> Series:
-    return level_series(label, problem, *Pattern(problem.model, weights).trace, role)
+    angles, levels = problem.chart_trace(problem.model.pattern(weights))
+    return Series(label, angles, levels.clip(CHART_FLOOR_DB), role=role)
 
 
 def target_series(problem: Problem) -> Series:
-    levels = to_db(problem.wanted_magnitude(problem.fit_grid))
-    return level_series("Target", problem, problem.fit_grid, levels, "reference")
+    return level_series("Target", problem, problem.wanted_magnitude, "reference")
 
 
 def pattern_chart(title: str, series: list[Series]) -> Chart:
     return Chart(title, "Angle (°)", "Level (dB)", tuple(series))
+
+
+def method_named(name: str) -> ModuleType:
+    """The module with a method's `solve(problem, progress) -> Solution` and `study(problem, progress) -> charts`."""
+    return import_module(f"engine.methods.{name}")

@@ -7,12 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.chart import Chart, Series
+from engine.common import Chart, Complexes, Progress, Series, nth_portion
+from engine.intent import Problem
 from engine.methods.base import Solution
 from engine.methods.fitting import fit
-from engine.numeric import Complexes, quadrature
-from engine.problem import Problem
-from engine.progress import Progress, nth_portion
 
 _SEARCH_RANGE = (4.0, 0.25)
 _SEARCH_WORK = 4e9
@@ -21,7 +19,7 @@ _AS_GOOD = 1.02
 
 
 def _nyquist_steps(problem: Problem) -> float:
-    return float(np.radians(np.ptp(problem.model.span)) * 2 * (problem.model.aperture or 1))
+    return float(np.radians(problem.model.view_deg) * 2 * (problem.model.aperture or 1))
 
 
 def sample_count(problem: Problem, factor: float) -> int:
@@ -30,15 +28,15 @@ def sample_count(problem: Problem, factor: float) -> int:
 
 
 def _weights(problem: Problem, samples: int, progress: Progress) -> Complexes:
-    theta = np.linspace(*problem.model.span, samples)
-    return fit(problem, theta, problem.wanted_field(theta), np.ones(samples), progress)
+    directions = problem.model.evenly(samples)
+    return fit(problem, directions, problem.wanted_field(directions), np.ones(len(directions)), progress)
 
 
 def _trials(problem: Problem, progress: Progress) -> Iterator[tuple[int, float, Complexes]]:
     """Sample counts, fewest first, scored between the samples: on them, the error vanishes as they get fewer."""
-    theta, steps = quadrature(*problem.model.span, problem.model.aperture + 100)
-    wanted = problem.wanted_field(theta)
-    work = sample_count(problem, 1) * problem.model.size**2
+    directions, steps = problem.model.quadrature(100)
+    wanted = problem.wanted_field(directions)
+    work = len(problem.model.evenly(sample_count(problem, 1))) * problem.model.size**2
     factors = np.geomspace(*_SEARCH_RANGE, int(np.clip(_SEARCH_WORK / 8 / work, 5, 96)))
     if work > _SEARCH_WORK:
         factors = np.array([3.0, 2.0, 1.5, 1.0])
@@ -47,7 +45,7 @@ def _trials(problem: Problem, progress: Progress) -> Iterator[tuple[int, float, 
         share = nth_portion(progress, index, len(counts), "Searching the correction factor")
         share(0, "")
         weights = _weights(problem, samples, share)
-        residual = np.abs(problem.model.field(weights)(theta) - wanted)
+        residual = np.abs(problem.model.field(weights)(directions) - wanted)
         yield samples, float(np.sqrt(steps @ residual**2 / (steps @ np.abs(wanted) ** 2))), weights
 
 

@@ -6,21 +6,18 @@ eigen pattern is taken as the vector of that eigenspace nearest to M, which is M
 
 import numpy as np
 
-from engine.chart import Chart, Series
-from engine.errors import SolverError
+from engine.antenna import Directions
+from engine.common import Chart, Complexes, Progress, Series, SolverError, blocks, portion
+from engine.intent import Problem
 from engine.methods.base import Solution, level_series, pattern_chart, target_series
 from engine.methods.eigen_refined import refined_weights
-from engine.methods.fitting import TARGET_FLOOR, all_weights, fit, floored_target, live_rows, null_space
-from engine.methods.sls import first_element_phase
-from engine.numeric import Complexes, blocks, to_db
-from engine.problem import Problem
-from engine.progress import Progress, portion
+from engine.methods.fitting import TARGET_FLOOR, first_element_phase, fit, floored_target, null_space
 
 
 def _projection(problem: Problem, phase: Complexes, progress: Progress) -> Complexes:
     """Q/F*: the field of the eigenvector nearest to M, for F = P·phase, relative to that phase."""
-    theta, target = problem.fit_grid, floored_target(problem)
-    return problem.model.field(fit(problem, theta, target * phase, target, progress))(theta) / phase
+    directions, target = problem.fit_grid, floored_target(problem)
+    return problem.model.field(fit(problem, directions, target * phase, target, progress))(directions) / phase
 
 
 def _residual(problem: Problem, projection: Complexes) -> float:
@@ -30,22 +27,22 @@ def _residual(problem: Problem, projection: Complexes) -> float:
 
 
 def _published(problem: Problem, progress: Progress) -> Solution:
-    theta, origin, space = problem.fit_grid, first_element_phase(problem), null_space(problem)
+    directions, origin, space = problem.fit_grid, first_element_phase(problem, problem.fit_grid), null_space(problem)
     projection = _projection(problem, origin, portion(progress, 0, 0.5))
     top = np.abs(projection).max()
     diagonal = np.maximum(np.abs(projection) / top, TARGET_FLOOR) * np.exp(1j * np.angle(projection))
     # D is complex, so equation 23 is no least squares problem, and has to be solved as it is written.
     matrix, right = np.zeros((space.size, space.size), complex), np.zeros(space.size, complex)
-    for part in blocks(len(theta), space.size):
-        progress(0.5 + 0.5 * part.start / len(theta), "Equation 23")
-        rows = space.reduce(live_rows(problem, theta[part])) / origin[part, None]
+    for part in blocks(len(directions), space.size):
+        progress(0.5 + 0.5 * part.start / len(directions), "Equation 23")
+        rows = space.reduce(problem.model.free_manifold(directions[part])) / origin[part, None]
         matrix += (rows.conj().T * diagonal[part] ** -problem.design.method.l) @ rows
         right += rows.conj().T @ diagonal[part]
     try:
         weights = space.expand(np.linalg.solve(matrix, right))
     except np.linalg.LinAlgError:
         raise SolverError("Equation 23 is singular for this array; lower l, or refine the phases.") from None
-    return Solution(all_weights(problem, weights), {"residual": _residual(problem, projection)})
+    return Solution(problem.model.all_weights(weights), {"residual": _residual(problem, projection)})
 
 
 def solve(problem: Problem, progress: Progress) -> Solution:
@@ -57,29 +54,32 @@ def solve(problem: Problem, progress: Progress) -> Solution:
 
 
 def _gram_spectrum(problem: Problem, progress: Progress) -> np.ndarray:
-    theta, target = problem.fit_grid, floored_target(problem)
-    gram = np.zeros((problem.model.live.sum(),) * 2, complex)
-    for part in blocks(len(theta), len(gram)):
-        progress(part.start / len(theta), "Eigenvalues")
-        rows = live_rows(problem, theta[part]) * target[part, None]
+    directions, target = problem.fit_grid, floored_target(problem)
+    gram = np.zeros((problem.model.freedom,) * 2, complex)
+    for part in blocks(len(directions), len(gram)):
+        progress(part.start / len(directions), "Eigenvalues")
+        rows = problem.model.free_manifold(directions[part]) * target[part, None]
         gram += rows.conj().T @ rows
     values = np.linalg.eigh(gram)[0][::-1]
     return np.maximum(values / values[0], 0)
 
 
 def study(problem: Problem, progress: Progress) -> tuple[Chart, ...]:
-    theta, target = problem.fit_grid, floored_target(problem)
-    phase = first_element_phase(problem)
-    if problem.design.method.refine:
-        phase = np.exp(
-            1j * np.angle(problem.model.field(refined_weights(problem, portion(progress, 0, 0.4))[0])(theta))
-        )
-    projection = _projection(problem, phase, portion(progress, 0.4, 0.7))
-    eigen = level_series("Eigen pattern", problem, theta, to_db(projection / np.abs(projection).max()))
-    residual = level_series("", problem, theta, to_db(target * (target - projection)))
+    model, grid, target = problem.model, problem.fit_grid, floored_target(problem)
+    refined = refined_weights(problem, portion(progress, 0, 0.4))[0] if problem.design.method.refine else None
+
+    def phase(at: Directions) -> Complexes:
+        return first_element_phase(problem, at) if refined is None else np.exp(1j * np.angle(model.field(refined)(at)))
+
+    def miss(at: Directions) -> Complexes:
+        return floored_target(problem, at) * (floored_target(problem, at) - field(at) / phase(at))
+
+    field = model.field(fit(problem, grid, target * phase(grid), target, portion(progress, 0.4, 0.7)))
+    eigen = level_series("Eigen pattern", problem, lambda at: field(at) / np.abs(field(grid)).max())
+    residual = level_series("", problem, miss)
     gram = _gram_spectrum(problem, portion(progress, 0.7, 1))
     # A projector's eigenvalues are 1 for each dimension of G's range and 0 for the rest.
-    index = np.arange(1, min(len(theta), 2 * len(gram)) + 1)
+    index = np.arange(1, min(len(grid), 2 * len(gram)) + 1)
     projector = Series("Projector", index, (index <= np.sum(gram > 1e-15)).astype(float), as_points=True)
     spectrum = (projector, Series("GᴴG, scaled", np.arange(1, len(gram) + 1), gram))
     return (

@@ -6,10 +6,9 @@ are ceilings: their energy is penalised just enough to hold each under its level
 
 import numpy as np
 
-from engine.methods.fitting import all_weights, live_rows, null_space, ridge_for
-from engine.numeric import Complexes, Reals, blocks, cosd, from_db
-from engine.problem import Problem
-from engine.progress import Progress
+from engine.common import Complexes, Progress, Reals, blocks, from_db
+from engine.intent import Problem
+from engine.methods.fitting import null_space, ridge_for
 
 _DOUBLE_PRECISION_ENTRIES = 2e7
 _WORK = 6e9
@@ -21,23 +20,24 @@ class _Projector:
     """Nearest patterns, in coordinates where the distance between patterns is the plain one."""
 
     def __init__(self, problem: Problem, progress: Progress) -> None:
-        theta, self.space = problem.fit_grid, null_space(problem)
+        directions, self.space = problem.fit_grid, null_space(problem)
         size = self.space.size
         self.rows = np.empty(
-            (len(theta), size), complex if len(theta) * size < _DOUBLE_PRECISION_ENTRIES else "complex64"
+            (len(directions), size), complex if len(directions) * size < _DOUBLE_PRECISION_ENTRIES else "complex64"
         )
-        gram = ridge_for(problem, np.ones(len(theta))) ** 2 * np.eye(size, dtype=complex)
-        for part in blocks(len(theta), size):
-            progress(0.5 * part.start / len(theta), "Building the projector")
-            self.rows[part] = rows = self.space.reduce(live_rows(problem, theta[part]))
+        gram = ridge_for(problem, np.ones(len(directions))) ** 2 * np.eye(size, dtype=complex)
+        for part in blocks(len(directions), size):
+            progress(0.5 * part.start / len(directions), "Building the projector")
+            self.rows[part] = rows = self.space.reduce(problem.model.free_manifold(directions[part]))
             gram += rows.conj().T @ rows
         values, vectors = np.linalg.eigh(gram)
         kept = values > (1e-12 if self.rows.dtype == complex else 1e-7) * values[-1]
         self.whiten = vectors[:, kept] / np.sqrt(values[kept])
         sector_rows = [
-            self.space.reduce(live_rows(problem, angles)) @ self.whiten / (from_db(line.start_db) * _SECTOR_SAFETY)
-            for line in problem.limits.sectors
-            for angles in [np.linspace(line.start, line.stop, _sector_samples(problem, line.start, line.stop))]
+            self.space.reduce(problem.model.free_manifold(problem.filling(region)))
+            @ self.whiten
+            / (from_db(region.ends_db[0]) * _SECTOR_SAFETY)
+            for region in problem.limits.sectors
         ]
         self.sectors = np.linalg.svd(np.vstack(sector_rows), full_matrices=False) if sector_rows else None
 
@@ -63,16 +63,11 @@ class _Projector:
         return y + right.conj().T @ (parts / (1 + np.outer(singular**2, _PENALTIES[high])) - parts)
 
 
-def _sector_samples(problem: Problem, start: float, stop: float) -> int:
-    lobes = problem.model.aperture * (cosd(start) - cosd(stop))
-    return min(64 + int(16 * lobes), 4000)
-
-
 def _starting_phases(problem: Problem) -> Complexes:
     """The template's own phase, the centre's, and shifted and defocused ones for targets without symmetry."""
-    theta = problem.fit_grid
-    offset = (cosd(theta) - cosd(problem.template.beams[0])) * np.pi * problem.model.aperture
-    own = np.angle(problem.template.field(theta))
+    directions = problem.fit_grid
+    offset = problem.model.offsets(directions, problem.template.beams[0]) * np.pi * problem.model.aperture
+    own = np.angle(problem.template.field(directions))
     bends = [0.3 * offset, -0.3 * offset, 0.25 * offset * np.tanh(offset / 8), 0.5 * offset * np.tanh(offset / 20)]
     return np.exp(1j * np.array([own, np.zeros_like(own), *(own + bend for bend in bends)]).T)
 
@@ -96,4 +91,4 @@ def refined_weights(problem: Problem, progress: Progress) -> tuple[Complexes, in
         previous = errors
     # Among fits that are as good, the first start keeps the classical, least surprising weights.
     best = int(np.argmax(errors <= errors.min() * 1.01 + 1e-6))
-    return all_weights(problem, projector.space.expand(projector.whiten @ y[:, best])), iteration
+    return problem.model.all_weights(projector.space.expand(projector.whiten @ y[:, best])), iteration

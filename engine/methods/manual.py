@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from engine.chart import Chart
-from engine.errors import InputError
+from engine.common import Chart, InputError, Progress
+from engine.intent import Problem
 from engine.methods.base import Solution, pattern_chart, pattern_series, target_series
-from engine.problem import Problem
-from engine.progress import Progress
 
 
 def solve(problem: Problem, progress: Progress) -> Solution:

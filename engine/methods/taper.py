@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from engine.chart import Chart, Series
+from engine.common import Chart, Progress, Series
+from engine.intent import Problem
 from engine.methods.base import Solution
-from engine.problem import Problem
-from engine.progress import Progress
 
 
 def solve(problem: Problem, progress: Progress) -> Solution:

@@ -1,10 +1,27 @@
 """A dense primal-dual solver for cone programmes with infinitely many constraints.
 
-    minimise t   subject to   |rows·(y, t) + offset| ≤ slope·t + level   for every cone
+Problem
+    minimise t over x = (y, t)   subject to   |rows·x + offset| ≤ slope·t + level   for every cone
 
-It starts from a coarse set of cones and takes Mehrotra predictor-corrector steps. As the duality gap falls, an oracle
-judges the point against all the constraints and supplies the worst, which join the set without a restart. Any set is
-a relaxation, so its dual bound holds for the continuous problem.
+Symbols
+    s     each cone's slack, (head, tail) = (slope·t + level, rows·x + offset) = G·x + h; feasible if |tail| ≤ head
+    z     each cone's dual, the price of its constraint, which lies in the same cone
+    gap   s·z, by which t can at most exceed the optimum of the present cones; μ is its mean over them
+    W, λ  the scaling for which W·z = W⁻¹·s = λ, under which a step treats s and z alike
+
+Outline
+    1. Start on a coarse set of cones, at their least squares point, with t large enough to be feasible.
+    2. Predict: solve Gᵀ·W⁻²·G·dx = r for the Newton step that would close the gap at once, and see how far it gets.
+    3. Correct: with the same factor, aim at a gap that is smaller the farther the prediction got, and take out its
+       second-order error. Go most of the way to the nearest boundary.
+    4. Whenever the gap has fallen enough, an oracle judges x against all the constraints and supplies the worst as
+       cuts, which join the set without a restart.
+    5. Any set is a relaxation, so its duals bound the continuous problem. Stop when the oracle's value is within the
+       tolerance of that bound.
+
+References
+    Vandenberghe, "The CVXOPT linear and quadratic cone program solvers" (2010), sections 4 and 5.
+    Mehrotra, "On the implementation of a primal-dual interior point method", SIAM J. Optim. 2 (1992).
 """
 
 from collections.abc import Callable, Sequence
@@ -14,25 +31,28 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
-from engine.errors import SolverError
-from engine.numeric import Reals
-from engine.progress import Progress, silent
+from engine.common import Progress, Reals, SolverError, silent
 from engine.solvers.cone_algebra import Scaling, Vector
 from engine.solvers.cone_set import Cones, WorkingSet
 
 MAX_ITERATIONS = 200
-# Tuned on random arrays and masks; none of these changes the answer, only the number of steps.
-_FIRST_CHECK_GAP = 0.1
-_CHECK_SHRINK = 0.4
-_BOUND_GAP = 15
-_MAY_FINISH = 1.5
+# The constants below were tuned on random arrays and masks. None changes the answer, only the number of steps.
+# The relative gap at which the oracle is first asked, and the share of it at which it is asked again. Earlier cuts
+# lie at peaks that will still move; later ones undo more steps.
+_FIRST_CHECK_GAP, _CHECK_SHRINK = 0.1, 0.4
+# In tolerances: the gap under which the bound is worth its cost, and that under which the oracle may end the solve.
+_BOUND_GAP, _MAY_FINISH = 15, 1.5
+# The share of the way to the boundary that a step goes. More gains more now, and shortens the next steps.
 _TO_BOUNDARY = 0.95
-_NEW_CONE_WEIGHT = 4
-_NEW_CONE_SLACK = 0.15
+# A cut's μ against the others', and its least slack in gaps. Larger ones are obeyed sooner, and reopen the gap more.
+_NEW_CONE_WEIGHT, _NEW_CONE_SLACK = 4, 0.15
+# The share of the cuts' violation by which t is raised to make room for them.
 _LIFT = 0.5
+# No new cuts while more than this share of the last ones' violation is left, or they would mostly repeat them.
 _RESIDUAL_BEFORE_CUTS = 0.3
+# The corrector aims at (1 − predicted length) to this power, times μ. A higher power is bolder.
 _CENTRING_POWER = 2.5
-
+# After a step shorter than this the bound is worked out anyway, since that is how infeasibility shows.
 _STALLED = 0.3
 # Beyond this many unknowns, the Newton matrix is formed in single precision, down to this gap or for so many steps.
 # That halves its cost. The bound is still exact, so at worst the steps stall, and all is done again in double.
@@ -83,7 +103,7 @@ def _step(point: WorkingSet, mu: float, is_rough: bool) -> tuple[float, Vector]:
     """One predictor-corrector step. Returns its length, and the multipliers that the whole step would have reached."""
     layout, residual, scaling = point.layout, point.residual, Scaling(point.layout, point.s, point.z)
     factor, shrink = _factorised(point.newton_matrix(scaling, is_rough)), scaling.shrink
-    # With no centring, the duals drop out of the right-hand side.
+    # Step 2. With no centring, the duals drop out of the right-hand side.
     right = np.zeros(len(point.x)) if residual is None else -point.backward(shrink(shrink(residual)))
     right[-1] -= 1
 
@@ -94,14 +114,15 @@ def _step(point: WorkingSet, mu: float, is_rough: bool) -> tuple[float, Vector]:
 
     # The scaled predictor steps in s and z sum to −λ, so one change of frame gives the room for both.
     scaled_s = direction(right)[2]
-    seen = scaling.from_point(scaled_s)
+    seen = scaling.from_lam(scaled_s)
     room = 1 / max((layout.tail_length(seen) + np.abs(seen[0] + 0.5)).max() + 0.5, 1)
-    correction = layout.product(scaled_s, scaled_s + scaling.point)
+    # Step 3.
+    correction = layout.product(scaled_s, scaled_s + scaling.lam)
     correction[0] += (1 - room) ** _CENTRING_POWER * mu
     correction = scaling.divide(correction)
     dx, ds, scaled_s = direction(right + point.backward(shrink(correction)))
-    scaled_z = correction - scaling.point - scaled_s
-    seen_s, seen_z = scaling.from_point(scaled_s), scaling.from_point(scaled_z)
+    scaled_z = correction - scaling.lam - scaled_s
+    seen_s, seen_z = scaling.from_lam(scaled_s), scaling.from_lam(scaled_z)
     worst = np.maximum(layout.tail_length(seen_s) - seen_s[0], layout.tail_length(seen_z) - seen_z[0]).max()
     length, dz = _TO_BOUNDARY / max(float(worst), _TO_BOUNDARY), shrink(scaled_z)
     multipliers = point.z + dz

@@ -3,13 +3,21 @@
 A vector has three rows (a head, and a tail's real and imaginary parts) and a column for each cone |tail| ≤ head.
 A long cone is a slice of columns that all carry a copy of its one head, so every formula is elementwise and only
 `Layout` knows the difference. At these sizes the cost is the number of NumPy calls, which shapes the formulas.
+
+Symbols, beside those of `cone`
+    J     diag(1, −1, −1); uᵀ·J·u is positive inside the cone, and its root is u's size
+    u∘v   the Jordan product (u·v, head(u)·tail(v) + head(v)·tail(u)), whose identity is (1, 0)
+    unit  the scaling point, (s/size(s) + J·z/size(z)) / 2γ, with γ chosen to give it size 1
+    gain  √(size(z)/size(s)); W⁻¹ is the boost that takes `unit` to the identity, times this
+
+Reference: Vandenberghe, "The CVXOPT linear and quadratic cone program solvers" (2010), section 4.2.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.numeric import Reals
+from engine.common import Reals
 
 Vector = Reals
 _ALL, _TAIL, _SIGNS = np.array([[1.0, 1, 1], [0, 1, 1], [1, -1, -1]])
@@ -65,7 +73,7 @@ class Boost:
 
 
 class Scaling:
-    """The map W for which W·z = W⁻¹·s = λ. `shrink` is W⁻¹, and `from_point` takes λ on to the identity."""
+    """The map W for which W·z = W⁻¹·s = λ. `shrink` is W⁻¹, and `from_lam` takes λ on to the identity."""
 
     def __init__(self, layout: Layout, s: Vector, z: Vector) -> None:
         self._layout = layout
@@ -75,13 +83,13 @@ class Scaling:
         self.unit = s / (s_size * twice_gamma) + _J * z / (z_size * twice_gamma)
         self.gain = np.sqrt(z_size / s_size)
         self.shrink = Boost(layout, self.unit, self.gain)
-        self.point = self.shrink(s)
+        self.lam = self.shrink(s)
         per_root = self._size**-0.5
-        self.from_point = Boost(layout, self.point * per_root, per_root)
+        self.from_lam = Boost(layout, self.lam * per_root, per_root)
 
     def divide(self, vector: Vector) -> Vector:
         """The u for which λ∘u = vector."""
-        head = self._layout.minkowski(self.point, vector) / self._size
-        result = (vector - head * self.point) / self.point[0]
+        head = self._layout.minkowski(self.lam, vector) / self._size
+        result = (vector - head * self.lam) / self.lam[0]
         result[0] = head
         return result

@@ -1,4 +1,8 @@
-"""The working set of a cone programme, and the primal-dual point on it."""
+"""The working set of a cone programme, and the primal-dual point on it. The symbols are those of `cone`.
+
+G is kept in two parts: the heads' `slope`, which acts on t alone, and the complex `tails`, unknowns by cones.
+`forward` is G·x and `backward` is Gᵀ·z.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,14 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from engine.numeric import Complexes, Reals
+from engine.common import Complexes, Reals
 from engine.solvers.cone_algebra import Layout, Scaling, Vector
 
+# The first t over the least that is feasible. Less starts nearer the optimum, and nearer the boundary.
 _FIRST_ROOM = 1.2
 # A start this far from the least squares point towards an earlier answer saves a step. Closer ones hug the boundary.
 _WARM_SHARE = 0.5
 # SciPy's triangular inverse keeps the interpreter lock, which is too long to hold beyond this size.
 _SMALL = 400
+# Cholesky squares the condition, so under this ratio of pivots the slower QR is used.
 _WELL_CONDITIONED = 1e-4
 
 

@@ -1,7 +1,13 @@
 """Weighted least squares that stays accurate when the row weights span twenty orders of magnitude.
 
-The normal equations do not; Householder QR does, with the heaviest rows first and the columns pivoted
-(Cox and Higham, "Stability of Householder QR factorization for weighted least squares problems").
+Problem
+    minimise ‖weights·(rows·x − values)‖² + ridge²·‖x‖²
+
+Outline
+    The normal equations lose the light rows to rounding. Householder QR does not, with the heaviest rows first and
+    the columns pivoted. The ridge is appended as rows. What is left is a triangle, which other constraints can reuse.
+
+Reference: Cox and Higham, "Stability of Householder QR factorization for weighted least squares problems" (1998).
 """
 
 from collections.abc import Callable
@@ -10,8 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import qr, qr_multiply
 
-from engine.numeric import Complexes, Indices, Reals
-from engine.progress import Progress, silent
+from engine.common import Complexes, Indices, Progress, Reals, silent
 from engine.solvers.triangular import solve_upper
 
 Rows = Callable[[Indices], Complexes]

@@ -1,23 +1,31 @@
 """Minimax over the phases of a vector whose magnitudes are fixed. The problem is not convex, so the answer is local.
 
-With x = exp(jφ) and ℓ = log|rows·x|, and with P the largest ℓ of the `peaks`:
+Problem
+    minimise over φ the largest of  ℓ − P over the ceilings  and  P − ℓ over the floors
 
-    minimise the largest of  ℓ − P over the ceilings  and  P − ℓ over the floors
+Symbols
+    x = exp(jφ);  ℓ = log|rows·x|;  P is the largest ℓ of the `peaks`;  p, the `power`, sharpens a smoothed maximum
 
-Each largest value is smoothed as log Σ exp(p·ℓ)/p, and the side conditions are quadratic penalties. Damped Newton steps
-lower that from many starts at once, while p and the penalties rise and the worse starts are dropped.
+Outline
+    1. Smooth each largest value as log Σ exp(p·ℓ)/p, and add the side conditions as quadratic penalties.
+    2. Lower that by damped Newton steps, from many starts at once.
+    3. Raise p and the penalties, drop the worse starts, and go on from where the others stand.
+    4. Move the best onto the exact zeros.
+
+Reference: Polak, Royset and Womersley, "Algorithms with adaptive smoothing for finite minimax problems" (2003).
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.numeric import Complexes, Reals
-from engine.progress import Progress, nth_portion
+from engine.common import Complexes, Progress, Reals, nth_portion
 
 # Each stage's p, the share of the starts that it keeps, and its steps. The last p leaves an error of about 0.01 dB.
 _STAGES = ((2, 1.0, 12), (6, 1.0, 20), (20, 0.6, 25), (80, 0.25, 40), (400, 0.1, 50), (3000, 0.0, 50))
+# A start stops when a step gains less than this, in nepers.
 _SETTLED = 2e-5
+# Soft penalties let the starts travel, and stiff ones hold the side conditions; so they stiffen with each stage.
 _FIRST_PENALTY, _PENALTY_GROWTH = 30.0, 5.0
 # Terms that weigh less than this in the smoothed maximum are left out of the Hessian.
 _NEGLIGIBLE = 1e-6

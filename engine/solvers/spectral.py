@@ -1,16 +1,27 @@
-"""Spectral factorisation: the polynomials whose squared magnitude on the unit circle is a given one."""
+"""Spectral factorisation: the polynomials whose squared magnitude on the unit circle is a given one.
+
+Problem
+    find W(z) with |W(z)|² = R(z) = Σ rₖ·zᵏ on |z| = 1, and with coefficients of the least dynamic range
+
+Outline
+    1. R's roots come in pairs, ρ and 1/ρ*. Take the inner one of each.
+    2. Mirroring a root leaves |W| as it is. Try every choice if they are few; else descend from random ones.
+
+Reference: Wu, Boyd and Vandenberghe, "FIR filter design via spectral factorization and convex optimization" (1998).
+"""
 
 import numpy as np
 
-from engine.errors import SolverError
-from engine.numeric import Complexes
-from engine.progress import Progress
+from engine.common import Complexes, Progress, SolverError
 
+# Roots this near the circle are taken as on it. More would move true roots; less would miss split double ones.
 _ON_CIRCLE = 1e-5
+# Each further root doubles the cost of trying every choice.
 _EXHAUSTIVE_ROOTS = 12
+# Up to here, finding the roots is too brief to stall the window.
 _BRIEF_ROOTS = 100
-_RESTARTS = 24
-_SEARCH_WORK = 3e7
+# More restarts find a slightly flatter excitation; large arrays get fewer, to stay within this many products.
+_RESTARTS, _SEARCH_WORK = 24, 3e7
 
 
 def _roots(coefficients: Complexes) -> Complexes:

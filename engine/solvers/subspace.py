@@ -1,12 +1,19 @@
-"""The solutions of linear equations that may be dependent, or nearly so."""
+"""The solutions of linear equations that may be dependent, or nearly so.
+
+Of rows = U·Σ·Vᴴ, the leading columns of V give the solution of least norm, and the others span the rest.
+
+Reference: Golub and Van Loan, "Matrix Computations", section 5.5.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.numeric import Complexes
+from engine.common import Complexes
 
+# Directions this weak count as free: holding them would cost a degree of freedom for what is only rounding.
 _RANK_TOLERANCE = 1e-13
+# A larger miss, against the values, is a contradiction.
 _CONSISTENCY = 1e-7
 
 

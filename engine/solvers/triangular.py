@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from engine.numeric import Complexes
+from engine.common import Complexes
 
+# Larger steps are a little faster, and hold the lock for longer.
 _STEP = 128
 
 

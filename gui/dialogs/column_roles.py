@@ -6,12 +6,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
-from engine.readers.column import ROLE_NAMES, Column
-from engine.readers.table import Table
-from gui.theme import Theme
-from gui.widgets.fields import ChoiceEditor
-from gui.widgets.labels import capitalised, tooltip
-from gui.widgets.tables import TableView
+from engine.files import ROLE_NAMES, Column, Table
+from gui.look import Theme, capitalised, tooltip
+from gui.widgets import ChoiceEditor, TableView
 
 _COLUMN_DIGITS = 19
 

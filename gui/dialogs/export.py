@@ -8,19 +8,14 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QPlainTextEdit, QSpinBox, QWidget
 
 from engine import BeamTable, Result
-from engine.files import write_atomically
-from engine.formats.contents import DEFAULT_SOURCE_NAMES, Contents
-from engine.formats.table import FORMATS, render, summary
-from engine.progress import Progress
-from gui.files import DesignFiles
-from gui.session import describe
-from gui.widgets.fields import ChoiceEditor
-from gui.widgets.labels import Label, tooltip
-from gui.widgets.layout import stack
-from gui.worker import Job, Kind, Worker
+from engine.common import Progress
+from engine.files import DEFAULT_SOURCE_NAMES, FORMATS, Contents, render, summary, write_atomically
+from gui.dialogs.design_files import DesignFiles
+from gui.look import Label, tooltip
+from gui.state import Job, Kind, Worker, describe
+from gui.widgets import ChoiceEditor, stack
 
 _PREVIEW_BYTES = 12_000
-_UNTRIED = ("hfss-modal", "hfss-terminal", "cst", "feko")
 
 
 def _prepare(contents: Contents, name: str, progress: Progress) -> tuple[bytes, str]:
@@ -81,14 +76,14 @@ class ExportDialog(QDialog):
         can_choose = FORMATS[name].is_for_simulator and self._subject.design.hardware is not None
         for editor, is_shown in (
             (self.weights, can_choose),
-            (self.names, "hfss" in name),
-            (self.segment, name == "nec"),
+            (self.names, "source_names" in FORMATS[name].options),
+            (self.segment, "segment" in FORMATS[name].options),
         ):
             self._form.setRowVisible(editor, is_shown)
         options = self.names.text() or None, self.segment.value() or None
         contents = Contents(self._subject, can_choose and self.weights.value(), *options)
         notes = " The preview shows its table." * (not FORMATS[name].is_text)
-        notes += " This layout has not been tried in the simulator itself." * (name in _UNTRIED)
+        notes += " This layout has not been tried in the simulator itself." * FORMATS[name].is_untried
         self.caption.say(f"The file holds {summary(contents, name)}.{notes}", "")
         self.save.setEnabled(False)
         self._worker.submit(Job(Kind.READ, partial(_prepare, contents, name), self._show, self._fail))

@@ -7,13 +7,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from engine import InputError
-from engine.readers.kinds import MEASURED_KINDS
-from engine.readers.reading import Reading
-from engine.readers.sphere import DIRECTIONS
-from gui.widgets import typed
-from gui.widgets.fields import ChoiceEditor
-from gui.widgets.labels import Label, tooltip
-from gui.widgets.wording import name_key
+from engine.common import DIRECTIONS
+from engine.files import MEASURED_KINDS, Reading
+from gui.look import Label, name_key, tooltip
+from gui.widgets import ChoiceEditor, parse_elements, parse_number, show_elements, show_frequency, show_number
 
 _ANGLE_UNITS = {"deg": "Degrees", "rad": "Radians"}
 _VALUES = {"db-phase": "dB and phase", "linear-phase": "Magnitude and phase", "real-imag": "Real and imaginary"}
@@ -56,7 +53,7 @@ for _key, _label in ({key: label for key, (label, _) in _CHOICES.items()} | _OTH
 
 
 def _number(text: str) -> float | None:
-    return typed.parse_number(text) if text.strip() else None
+    return parse_number(text) if text.strip() else None
 
 
 class ImportOptions(QWidget):
@@ -70,7 +67,7 @@ class ImportOptions(QWidget):
         self._form.setContentsMargins(0, 0, 0, 0)
         offers = reading.offers
         if reading.frequencies_hz and reading.kind not in ("feko-layout", "hfss-sources"):
-            listed = {hertz: typed.show_frequency(hertz) for hertz in reading.frequencies_hz if hertz}
+            listed = {hertz: show_frequency(hertz) for hertz in reading.frequencies_hz if hertz}
             self._choice("frequency_hz", "Frequency", ({None: "The design's"} if reading.design_hz else {}) | listed)
         if "sources" in offers:
             self._sources(offers["sources"])
@@ -100,15 +97,15 @@ class ImportOptions(QWidget):
     def _pattern_options(self) -> None:
         reading, source = self._reading, self._reading.source
         if "zero_deg" in reading.offers:
-            zero = "" if source.zero_deg is None else typed.show_number(source.zero_deg)
+            zero = "" if source.zero_deg is None else show_number(source.zero_deg)
             editor = self._text("zero_deg", "Zero is at (°)", zero, "0", _number)
             editor.setToolTip(tooltip("The file's angle for broadside, or for the axis where angles are from it."))
         if reading.purpose == "embedded" and not any(cut.place is not None for cut in reading.cuts):
-            order = typed.show_elements(reading.given("order") or ())
-            editor = self._text("order", "Order", order, "1, 2, 3, …", lambda text: typed.parse_elements(text) or None)
+            order = show_elements(reading.given("order") or ())
+            editor = self._text("order", "Order", order, "1, 2, 3, …", lambda text: parse_elements(text) or None)
             editor.setToolTip(tooltip("Which pattern, counting as they are read, each element along the array has."))
         if reading.cuts and reading.kind in MEASURED_KINDS:
-            noise = "" if source.noise_db is None else typed.show_number(source.noise_db)
+            noise = "" if source.noise_db is None else show_number(source.noise_db)
             editor = self._text("noise_db", "Noise (dB)", noise, "found from the data", _number)
             editor.setToolTip(tooltip("The standard deviation of the levels. With 0, every ripple is taken as real."))
 
@@ -151,8 +148,8 @@ class ImportOptions(QWidget):
         return editor
 
     def _columns(self, wanted: tuple[str, ...]) -> None:
-        text, names = typed.show_elements(self._reading.source.value_columns), ", ".join(wanted)
-        editor = self._text("value_columns", "Columns", text, names, lambda text: typed.parse_elements(text) or None)
+        text, names = show_elements(self._reading.source.value_columns), ", ".join(wanted)
+        editor = self._text("value_columns", "Columns", text, names, lambda text: parse_elements(text) or None)
         editor.setToolTip(tooltip(f"The numbers of the columns that hold {names}, where the headers do not say."))
         if values := self._reading.offers.get("values"):
             self._choice("values", "Values", {value: _VALUES[value] for value in values})

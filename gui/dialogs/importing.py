@@ -10,22 +10,14 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QProgressBar, QSplitter, QTabWidget, QWidget
 
 from engine import InputError
-from engine.design.source import Source
-from engine.imports import USES, Import, prepare_import, with_choice, with_role
-from engine.readers.kinds import KINDS
-from engine.readers.names import natural
-from engine.readers.reading import Reading
+from engine.design import Source
+from engine.files import KINDS, USES, Import, Reading, natural, prepare_import, with_choice, with_role
 from gui.dialogs.column_roles import ColumnRoles
 from gui.dialogs.import_options import ImportOptions
-from gui.plots.chart import ChartPlot
-from gui.session import Session, describe
-from gui.theme import Theme
-from gui.widgets.fields import ChoiceEditor
-from gui.widgets.labels import Label, capitalised
-from gui.widgets.layout import heading, scrolling, stack
-from gui.widgets.tables import TableView
-from gui.widgets.wording import with_labels
-from gui.worker import Job, Kind
+from gui.look import Label, Theme, capitalised, with_labels
+from gui.plots import ChartPlot
+from gui.state import Job, Kind, Session, describe
+from gui.widgets import ChoiceEditor, TableView, heading, scrolling, stack
 
 _SIZE, _FRAME = QSize(1120, 720), QSize(24, 70)
 

@@ -4,18 +4,30 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from engine import Design
-from engine.design.array_edits import tidy, with_changes, with_layout, with_unit
-from engine.imports import with_positions
-from engine.readers.positions import positions_from
-from engine.readers.table import Table
-from gui.dialogs.messages import Button, ask
-from gui.document import Document
-from gui.widgets import typed
-from gui.widgets.fields import Choice, element_list, frequency, length, whole
-from gui.widgets.form import Form, length_unit
-from gui.widgets.labels import ErrorLabel
-from gui.widgets.layout import TabButtons, heading, stack
-from gui.widgets.records import Column, Records, RecordTable, keyed
+from engine.design import tidy, with_changes, with_layout, with_unit
+from engine.files import Table, positions_from, with_positions
+from gui.dialogs import Button, ask
+from gui.look import ErrorLabel
+from gui.state import Document
+from gui.widgets import (
+    Choice,
+    Column,
+    Form,
+    Length,
+    Records,
+    RecordTable,
+    TabButtons,
+    element_list,
+    frequency,
+    heading,
+    keyed,
+    length,
+    length_unit,
+    parse_length,
+    parse_whole,
+    stack,
+    whole,
+)
 
 _LAYOUTS = {"spacing": "Uniform", "segments": "Segments", "positions": "Positions"}
 
@@ -35,8 +47,8 @@ def _paste_positions(design: Design, table: Table) -> Design:
     return with_positions(design, positions, positions.unit)
 
 
-def _with_spacing(design: Design, value: float | typed.Length) -> Design:
-    if isinstance(value, typed.Length):
+def _with_spacing(design: Design, value: float | Length) -> Design:
+    if isinstance(value, Length):
         return with_changes(with_unit(design, value.unit), {"array.spacing": value.value})
     return with_changes(design, {"array.spacing": value})
 
@@ -74,14 +86,14 @@ _FIELDS = (
 _SEGMENTS = Records(
     "array.segments",
     "Segments",
-    [Column("Gaps", typed.parse_whole), Column("Spacing ({unit})", typed.parse_length)],
+    [Column("Gaps", parse_whole), Column("Spacing ({unit})", parse_length)],
     **keyed("gaps", "spacing"),
     adders={"Add": lambda design: design.get("array.segments")[-1]},
 )
 _POSITIONS = Records(
     "array.positions",
     "Positions",
-    [Column("Position ({unit})", typed.parse_length)],
+    [Column("Position ({unit})", parse_length)],
     to_cells=lambda place: [place],
     from_cells=lambda cells: cells[0],
     adders={"Add": _next_position},

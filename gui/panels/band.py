@@ -5,16 +5,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from engine.chart import Chart, Series
+from engine.common import Chart, Series
+from gui.look import Label, Theme
 from gui.panels.result_view import ResultView
-from gui.plots.base import ThemedPlot
-from gui.plots.chart import ChartPlot
-from gui.plots.colour_bar import ColourBar
-from gui.plots.scene import natural_floor
-from gui.session import Session
-from gui.theme import Theme
-from gui.widgets.labels import Label
-from gui.widgets.layout import row_of, stack
+from gui.plots import ChartPlot, ColourBar, ThemedPlot, natural_floor
+from gui.state import Session
+from gui.widgets import row_of, stack
 
 # Viridis, which rises steadily in brightness and so survives a print in grey.
 _COLOURS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
@@ -67,5 +63,5 @@ class BandPanel(ResultView):
                 (depths.min() - 1, depths.max() + 1),
             )
         steering = "true time delay" if design.get("band.steering") == "delay" else "phase shifters"
-        held = "".join(f" {words}" for words in result.problem.model.band_notes)
+        held = "".join(f" {words}" for words in result.assumptions if words.startswith("Across the band"))
         self.caption.setText(f"{'As built' if result.bench else 'Ideal'}, with {steering}.{held}")

@@ -2,27 +2,23 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from engine import BeamTable, Cancelled, Design
-from engine.analysis.pattern import Pattern
-from engine.beams import Beam, solve_beams
-from engine.design.angle_edits import steered
-from engine.formats.wording import beam_headers, beam_rows
-from engine.problem import Problem
-from engine.progress import Progress
-from engine.target.limits import Limits
-from gui.session import Session, describe
-from gui.theme import Theme
-from gui.widgets.fields import Typed
-from gui.widgets.form import Form
-from gui.widgets.labels import Label, tooltip
-from gui.widgets.layout import button, row_of, stack
-from gui.widgets.tables import Role, TableView
-from gui.worker import Job, Kind
+from engine.analysis import problem_of
+from engine.common import Progress
+from engine.design import steered
+from engine.files import build_model
+from engine.intent import Limits
+from engine.jobs import solve_beams
+from engine.results import Beam, beam_headers, beam_rows
+from gui.look import Label, Theme, tooltip
+from gui.state import Job, Kind, Session, describe
+from gui.widgets import Form, Role, TableView, Typed, button, row_of, stack
 
 _LABELS = {"from_deg": "From (°)", "to_deg": "To (°)", "step_deg": "Step (°)"}
 
@@ -30,7 +26,7 @@ _LABELS = {"from_deg": "From (°)", "to_deg": "To (°)", "step_deg": "Step (°)"
 @dataclass(frozen=True)
 class BrowsedBeam:
     label: str
-    pattern: Pattern
+    pattern: Any
     limits: Limits
 
 
@@ -50,8 +46,8 @@ def _write(key: str, design: Design, value: float) -> Design:
 
 def _browse(design: Design, beam: Beam, progress: Progress) -> BrowsedBeam:
     weights = beam.weights if beam.built_weights is None else beam.built_weights
-    problem = Problem.of(steered(design, beam.look_deg), progress)
-    return BrowsedBeam(f"Table beam at {beam.look_deg:g}°", Pattern(problem.model, weights), problem.limits)
+    problem = problem_of(steered(design, beam.look_deg), build_model(design, progress))
+    return BrowsedBeam(f"Table beam at {beam.look_deg:g}°", problem.model.pattern(weights), problem.limits)
 
 
 class BeamsPanel(QWidget):

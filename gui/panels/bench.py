@@ -7,17 +7,25 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 import resources
 from engine import Design, InputError
-from engine.bench.profiles import GAIN_KEYS, GAIN_PART, PHASE_PART, TYPICAL, save_profile, with_hardware, with_profile
-from engine.design.file import read_toml
-from gui.dialogs.messages import choose_file
-from gui.document import Document
-from gui.files import DesignFiles
-from gui.widgets.fields import Choice, Switch, Typed, element_list, length, whole
-from gui.widgets.form import Form
-from gui.widgets.labels import ErrorLabel, Label
-from gui.widgets.layout import heading, row_of, stack
-from gui.widgets.sections import Importer, OptionalSection, SourceRow
-from gui.widgets.wording import plain
+from engine.files import GAIN_KEYS, GAIN_PART, PHASE_PART, TYPICAL, read_toml, save_profile, with_hardware, with_profile
+from gui.dialogs import DesignFiles, choose_file
+from gui.look import ErrorLabel, Label, plain
+from gui.state import Document
+from gui.widgets import (
+    Choice,
+    Form,
+    Importer,
+    OptionalSection,
+    SourceRow,
+    Switch,
+    Typed,
+    element_list,
+    heading,
+    length,
+    row_of,
+    stack,
+    whole,
+)
 
 _GAIN_KINDS = {
     "steps": "Step attenuator",

@@ -6,17 +6,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent
 
 from engine import Design, Result
-from engine.analysis.metrics import Metrics, worst_null
-from engine.analysis.notice import MARGIN_SLACK_DB
-from engine.formats.wording import figure, metric_lines
+from engine.analysis import MARGIN_SLACK_DB, worst_null
+from engine.analysis.line import LineMetrics
+from engine.results import figure, metric_lines
+from gui.look import Label, Theme, tooltip
 from gui.panels.result_view import ResultView
-from gui.pins import Pin, Pins, built_label, label_of
-from gui.plots.scene import pin_look
-from gui.session import Session
-from gui.theme import Theme
-from gui.widgets.labels import Label, tooltip
-from gui.widgets.layout import button, row_of, stack
-from gui.widgets.tables import Role, TableView
+from gui.plots import pin_look
+from gui.state import Pin, Pins, Session, built_label, label_of
+from gui.widgets import Role, TableView, button, row_of, stack
 
 HEADERS = (
     "Result", "Beam\n(°)", "Width\n(°)", "Ripple\n(dB)", "Transit.\n(°)", "Sidelobe\n(dB)", "Null\n(dB)",
@@ -38,7 +35,9 @@ def _percent(share: float | None) -> float | None:
     return None if share is None else 100 * share
 
 
-def _row(label: str, result: Result, metrics: Metrics, shown_in: Design, colour: str, pin: Pin | None = None) -> _Row:
+def _row(
+    label: str, result: Result, metrics: LineMetrics, shown_in: Design, colour: str, pin: Pin | None = None
+) -> _Row:
     cells = [
         label,
         figure(None if result.design.is_shaped else shown_in.convert(result.design.convert(metrics.peak_deg)), ".2f"),

@@ -7,12 +7,10 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from engine import Cancelled
-from engine.published import Case, beside_ours, cases
-from gui.session import Session, describe
-from gui.widgets.labels import Label
-from gui.widgets.layout import scrolling, stack
-from gui.widgets.tables import TableView
-from gui.worker import Job, Kind
+from engine.jobs import Case, beside_ours, cases
+from gui.look import Label
+from gui.state import Job, Kind, Session, describe
+from gui.widgets import TableView, scrolling, stack
 
 _HEADERS = ("Quantity", "Case", "Published", "Ours")
 _AS_SHIPPED = "Ours are for the example as opened, read as the paper reads them. The manual explains each difference."

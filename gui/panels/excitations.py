@@ -7,19 +7,14 @@ from PySide6.QtGui import QGuiApplication, QResizeEvent
 from PySide6.QtWidgets import QSplitter
 
 from engine import Design, Result
-from engine.bench.words import hex_digits
-from engine.chart import Chart, Series
-from engine.formats.contents import Contents, phases_deg
-from engine.formats.csv_file import delimited
-from engine.numeric import to_db
+from engine.bench import hex_digits
+from engine.common import Chart, Series, to_db
+from engine.files import Contents, delimited, phases_deg
+from gui.look import Label, Theme
 from gui.panels.result_view import ResultView
-from gui.pins import built_label
-from gui.plots.chart import ChartPlot
-from gui.session import Session
-from gui.theme import Theme
-from gui.widgets.labels import Label
-from gui.widgets.layout import button, row_of, stack
-from gui.widgets.tables import TableView
+from gui.plots import ChartPlot
+from gui.state import Session, built_label
+from gui.widgets import TableView, button, row_of, stack
 
 _LEAST_PLOT_WIDTH = 140
 # Each column's header and number format.

@@ -6,16 +6,12 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QSizePolicy
 
 from engine import InputError
-from engine.formats.wording import figure
+from engine.results import figure
+from gui.look import Label, capitalised
 from gui.panels.result_view import ResultView
-from gui.plots.cartesian import CartesianPlot
-from gui.plots.scene import MEASURED
-from gui.plots.traces import Trace
-from gui.session import Session
-from gui.widgets.fields import Typed, TypedEditor
-from gui.widgets.labels import Label, capitalised
-from gui.widgets.layout import button, row_of, stack
-from gui.widgets.tables import TableView
+from gui.plots import MEASURED, CartesianPlot, Trace
+from gui.state import Session
+from gui.widgets import TableView, Typed, TypedEditor, button, row_of, stack
 
 _HINT = "Press M over a plot, or right-click it. A marker can be dragged."
 
@@ -73,7 +69,7 @@ class MarkersPanel(ResultView):
     def add_peak(self) -> None:
         if result := self.session.result:
             pattern, marked = result.real_pattern, np.array(self._markers.angles)
-            peaks = pattern.peak_angles[np.argsort(-pattern.peak_db.round(6), kind="stable")]
+            peaks = pattern.peaks[np.argsort(-pattern.peak_db.round(6), kind="stable")]
             width = np.degrees(0.2 / max(pattern.model.aperture, 1))
             if free := [peak for peak in peaks[:100].tolist() if np.all(np.abs(marked - peak) > width)]:
                 self._markers.add(free[0])

@@ -7,23 +7,15 @@ import numpy as np
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from engine import Result
-from engine.bench.channel_errors import ChannelErrors, calibration_csv, estimate_errors
-from engine.bench.profiles import with_hardware
-from engine.files import write_atomically
-from engine.formats.wording import figure, null_name
-from engine.numeric import to_db
-from engine.progress import Progress
-from gui.dialogs.messages import Button, ask
-from gui.files import DesignFiles
+from engine.analysis.line import ChannelErrors, calibration_csv, estimate_errors
+from engine.common import Progress, to_db
+from engine.files import with_hardware, write_atomically
+from engine.results import figure, null_name
+from gui.dialogs import Button, DesignFiles, ask
+from gui.look import Label
 from gui.panels.result_view import ResultView
-from gui.session import Session, describe
-from gui.widgets.fields import Typed
-from gui.widgets.form import Form
-from gui.widgets.labels import Label
-from gui.widgets.layout import button, row_of, stack
-from gui.widgets.sections import Importer, SourceRow
-from gui.widgets.tables import TableView
-from gui.worker import Job, Kind
+from gui.state import Job, Kind, Session, describe
+from gui.widgets import Form, Importer, SourceRow, TableView, Typed, button, row_of, stack
 
 _FIELDS = [
     Typed(

@@ -6,22 +6,15 @@ from typing import Any
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from engine import Cancelled
-from engine.chart import Chart
-from engine.design.edits import as_excitations
-from engine.methods.table import METHODS
-from engine.synthesis import study
-from gui.panels.method_tabs import TABS, MethodTab
+from engine.common import Chart
+from engine.design import METHODS, as_excitations
+from engine.jobs import study
+from gui.look import ErrorLabel, Label, Theme
+from gui.panels.method_tabs import FIELDS, TABLES
 from gui.panels.offers import OfferButtons
-from gui.pins import Pins
-from gui.plots.chart import ChartPlot
-from gui.session import Session, describe
-from gui.theme import Theme
-from gui.widgets.fields import ChoiceEditor
-from gui.widgets.form import Form
-from gui.widgets.labels import ErrorLabel, Label
-from gui.widgets.layout import TabButtons, button, stack
-from gui.widgets.records import RecordTable
-from gui.worker import Job, Kind
+from gui.plots import ChartPlot
+from gui.state import Job, Kind, Pins, Session, describe
+from gui.widgets import ChoiceEditor, Form, RecordTable, TabButtons, button, stack
 
 # Beyond this, a method's plot can take far longer than its solve, so it waits to be asked for.
 _AUTOMATIC_ELEMENTS = 128
@@ -44,7 +37,7 @@ class MethodPanel(QWidget):
         self._charts: tuple[Chart, ...] = ()
         self._method = ""
         self.tabs = TabButtons({name: entry.label for name, entry in METHODS.items()}, 4)
-        self.pages = {name: self._page(tab) for name, tab in TABS.items()}
+        self.pages = {name: self._page(name) for name in METHODS}
         self._error, self.details = ErrorLabel(), Label(tone="muted")
         self.chart_choice, self.plot = ChoiceEditor({}), ChartPlot(theme, "Method plot")
         self.chart_choice.setAccessibleName("Method plot")
@@ -75,11 +68,11 @@ class MethodPanel(QWidget):
         index = self._pins.colour_index(name)
         return None if index is None else self._theme.colours.of_series(index)
 
-    def _page(self, tab: MethodTab) -> QWidget:
-        parts: list[QWidget] = [Label(tab.advice), Form(self._document, tab.fields)]
-        if tab.tables:
+    def _page(self, name: str) -> QWidget:
+        parts: list[QWidget] = [Label(METHODS[name].advice), Form(self._document, FIELDS[name])]
+        if name in TABLES:
             tables = QTabWidget(documentMode=True, tabBarAutoHide=True)
-            for records in tab.tables:
+            for records in TABLES[name]:
                 tables.addTab(
                     RecordTable(self._document, records, 3 if records.adders else 6, bool(records.adders)), records.name
                 )

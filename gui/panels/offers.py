@@ -3,10 +3,10 @@
 from PySide6.QtWidgets import QWidget
 
 from engine import Design, Result
-from engine.design.array_edits import with_count
-from engine.target.mask_edits import with_main_lobe, with_mask
-from gui.session import Session
-from gui.widgets.layout import button, stack
+from engine.design import with_count
+from engine.intent.line import with_main_lobe, with_mask
+from gui.state import Session
+from gui.widgets import button, stack
 
 
 def _masked(result: Result) -> Design:

@@ -7,16 +7,22 @@ import numpy as np
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSplitter
 
+from gui.look import Theme
 from gui.panels.beams import BrowsedBeam
-from gui.pins import Pins
-from gui.plots.cartesian import CartesianPlot
-from gui.plots.grips import Spot
-from gui.plots.pattern_plot import PatternPlot
-from gui.plots.polar import PolarPlot
-from gui.plots.scene import Scene, View, in_dbi, marked, natural_floor, scene_of
-from gui.plots.traces import Trace
-from gui.session import Session
-from gui.theme import Theme
+from gui.plots import (
+    CartesianPlot,
+    PatternPlot,
+    PolarPlot,
+    Scene,
+    Spot,
+    Trace,
+    View,
+    in_dbi,
+    marked,
+    natural_floor,
+    scene_of,
+)
+from gui.state import Pins, Session
 
 # Fading the curves for a solve that ends within a few frames would only flicker.
 _STALE_AFTER_MS = 150
@@ -80,9 +86,7 @@ class PatternsPanel(QSplitter):
         if beam := self._beam:
             scene.implied_mask = [(line, False) for line in beam.limits.mask]
             scene.implied_mask += [(line, True) for line in beam.limits.floors]
-            scene.traces.append(
-                Trace(beam.label, *beam.pattern.trace, self._theme.colours.good, is_bold=True, pattern=beam.pattern)
-            )
+            scene.traces.append(Trace.of(beam.label, beam.pattern, self._theme.colours.good, is_bold=True))
         scene = in_dbi(scene, result) if result and view.is_in_dbi else scene
         self._fade.stop()
         self._scene, held = scene, next((plot for plot in self.plots if plot.is_held), self.cartesian)

@@ -3,14 +3,22 @@
 from PySide6.QtWidgets import QWidget
 
 from engine import Design, InputError
-from engine.design.array_edits import tidy
-from engine.design.ports import numbered
-from gui.session import Session
-from gui.widgets.fields import Choice, Switch, Typed, element_list, frequency
-from gui.widgets.form import Form
-from gui.widgets.labels import Label
-from gui.widgets.layout import heading, stack
-from gui.widgets.sections import Importer, OptionalSection, SourceRow
+from engine.design import numbered, tidy
+from gui.look import Label
+from gui.state import Session
+from gui.widgets import (
+    Choice,
+    Form,
+    Importer,
+    OptionalSection,
+    SourceRow,
+    Switch,
+    Typed,
+    element_list,
+    frequency,
+    heading,
+    stack,
+)
 
 _ELEMENTS = {
     "isotropic": "Isotropic",

@@ -4,13 +4,11 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QMessageBox, QProgressBar, QSizePolicy, QWidget
 
 from engine import Result
-from engine.analysis.notice import MARGIN_SLACK_DB
-from gui.dialogs.messages import tell
-from gui.pins import built_label
-from gui.session import Session, describe
-from gui.widgets.labels import Label, capitalised, tooltip
-from gui.widgets.layout import button
-from gui.widgets.wording import with_labels
+from engine.analysis import MARGIN_SLACK_DB
+from gui.dialogs import tell
+from gui.look import Label, capitalised, tooltip, with_labels
+from gui.state import Session, built_label, describe
+from gui.widgets import button
 
 _FLASH_MS = 5000
 

@@ -8,18 +8,24 @@ import numpy as np
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from engine import Design, InputError
-from engine.design.angle_edits import steered
-from engine.design.edits import with_shape
-from engine.design.target import CURVE_SHAPES, DIFFERENCE_SHAPES, Null
-from engine.readers.table import Table
-from engine.target.template import LEVELLED_SHAPES
-from gui.document import Document
-from gui.widgets import typed
-from gui.widgets.fields import Choice, Typed, whole
-from gui.widgets.form import Form
-from gui.widgets.labels import Label
-from gui.widgets.layout import heading, stack
-from gui.widgets.records import Column, Records, RecordTable, keyed
+from engine.design import CURVE_SHAPES, DIFFERENCE_SHAPES, LEVELLED_SHAPES, Null, steered, with_shape
+from engine.files import Table
+from gui.look import Label
+from gui.state import Document
+from gui.widgets import (
+    Choice,
+    Column,
+    Form,
+    Records,
+    RecordTable,
+    Typed,
+    heading,
+    keyed,
+    parse_limit,
+    show_limit,
+    stack,
+    whole,
+)
 
 SHAPES = {
     "uniform": "Uniform",
@@ -160,7 +166,7 @@ _MASK = Records(
     "target.mask",
     "Mask",
     [Column("From°"), Column("To°")]
-    + [Column(title, typed.parse_limit, typed.show_limit, True) for title in ("Max (dB)", "Min (dB)")],
+    + [Column(title, parse_limit, show_limit, True) for title in ("Max (dB)", "Min (dB)")],
     **keyed("from_deg", "to_deg", "max_db", "min_db"),
     adders={"Add ceiling": _new_ceiling, "Add floor": _new_floor},
     tip="Type a slope as “-30 to -40”. Leave a limit blank to do without it.",

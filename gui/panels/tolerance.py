@@ -4,14 +4,13 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
-from engine.chart import Chart, Series
-from engine.formats.wording import tolerance_lines
+from engine.common import Chart, Series
+from engine.results import tolerance_lines
+from gui.look import Label, Theme
 from gui.panels.result_view import ResultView
-from gui.plots.chart import ChartPlot
-from gui.session import Session
-from gui.theme import Theme
-from gui.widgets.labels import Label
-from gui.widgets.layout import stack
+from gui.plots import ChartPlot
+from gui.state import Session
+from gui.widgets import stack
 
 
 class TolerancePanel(ResultView):

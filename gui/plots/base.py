@@ -4,7 +4,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtWidgets import QFrame
 
-from gui.theme import Theme
+from gui.look import Theme
 
 
 class _Axis(pg.AxisItem):

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPen, QPolygonF, QTransform
 from PySide6.QtWidgets import QGraphicsItem
 
-from engine.numeric import Reals
+from engine.common import Reals
 
 _BOLD_WIDTH = 1.9
 _TRIANGLE = ((0, -1.1), (0.95, 0.55), (-0.95, 0.55))

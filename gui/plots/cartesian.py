@@ -5,9 +5,9 @@ import re
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 
-from engine.analysis.invisible import REACH
-from engine.numeric import Reals, acosd, cosd
-from gui.document import Document
+from engine.analysis.line import REACH
+from engine.common import Reals, acosd, cosd
+from gui.look import Theme, tint
 from gui.plots.canvas import Canvas, Curve
 from gui.plots.grips import Spot
 from gui.plots.legend import draw_legend
@@ -15,7 +15,7 @@ from gui.plots.overlay import TOP_DB
 from gui.plots.pattern_plot import REACH_PIXELS, PatternPlot
 from gui.plots.scene import Scene
 from gui.plots.traces import extremes
-from gui.theme import Theme, tint
+from gui.state import Document
 
 _ANGLE_LABELS = {"axis": "Angle from the array axis, θ (°)", "broadside": "Angle from broadside (°)"}
 _U_LABELS = {"axis": "u = cos θ, with θ from the array axis", "broadside": "u = sin θ, with θ from broadside"}

@@ -6,12 +6,12 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor
 
-from engine.chart import Chart
+from engine.common import Chart
+from gui.look import DASHES, Theme, tint
 from gui.plots.base import ThemedPlot
 from gui.plots.canvas import Canvas, Curve, Layer
 from gui.plots.legend import draw_legend
 from gui.plots.traces import extremes
-from gui.theme import DASHES, Theme, tint
 
 _BUCKETS = 200
 _MOST_DOTS = 300

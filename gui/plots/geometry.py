@@ -6,12 +6,10 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from engine import Design, InputError
-from engine.design.array_edits import with_places
-from engine.design.ports import Port, are_plain
-from gui.document import Document
-from gui.theme import Theme
-from gui.widgets.form import length_unit
-from gui.widgets.labels import tooltip
+from engine.design import Port, are_plain, with_places
+from gui.look import Theme, tooltip
+from gui.state import Document
+from gui.widgets import length_unit
 
 _MARGIN = 40
 _REACH = 8

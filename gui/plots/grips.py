@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine import Design
-from engine.design.angle_edits import steered
-from engine.design.target import MaskSegment, limit_ends
+from engine.design import MaskSegment, limit_ends, steered
 
 NULLS, MASK, MARKERS = "target.nulls", "target.mask", "markers"
 _LEAST_WIDTH = 0.1

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from gui.theme import Colours, tint
+from gui.look import Colours, tint
 
 _SWATCH = 20
 _MARGIN = 5

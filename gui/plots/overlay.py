@@ -4,11 +4,11 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPolygonF
 
 from engine import Design
-from engine.design.target import limit_ends
+from engine.design import limit_ends
+from gui.look import Colours, tint
 from gui.plots.canvas import Canvas
 from gui.plots.grips import MASK, NULLS, Grip, beam_angles
 from gui.plots.scene import Scene
-from gui.theme import Colours, tint
 
 TOP_DB = 5.0
 MARKER_PIXELS = 11

@@ -8,8 +8,8 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QFocusEvent, QKeyEvent, QMouseEvent, QPaintEvent, QPen
 from PySide6.QtWidgets import QMenu, QWidget
 
-from engine.numeric import Reals
-from gui.document import Document, Edit
+from engine.common import Reals
+from gui.look import Theme
 from gui.plots import grips
 from gui.plots.backdrop import Backdrop
 from gui.plots.base import ThemedPlot
@@ -18,7 +18,7 @@ from gui.plots.grips import Grip, Spot
 from gui.plots.overlay import MARKER_PIXELS, TOP_DB, draw_markers, draw_marks, draw_regions
 from gui.plots.scene import Scene
 from gui.plots.traces import visible_part
-from gui.theme import Theme
+from gui.state import Document, Edit
 
 REACH_PIXELS = 6
 _RESULT_WAIT_MS = 45
@@ -192,7 +192,7 @@ class PatternPlot(ThemedPlot):
     def _mark(self, spot: Spot) -> None:
         """On the nearest peak of the result, if one is within reach."""
         theta, traces = self.document.design.convert(spot.snapped(spot.angle)), self.shown.traces
-        peaks = next((trace.pattern.peak_angles for trace in traces if trace.is_bold and trace.pattern), np.empty(0))
+        peaks = next((trace.pattern.peaks for trace in traces if trace.is_bold and trace.pattern), np.empty(0))
         near = peaks[np.abs(peaks - theta) <= spot.angle_reach]
         if self.markers.add(float(min(near, key=lambda peak: abs(peak - theta), default=theta))):
             self.hovered, self.selected = None, Grip(grips.MARKERS, len(self.markers.angles) - 1)

@@ -3,13 +3,13 @@
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 
-from engine.numeric import Reals
-from gui.document import Document
+from engine.common import Reals
+from gui.look import Theme
 from gui.plots.canvas import Canvas, Layer
 from gui.plots.grips import Spot
 from gui.plots.overlay import TOP_DB
 from gui.plots.pattern_plot import REACH_PIXELS, PatternPlot
-from gui.theme import Theme
+from gui.state import Document
 
 _LABEL_PIXELS = (46, 32, 18)
 

@@ -7,24 +7,21 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from engine import Design, Result
-from engine.analysis.invisible import Invisible, invisible_region
-from engine.analysis.metrics import peak_gains_dbi
-from engine.analysis.notice import MARGIN_SLACK_DB
-from engine.analysis.pattern import Pattern
-from engine.analysis.tolerance import Spread
-from engine.design.target import limit_ends
-from engine.formats.wording import METRIC_LABELS
-from engine.numeric import Reals, to_db
-from engine.target.limits import Limits, Line
-from engine.target.template import LEVELLED_SHAPES
-from gui.pins import Pin, built_label
+from engine.analysis import MARGIN_SLACK_DB, Spread
+from engine.analysis.line import Invisible, invisible_region, peak_gains_dbi
+from engine.antenna.line import LinePattern, Sector
+from engine.common import Reals, to_db
+from engine.design import LEVELLED_SHAPES, limit_ends
+from engine.intent import Limits
+from engine.results import METRIC_LABELS
+from gui.look import DASHES, Colours
 from gui.plots.traces import Trace, extremes
-from gui.theme import DASHES, Colours
+from gui.state import Pin, built_label
 
 _MOST_VIOLATION_POINTS = 300
 _MOST_BAND_POINTS = 800
 MEASURED = "Measured"
-_gains: WeakKeyDictionary[Pattern, dict[str, float | None]] = WeakKeyDictionary()
+_gains: WeakKeyDictionary[LinePattern, dict[str, float | None]] = WeakKeyDictionary()
 _BAND_DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DashLine, Qt.PenStyle.SolidLine)
 
 
@@ -50,7 +47,7 @@ class Scene:
     traces: list[Trace] = field(default_factory=list)
     violations: list[tuple[Reals, Reals, Reals]] = field(default_factory=list)
     worst: tuple[float, float] | None = None
-    implied_mask: list[tuple[Line, bool]] = field(default_factory=list)
+    implied_mask: list[tuple[Sector, bool]] = field(default_factory=list)
     uncovered: list[tuple[float, float]] = field(default_factory=list)
     band: tuple[Reals, Reals, Reals] | None = None
     markers: list[tuple[float, float]] = field(default_factory=list)
@@ -76,7 +73,7 @@ def pin_look(pin: Pin, colours: Colours) -> tuple[str, Qt.PenStyle]:
     return colours.of_series(pin.style), DASHES[pin.style % len(DASHES)]
 
 
-def _violations(pattern: Pattern, limits: Limits) -> list[tuple[Reals, Reals, Reals]]:
+def _violations(pattern: LinePattern, limits: Limits) -> list[tuple[Reals, Reals, Reals]]:
     found = []
     for lines, side in ((limits.ceilings, np.maximum), (limits.floors, np.minimum)):
         for line in lines:
@@ -93,7 +90,7 @@ def _band_traces(result: Result, colours: Colours, count: int) -> list[Trace]:
     patterns = list(result.band.patterns.items()) if result.band and count else []
     looks = [(colours.of_series(index), style) for index, style in zip((3, 3, 6, 6), _BAND_DASHES, strict=True)]
     traces = [
-        Trace(f"{hertz / 1e9:.5g} GHz", *pattern.trace, *look, pattern=pattern)
+        Trace.of(f"{hertz / 1e9:.5g} GHz", pattern, *look)
         for (hertz, pattern), look in zip(patterns, looks, strict=False)
     ]
     return traces[:: 3 if count == 2 else 1]
@@ -108,17 +105,13 @@ def _own_traces(result: Result, colours: Colours, show_target: bool) -> list[Tra
             Trace("Target", theta, to_db(problem.wanted_magnitude(theta)), colours.muted, Qt.PenStyle.DotLine)
         )
     bench = result.bench
-    traces.append(
-        Trace("Ideal" if bench else "Pattern", *ideal.trace, colours.accent, is_bold=not bench, pattern=ideal)
-    )
+    traces.append(Trace.of("Ideal" if bench else "Pattern", ideal, colours.accent, is_bold=not bench))
     if bench:
-        traces.append(
-            Trace(built_label(bench), *bench.pattern.trace, colours.built, is_bold=True, pattern=bench.pattern)
-        )
+        traces.append(Trace.of(built_label(bench), bench.pattern, colours.built, is_bold=True))
     if result.tolerance and result.design.tolerance:
         label = f"{result.design.tolerance.percentile:g} % of arrays"
         traces.insert(
-            0, Trace(label, result.tolerance.theta, result.tolerance.high_db, colours.built, Qt.PenStyle.DashLine)
+            0, Trace(label, result.tolerance.directions, result.tolerance.high_db, colours.built, Qt.PenStyle.DashLine)
         )
     if result.measured:
         traces.append(Trace(MEASURED, result.measured.theta, result.measured.level_db, colours.good))
@@ -126,11 +119,11 @@ def _own_traces(result: Result, colours: Colours, show_target: bool) -> list[Tra
 
 
 def _band(spread: Spread) -> tuple[Reals, Reals, Reals]:
-    starts = np.arange(0, len(spread.theta), len(spread.theta) // _MOST_BAND_POINTS + 1)
-    return spread.theta[starts], spread.low_db[starts], spread.high_db[starts]
+    starts = np.arange(0, len(spread.directions), len(spread.directions) // _MOST_BAND_POINTS + 1)
+    return spread.directions[starts], spread.low_db[starts], spread.high_db[starts]
 
 
-def _gain_dbi(pattern: Pattern, key: str) -> float | None:
+def _gain_dbi(pattern: LinePattern, key: str) -> float | None:
     if pattern not in _gains:
         _gains[pattern] = peak_gains_dbi(pattern)
     return _gains[pattern][key]
@@ -162,8 +155,11 @@ def scene_of(result: Result | None, pins: list[Pin], colours: Colours, view: Vie
     scene = Scene(view.floor_db)
     for pin in pins:
         if pin.result:
-            pattern, label = pin.result.real_pattern, pin.label + ", as built" * bool(pin.result.bench)
-            scene.traces.append(Trace(label, *pattern.trace, *pin_look(pin, colours), pattern=pattern))
+            pattern, label = (
+                pin.result.real_pattern,
+                pin.label + ", as built" * bool(pin.result.bench),
+            )
+            scene.traces.append(Trace.of(label, pattern, *pin_look(pin, colours)))
     if result is None:
         return scene
     limits, (low, high) = result.problem.limits, result.problem.model.span

@@ -1,12 +1,14 @@
 """The curves of the pattern plots, thinned to the pixels that show them."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from PySide6.QtCore import Qt
 
-from engine.analysis.pattern import Pattern
-from engine.numeric import Indices, Reals
+from engine.antenna.line import LinePattern
+from engine.common import Indices, Reals
+from gui.look import DASHES
 
 _PIXELS_PER_BUCKET = 3
 
@@ -21,8 +23,14 @@ class Trace:
     colour: str
     style: Qt.PenStyle = Qt.PenStyle.SolidLine
     is_bold: bool = False
-    pattern: Pattern | None = None
+    pattern: LinePattern | None = None
     shift_db: float = 0.0
+
+    @classmethod
+    def of(
+        cls, label: str, pattern: LinePattern, colour: str, style: Qt.PenStyle = DASHES[0], is_bold: bool = False
+    ) -> Self:
+        return cls(label, *pattern.trace, colour, style, is_bold, pattern)
 
 
 def extremes(values: Reals, buckets: int) -> Indices:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPdfWriter, QPen, QTextLayout, QTextOption
 
-from engine.progress import Progress
-from gui.theme import LIGHT
+from engine.common import Progress
+from gui.look import LIGHT
 
 _FOOTER = 24
 _ROW = 17

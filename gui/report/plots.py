@@ -6,13 +6,9 @@ from PySide6.QtCore import QCoreApplication, QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPicture
 
 from engine import Result
-from gui.document import Document
-from gui.plots.cartesian import CartesianPlot
-from gui.plots.pattern_plot import PatternPlot
-from gui.plots.pictures import paint_plot
-from gui.plots.polar import PolarPlot
-from gui.plots.scene import View, marked, natural_floor, scene_of
-from gui.theme import LIGHT, Theme
+from gui.look import LIGHT, Theme
+from gui.plots import CartesianPlot, PatternPlot, PolarPlot, View, marked, natural_floor, paint_plot, scene_of
+from gui.state import Document
 
 PLOT_HEIGHT, PLOT_SHARES = 290, (0.72, 0.28)
 _PAGE_WIDTH = 682

@@ -9,17 +9,15 @@ from PySide6.QtCore import QBuffer, QMarginsF
 from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter, QPicture
 
 from engine import BeamTable, Design, Result, __version__
-from engine.files import write_atomically
-from engine.formats.contents import Contents
-from engine.formats.wording import beam_headers, beam_rows, conventions, metric_lines, tolerance_lines
-from engine.progress import Progress, silent
-from gui.panels.excitations import column_styles, identity_columns
-from gui.pins import label_of
+from engine.common import Progress, silent
+from engine.files import Contents, write_atomically
+from engine.results import beam_headers, beam_rows, conventions, metric_lines, tolerance_lines
+from gui.look import LIGHT
+from gui.panels import column_styles, identity_columns
 from gui.report.pages import Pages
 from gui.report.plots import PLOT_HEIGHT, PLOT_SHARES, RecordedPlots
-from gui.theme import LIGHT
-from gui.widgets.form import length_unit
-from gui.widgets.typed import show_frequency
+from gui.state import label_of
+from gui.widgets import length_unit, show_frequency
 
 _DPI = 96
 _MARKER_STYLES = ("z.2f", "z.2f", "+z.2f", "+z.2f")

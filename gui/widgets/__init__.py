@@ -1,1 +1,33 @@
 """Fields, forms and tables that know no particular part of a design."""
+
+from gui.widgets.fields import (
+    Choice,
+    ChoiceEditor,
+    Field,
+    Switch,
+    Typed,
+    TypedEditor,
+    element_list,
+    frequency,
+    length,
+    whole,
+)  # fmt: skip
+from gui.widgets.form import Form, length_unit
+from gui.widgets.layout import TabButtons, button, heading, row_of, scrolling, stack
+from gui.widgets.records import Column, Records, RecordTable, keyed
+from gui.widgets.sections import Importer, OptionalSection, SourceRow
+from gui.widgets.tables import Role, TableView
+from gui.widgets.typed import (
+    Length,
+    parse_elements,
+    parse_length,
+    parse_limit,
+    parse_number,
+    parse_numbers,
+    parse_whole,
+    show_elements,
+    show_frequency,
+    show_limit,
+    show_number,
+    show_numbers,
+)  # fmt: skip

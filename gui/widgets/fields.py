@@ -9,8 +9,8 @@ from PySide6.QtGui import QKeyEvent, QValidator, QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox, QSizePolicy
 
 from engine import Design, InputError
+from gui.look import name_key
 from gui.widgets import typed
-from gui.widgets.wording import name_key
 
 _WINDOW_KEYS = (Qt.Key.Key_Z, Qt.Key.Key_Y, Qt.Key.Key_E)
 

@@ -6,12 +6,11 @@ from functools import partial
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from engine import Design, InputError
-from engine.design.array_edits import with_changes
-from gui.document import Document
+from engine.design import with_changes
+from gui.look import ErrorLabel, Label, plain, tooltip
+from gui.state import Document
 from gui.widgets.fields import Field, Switch, Typed, TypedEditor, editor_for
-from gui.widgets.labels import ErrorLabel, Label, tooltip
 from gui.widgets.typed import resolved
-from gui.widgets.wording import plain
 
 
 def length_unit(design: Design) -> str:

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from gui.widgets.labels import Label, tooltip
+from gui.look import Label, tooltip
 
 
 def button(text: str, action: Callable[[], object], tip: str = "") -> QToolButton:

@@ -10,15 +10,14 @@ from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from engine import Design
-from engine.design.array_edits import with_changes
-from engine.readers.table import Table, parse_table
-from gui.document import Document, Edit
+from engine.design import with_changes
+from engine.files import Table, parse_table
+from gui.look import ErrorLabel, capitalised, name_key, plain, tooltip
+from gui.state import Document, Edit
 from gui.widgets import typed
 from gui.widgets.form import length_unit
-from gui.widgets.labels import ErrorLabel, capitalised, tooltip
 from gui.widgets.layout import button, row_of
 from gui.widgets.tables import Index, Role, TableView, TextModel
-from gui.widgets.wording import name_key, plain
 
 _HELD = QColor(230, 80, 60, 70)
 _WAITING = "Row {} is not in force yet. {}. Esc puts it back."

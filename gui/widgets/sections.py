@@ -7,10 +7,9 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QSizePolicy, QWidget
 
 from engine import Design
-from gui.document import Document
-from gui.widgets.labels import ErrorLabel, Label, tooltip
+from gui.look import ErrorLabel, Label, name_key, plain, tooltip
+from gui.state import Document
 from gui.widgets.layout import button, row_of, stack
-from gui.widgets.wording import name_key, plain
 
 # Opens the import dialog for a use; with True, on the file that the design already has for it.
 Importer = Callable[[str, bool], None]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine import Design, InputError
-from engine.design.array_edits import tidy, with_unit
-from engine.readers.numbers import decimal_mark, to_number
+from engine.design import tidy, with_unit
+from engine.files import decimal_mark, to_number
 
 _PREFIXES = {"t": 1e12, "g": 1e9, "m": 1e6, "k": 1e3, "": 1.0}
 _LENGTHS = {"m": ("m", 1.0), "cm": ("mm", 10.0), "mm": ("mm", 1.0), "um": ("mm", 1e-3), "µm": ("mm", 1e-3)}

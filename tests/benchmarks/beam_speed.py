@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from engine import Cancelled, save_design, synthesize
-from engine.interruption import abandoned
+from engine.common.interruption import abandoned
 from tests.benchmarks.engine_speed import masked
 from tests.benchmarks.released import released_source
 from tests.support import ROOT, SIX_BITS, design, sector, uniform

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from engine import synthesize
-from engine.array.model import ArrayModel
-from engine.methods.table import METHODS
-from engine.problem import Problem
-from engine.progress import silent
-from engine.threads import threads_for
+from engine.antenna.model import ArrayModel
+from engine.common.progress import silent
+from engine.common.threads import threads_for
+from engine.design.method import METHODS
+from engine.intent.problem import Problem
 from tests.support import SIX_BITS, design, field, irregular, pencil, sector, uniform
 
 

@@ -13,7 +13,8 @@ from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QObject, QPoint
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtTest import QTest
 
-from gui.launch import MainWindow, collect_garbage_here, prepare_application
+from gui.app.launch import collect_garbage_here, prepare_application
+from gui.window.main_window import MainWindow
 from tests.benchmarks.released import released_source
 from tests.support import ROOT, SIX_BITS, design, pencil, sector, uniform
 

@@ -1,9 +1,9 @@
 import pytest
 
+from engine.common.progress import silent
 from engine.design.source import Source
-from engine.progress import silent
-from engine.readers.kinds import read_patterns
-from engine.readers.reading import Reading
+from engine.files.readers.kinds import read_patterns
+from engine.files.readers.reading import Reading
 
 
 @pytest.fixture

@@ -7,10 +7,11 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QLineEdit, QMessageBox, QWidget
 
-from gui import crashes, recovery
+from gui.app import crashes
+from gui.app.launch import prepare_application
 from gui.dialogs.importing import ImportDialog
-from gui.launch import prepare_application
-from gui.window import MainWindow
+from gui.window import recovery
+from gui.window.main_window import MainWindow
 from tests.support import design, sector, uniform
 
 LEFT = Qt.MouseButton.LeftButton

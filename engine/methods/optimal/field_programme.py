@@ -2,25 +2,19 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from engine.array.model import ArrayModel
-from engine.errors import SolverError
-from engine.methods.fitting import all_weights
+from engine.antenna import ArrayModel, Directions, Region, Samples
+from engine.common import Complexes, Progress, Reals, SolverError, to_db
 from engine.methods.optimal.anchors import Anchor, anchored_space
 from engine.methods.optimal.specification import PEAK_SLACK, PEAK_TOLERANCE, Answer, Specification
-from engine.numeric import Complexes, Reals, cosd, to_db
-from engine.progress import Progress
-from engine.solvers.cone import Infeasible, Optimum, Verdict, minimise
-from engine.solvers.cone_set import Cones
-from engine.solvers.subspace import Subspace
-from engine.target.limits import Line
-from engine.target.sampling import FineGrid, Samples, coarse, open_gaps
+from engine.solvers import Cones, Infeasible, Optimum, Subspace, Verdict, minimise
 
 _PEAK = 1 + PEAK_SLACK
+# Up to this size the manifold of the search is kept, in single precision, which serves down to this level.
 _KEPT_ENTRIES = 1_000_000
 _ROUGH_LEVEL = 3e-5
 
@@ -56,12 +50,12 @@ class FieldProgramme:
         self,
         spec: Specification,
         anchors: Sequence[Anchor],
-        moving: Sequence[Line],
-        fixed: Sequence[Line] = (),
+        moving: Sequence[Region],
+        fixed: Sequence[Region] = (),
         phases: Complexes | None = None,
     ) -> None:
         self._spec, self._anchors, self._phases = spec, anchors, phases
-        model, count = spec.problem.model, int(spec.problem.model.live.sum())
+        model, count = spec.problem.model, spec.problem.model.freedom
         space = (
             anchored_space(spec, anchors)
             if anchors or spec.problem.limits.zeros
@@ -70,17 +64,14 @@ class FieldProgramme:
         if space is None:
             raise spec.unreachable()
         basis = np.eye(2 * count) if space.basis is None else space.basis
-        self._origin = all_weights(spec.problem, space.origin[:count] + 1j * space.origin[count:])
-        self._basis = np.zeros((model.size, space.size + 1), complex)
-        self._basis[model.live, :-1] = basis[:count] + 1j * basis[count:]
+        self._origin = spec.problem.model.all_weights(space.origin[:count] + 1j * space.origin[count:])
+        self._basis = model.all_weights(np.column_stack([basis[:count] + 1j * basis[count:], np.zeros(count)]))
         self._floors = spec.problem.limits.floors if phases is not None else ()
         self._moving, self._fixed = list(moving), list(fixed)
-        self._gaps = open_gaps([*moving, *fixed, *spec.grating_lobes], model.span)
-        aperture = max(view.aperture for view in spec.views)
-        self._fine = FineGrid([*moving, *self._gaps], aperture)
-        self._fine_fixed, self._fine_floors = (
-            FineGrid(lines, aperture) if lines else None for lines in (fixed, self._floors)
-        )
+        self._gaps = model.gaps([*moving, *fixed, *spec.grating_lobes])
+        search = max(spec.views, key=lambda view: view.aperture).search
+        self._fine = search([*moving, *self._gaps])
+        self._fine_fixed, self._fine_floors = (search(each) if each else None for each in (fixed, self._floors))
         self._fine_rows: dict[ArrayModel, Complexes] = {}
         self._lowest = float(self._fine.samples.limit.min(initial=1))
         self._headroom = _PEAK if all(anchor.is_peak for anchor in anchors) else 1.05
@@ -93,39 +84,36 @@ class FieldProgramme:
         near, model = self._spec.problem.near, self._spec.problem.model
         if near is None or not self._anchors:
             return None
-        value = model.manifold(np.array([self._anchors[0].theta]))[0] @ near
+        value = model.manifold(np.array([self._anchors[0].direction]))[0] @ near
         return (
             (near * (self._anchors[0].value / value) @ self._basis[:, :-1].conj()).real if abs(value) > 1e-9 else None
         )
 
-    def _ceilings(self, view: ArrayModel, theta: Reals, slope: Reals, level: Reals) -> Cones:
-        rows = view.manifold(theta)
+    def _ceilings(self, view: ArrayModel, directions: Directions, slope: Reals, level: Reals) -> Cones:
+        rows = view.manifold(directions)
         return Cones(rows @ self._basis, rows @ self._origin, slope, level)
 
     def _moving_cuts(self, view: ArrayModel, at: Samples, t: float) -> Cones:
         is_moving = at.limit * t < self._headroom
-        return self._ceilings(view, at.theta, at.limit * is_moving, self._headroom * ~is_moving)
+        return self._ceilings(view, at.directions, at.limit * is_moving, self._headroom * ~is_moving)
 
     def _fixed_cuts(self, view: ArrayModel, at: Samples, t: float) -> Cones:
-        return self._ceilings(view, at.theta, np.zeros(len(at)), np.minimum(at.limit, self._headroom))
+        return self._ceilings(view, at.directions, np.zeros(len(at)), np.minimum(at.limit, self._headroom))
 
     def _floor_cuts(self, view: ArrayModel, at: Samples, t: float) -> Cones:
-        rows = view.manifold(at.theta)
+        rows = view.manifold(at.directions)
         rows *= np.exp(-1j * np.angle(rows @ self._phases))[:, None]
         return floor_cones((rows @ self._basis[:, :-1]).real, (rows @ self._origin).real, at.limit, t)
 
     def _first_cones(self, t: float) -> Cones:
-        spec, aperture = self._spec, self._spec.problem.model.aperture
-        moving, fixed, floors, gaps = (
-            coarse(lines, aperture) for lines in (self._moving, self._fixed, self._floors, self._gaps)
-        )
+        spec, model = self._spec, self._spec.problem.model
+        moving, fixed, floors, gaps = map(model.samples, (self._moving, self._fixed, self._floors, self._gaps))
         for anchor in self._anchors:
-            gaps = gaps[np.abs(cosd(gaps.theta) - cosd(anchor.theta)) * aperture > 1]
-        model = spec.views[0]
+            gaps = gaps[np.abs(model.offsets(gaps.directions, anchor.direction)) * model.aperture > 1]
         parts = [self._moving_cuts(model, gaps, 1.0)] if len(gaps) else []
         for view in (model, *spec.views[1:2], *spec.views[2:][-1:]):
             if len(moving):
-                parts.append(self._ceilings(view, moving.theta, moving.limit, np.zeros(len(moving))))
+                parts.append(self._ceilings(view, moving.directions, moving.limit, np.zeros(len(moving))))
             parts += [
                 make(view, at, t) for make, at in ((self._fixed_cuts, fixed), (self._floor_cuts, floors)) if len(at)
             ]
@@ -136,12 +124,14 @@ class FieldProgramme:
         fine = self._fine.samples
         if len(fine) * view.size * len(self._spec.views) > _KEPT_ENTRIES or self._lowest * t < _ROUGH_LEVEL:
             series = view.field(weights)
-            return lambda at: series(at.theta)
+            return lambda at: series(at.directions)
         if view not in self._fine_rows:
-            self._fine_rows[view] = view.radiators(fine.theta, is_rough=True)
+            self._fine_rows[view] = view.radiators(fine.directions, is_rough=True)
         rows, currents = self._fine_rows[view], view.radiating(weights)
         return lambda at: (
-            (rows @ currents.astype("complex64")).astype(complex) if at is fine else view.radiators(at.theta) @ currents
+            (rows @ currents.astype("complex64")).astype(complex)
+            if at is fine
+            else view.radiators(at.directions) @ currents
         )
 
     def _findings(self, view: ArrayModel, weights: Complexes, t: float, gap: float) -> Iterator[Finding]:
@@ -204,7 +194,7 @@ class FieldProgramme:
     def solve(self, progress: Progress, norm: Complexes | None = None, first_t: float = 1.0) -> Answer:
         """Minimise t: the scale of the moving limits or, where `norm` is given, ‖norm·w‖."""
         spec = self._spec
-        radius = np.sqrt(spec.most_power(self._anchors[0].theta if self._anchors else spec.beam))
+        radius = np.sqrt(spec.most_power(self._anchors[0].direction if self._anchors else spec.beam))
         least = float(np.linalg.norm(self._origin))
         if least > radius * (1 + 1e-9):
             if spec.problem.design.method.min_efficiency is not None:
@@ -215,7 +205,3 @@ class FieldProgramme:
         found = self._minimise(norm, radius, first_t, progress)
         bound = -float(to_db(found.bound)) if norm is not None or found.value >= spec.enough else np.inf
         return Answer(self.weights(found.y), -float(to_db(found.value)), bound)
-
-
-def tightened(lines: Sequence[Line], by_db: float) -> list[Line]:
-    return [replace(line, start_db=line.start_db - by_db, stop_db=line.stop_db - by_db) for line in lines]

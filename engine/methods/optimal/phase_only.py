@@ -2,16 +2,13 @@
 
 import numpy as np
 
-from engine.errors import InputError
+from engine.antenna import OPEN_DB, Directions, Region, Samples
+from engine.common import Complexes, InputError, Progress, Reals
+from engine.intent import BALANCE_DB
 from engine.methods.optimal.specification import Answer, Specification
-from engine.numeric import Complexes, Reals, acosd, cosd
-from engine.progress import Progress
-from engine.solvers.phase_minimax import PhaseProblem, minimise_phases
-from engine.target.intent import BALANCE_DB
-from engine.target.limits import Line, flat
-from engine.target.sampling import coarse, open_gaps
+from engine.solvers import PhaseProblem, minimise_phases
 
-# `coarse` takes three samples a lobe; the search has no oracle, so it needs a grid this much finer.
+# A model takes three samples a lobe; the search has no oracle, so it needs a grid this much finer.
 _DENSER = 5
 # Small arrays have the most local minima for their cost. Shaped and twin beams have many more than a pencil beam.
 _START_WORK, _MOST_STARTS = 12_000, 48
@@ -31,53 +28,43 @@ def fixed_amplitudes(spec: Specification) -> Reals:
     return given * problem.model.live / given.max()
 
 
-def _beside(spec: Specification, theta: Reals, lobes: Reals) -> Reals:
-    """A row for each angle, of the angles that lie some lobes from it."""
-    model = spec.problem.model
-    return acosd(np.add.outer(cosd(theta), lobes / max(model.aperture, 1))).clip(*model.span)
-
-
-def _beam_angles(spec: Specification, gaps: list[Line]) -> tuple[Reals, Reals, Reals]:
-    """Where the peak is sought, where nothing may outgrow it, and pairs of angles whose levels are to be equal."""
-    problem, none = spec.problem, np.empty(0)
-    model, intent = problem.model, problem.intent
-    free = coarse(gaps, _DENSER * model.aperture).theta
-    if problem.limits.floors:
-        high = [line for line in spec.ceilings if max(line.start_db, line.stop_db) > -3]
-        return np.r_[free, coarse(high, _DENSER * model.aperture).theta, spec.beam], none, none
-    beams = np.clip(problem.template.beams, *model.span)
-    far = free[(np.abs(np.subtract.outer(cosd(free), cosd(beams))) * max(model.aperture, 1) > 0.5).all(axis=1)]
+def _beam_directions(spec: Specification, gaps: list[Region]) -> tuple[Directions, Directions, Directions]:
+    """Where the peak is sought, where nothing may outgrow it, and pairs whose levels are to be equal."""
+    model, intent, beams = spec.problem.model, spec.problem.intent, spec.problem.beams
+    free, none = model.samples(gaps, _DENSER).directions, beams[:0]
+    if spec.problem.limits.floors:
+        high = [region for region in spec.ceilings if region.ends_db[1] > -3]
+        return model.joined(free, model.samples(high, _DENSER).directions, [spec.beam]), none, none
+    far = free[np.min([np.abs(model.offsets(free, beam)) for beam in beams], axis=0) * max(model.aperture, 1) > 0.5]
     if intent.null is not None:
-        # A lobe that lies beyond the axis has no twin to equal.
-        is_twin = abs(abs(cosd(beams[0]) - cosd(intent.null)) - abs(cosd(beams[1]) - cosd(intent.null))) < 1e-6
-        return _beside(spec, beams, np.linspace(-0.5, 0.5, 15)).ravel(), far, beams if is_twin else none
-    flanks = _beside(spec, beams, np.array([_FLANK, -_FLANK]))
-    inside = flanks[(flanks > model.span[0]).all(axis=1) & (flanks < model.span[1]).all(axis=1)]
+        # A lobe that lies out of view has no twin to equal.
+        is_twin = np.ptp(np.abs(model.offsets(beams, intent.null))) < 1e-6
+        return model.beside(beams, np.linspace(-0.5, 0.5, 15)), far, beams if is_twin else none
     if intent.equal_beams:
         # Each of two beams may lean a little, if that costs it less than half of what the intent allows.
-        return beams, np.r_[far, _beside(spec, beams, np.linspace(-0.4, 0.4, 9)).ravel()], beams
-    return beams[:1], far, inside[:1].ravel()
+        return beams, model.joined(far, model.beside(beams, np.linspace(-0.4, 0.4, 9))), beams
+    flanks = model.beside(beams[:1], np.array([_FLANK, -_FLANK]))
+    return beams[:1], far, flanks[model.is_well_inside(flanks).reshape(-1, 2).all(axis=1).repeat(2)]
 
 
 def _phase_problem(spec: Specification, amplitudes: Reals) -> PhaseProblem:
-    problem, aperture = spec.problem, _DENSER * spec.problem.model.aperture
-    model, lines = problem.model, list(spec.ceilings)
-    gaps = open_gaps([*lines, *spec.grating_lobes], model.span)
-    if not lines and not problem.limits.floors:
-        lines = [flat(gap.start, gap.stop, 0) for gap in gaps]
-    ceilings, floors = coarse(lines, aperture), coarse(problem.limits.floors, aperture)
-    peaks, caps, pairs = (model.manifold(theta) * amplitudes for theta in _beam_angles(spec, gaps))
+    problem, model, regions = spec.problem, spec.problem.model, spec.ceilings
+    gaps = model.gaps([*regions, *spec.grating_lobes])
+    if not regions and not problem.limits.floors:
+        regions = [gap.lowered(OPEN_DB) for gap in gaps]
+    ceilings, floors = model.samples(regions, _DENSER), model.samples(problem.limits.floors, _DENSER)
+    peaks, caps, pairs = (model.manifold(each) * amplitudes for each in _beam_directions(spec, gaps))
     most = max(float(np.abs(peaks).sum(axis=1).max()), 1e-100)
-    zeros = np.array([*problem.limits.zeros, *[problem.intent.null] * (problem.intent.null is not None)], float)
+    zeros = model.joined(problem.zeros, [problem.intent.null] * (problem.intent.null is not None))
     least = np.sqrt(amplitudes @ amplitudes / spec.most_power(spec.beam))
 
-    def rows(at_theta: Reals, limit: Reals) -> Complexes:
+    def rows(at: Samples) -> Complexes:
         views = spec.views[:: len(spec.views) // 8 + 1]
-        return np.vstack([view.manifold(at_theta) * amplitudes / limit[:, None] for view in views])
+        return np.vstack([view.manifold(at.directions) * amplitudes / at.limit[:, None] for view in views])
 
     return PhaseProblem(
-        rows(ceilings.theta, ceilings.limit),
-        rows(floors.theta, floors.limit),
+        rows(ceilings),
+        rows(floors),
         peaks,
         caps * (10 ** (-BALANCE_DB / 2 / 20) if problem.intent.equal_beams else 1),
         pairs,
@@ -93,10 +80,8 @@ def _starts(spec: Specification) -> Reals:
     count = max(int(min(_START_WORK / len(positions) ** 2, _MOST_STARTS) * share), min(200 // len(positions), 2), 1)
     later, shakes = np.arange(count) / count, random.normal(size=(count, len(positions)))
     starts = np.tile(np.angle(problem.template.classical_weights()), (count, 1))
-    if floors := problem.limits.floors:
-        high, low = cosd([min(line.start for line in floors), max(line.stop for line in floors)])
-        bends = np.r_[1, random.uniform(0.3, 1.8, count - 1)][:, None] * (high - low) / max(problem.model.aperture, 1)
-        starts = -np.pi * positions * (high + low + bends * positions)
+    if problem.limits.floors:
+        starts = problem.defocused(np.r_[1, random.uniform(0.3, 1.8, count - 1)])
     elif beams := problem.intent.equal_beams:
         turns = np.exp(2j * np.pi * later * 7)[:, None]
         starts = np.angle(problem.model.steering(beams[0]) + turns * problem.model.steering(beams[1]))

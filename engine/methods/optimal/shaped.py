@@ -4,89 +4,45 @@ Limits are relative to the pattern's own peak, which is not convex. The programm
 which bounds the margin; if it comes out lower, it is pinned to 1 where it lies and they are solved again.
 """
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from engine.analysis.pattern import Pattern
-from engine.errors import InputError, SolverError
-from engine.methods.fitting import all_weights, live_rows
+from engine.common import Complexes, InputError, Progress, SolverError, from_db, nth_portion, portion
 from engine.methods.optimal.anchors import Anchor
 from engine.methods.optimal.field_programme import FieldProgramme
-from engine.methods.optimal.power_programme import PowerProgramme, applies_to
-from engine.methods.optimal.specification import Answer, Specification
-from engine.numeric import Complexes, acosd, cosd, from_db
-from engine.progress import Progress, nth_portion, portion
+from engine.methods.optimal.line.global_shape import solve_globally
+from engine.methods.optimal.line.power_programme import PowerProgramme, applies_to
+from engine.methods.optimal.specification import PROVEN_DB, Answer, Specification, better
 
-PROVEN_DB = 0.05
-_PINS = 3
+# Rounds end when one gains less than this. Every start gets a few, and only the best gets the rest.
 _SETTLED_DB = 0.005
 _MOST_ROUNDS = 30
 _TRIAL_ROUNDS = 3
+# The starts: how far each is defocused, and the projections that draw it towards the mask.
 _CHIRPS = (0.0, 0.35, -0.35, 0.7, -0.7, 1.0)
 _PROJECTIONS = 150
-
-
-def _measured(spec: Specification, answer: Answer) -> Answer:
-    return replace(answer, value_db=spec.margin_db(answer.weights))
-
-
-def _better(first: Answer, second: Answer) -> Answer:
-    return second if second.value_db > first.value_db else first
-
-
-def _pins(spec: Specification, weights: Complexes) -> Iterator[float]:
-    """Where the peak may lie: the highest lobe, the floor's highest point and its flanks."""
-    pattern = Pattern(spec.problem.model, weights)
-    yield float(pattern.peak_angles[np.argmax(pattern.peak_db)])
-    ends = [
-        (level, theta)
-        for f in spec.problem.limits.floors
-        for theta, level in ((f.start, f.start_db), (f.stop, f.stop_db))
-    ]
-    corner = max(ends)[1]
-    for side in (0.4, -0.4):
-        yield float(np.clip(acosd(cosd(corner) + side / max(spec.problem.model.aperture, 1)), *spec.problem.model.span))
-
-
-def _global(spec: Specification, progress: Progress) -> Answer:
-    relaxed = PowerProgramme(spec).solve(portion(progress, 0, 0.4))
-    best, bound = _measured(spec, relaxed), relaxed.bound_db or 0.0
-    for index, pin in enumerate(_pins(spec, relaxed.weights)):
-        if bound - best.value_db < PROVEN_DB / 2:
-            break
-        share = nth_portion(portion(progress, 0.4, 1), index, _PINS)
-        with suppress(SolverError, InputError):
-            best = _better(best, _measured(spec, PowerProgramme(spec, pin).solve(share, 10 ** (-bound / 10))))
-    return replace(best, bound_db=bound)
 
 
 def _starts(spec: Specification, progress: Progress) -> list[Complexes]:
     """Excitations with different phase across the beam, each drawn towards the mask by alternating projection."""
     problem, limits = spec.problem, spec.problem.limits
-    model = problem.model
-    theta = acosd(
-        np.linspace(cosd(model.span[0]), cosd(model.span[1]), int(min(8 * model.aperture, 8 * model.size)) + 200)
-    )
-    theta = np.union1d(theta, limits.edges())
-    floor = np.minimum(from_db(limits.floor_db(theta)), 1)
-    ceiling = np.maximum(np.minimum(from_db(limits.ceiling_db(theta)), 1), floor)
+    directions, bend = problem.shaping_grid()
+    floor = np.minimum(from_db(limits.floor_db(directions)), 1)
+    ceiling = np.maximum(np.minimum(from_db(limits.ceiling_db(directions)), 1), floor)
     emphasis = 1 / np.sqrt(np.maximum(ceiling, 1e-3))
-    rows = live_rows(problem, theta)
+    rows = problem.model.free_manifold(directions)
     weighted = rows.conj().T * emphasis**2
     gram = weighted @ rows
     solver = np.linalg.solve(gram + 1e-5 * np.trace(gram).real / len(gram) * np.eye(len(gram)), weighted)
-    u, lit = cosd(theta), cosd(theta[floor > 0])
-    bend = np.pi * model.aperture * (u - lit.mean()) ** 2 / max(np.ptp(lit), 1 / max(model.aperture, 1))
     field = floor[:, None] * np.exp(1j * np.outer(bend, _CHIRPS))
     for step in range(_PROJECTIONS):
         progress(step / _PROJECTIONS, "Finding starts")
         weights = solver @ field
         field = rows @ weights
         field = np.clip(np.abs(field), floor[:, None], ceiling[:, None]) * np.exp(1j * np.angle(field))
-    return [all_weights(problem, column) for column in weights.T]
+    return [problem.model.all_weights(column) for column in weights.T]
 
 
 def _improved(spec: Specification, start: Answer, rounds: int, is_pinned: bool, progress: Progress) -> Answer:
@@ -95,7 +51,7 @@ def _improved(spec: Specification, start: Answer, rounds: int, is_pinned: bool, 
     for index in range(rounds):
         anchors = []
         if is_pinned:
-            pin = next(_pins(spec, answer.weights))
+            pin = spec.problem.model.pattern(answer.weights).highest
             anchors = [Anchor(pin, np.exp(1j * np.angle(spec.problem.model.field(answer.weights)(np.array([pin]))[0])))]
         programme = FieldProgramme(spec, anchors, spec.ceilings, phases=answer.weights)
         first_t = float(from_db(-answer.value_db)) if np.isfinite(answer.value_db) else 1.0
@@ -124,10 +80,10 @@ def _local(spec: Specification, starts: list[Complexes], progress: Progress) -> 
     relaxed = max(trials, key=lambda trial: trial.value_db)
     with suppress(SolverError, InputError):
         relaxed = _improved(spec, relaxed, _MOST_ROUNDS, False, portion(progress, 0.5, 0.8))
-    best = _measured(spec, relaxed)
+    best = spec.measured(relaxed)
     if relaxed.value_db - best.value_db > _SETTLED_DB:
         with suppress(SolverError, InputError):
-            best = _better(best, _measured(spec, _improved(spec, best, _MOST_ROUNDS, True, portion(progress, 0.8, 1))))
+            best = better(best, spec.measured(_improved(spec, best, _MOST_ROUNDS, True, portion(progress, 0.8, 1))))
     return replace(best, bound_db=None)
 
 
@@ -147,7 +103,7 @@ def solve_shaped(spec: Specification, progress: Progress) -> Answer:
     if applies_to(spec):
         # Squaring the levels doubles their range in dB, so very deep nulls can defeat the global method.
         with suppress(SolverError):
-            best = _global(spec, portion(progress, 0, 0.7))
+            best = solve_globally(spec, portion(progress, 0, 0.7))
     if best is None:
         return _local(spec, _starts(spec, portion(progress, 0, 0.1)), portion(progress, 0.1, 1))
     if (best.bound_db or 0) - best.value_db > PROVEN_DB:

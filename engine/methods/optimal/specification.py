@@ -1,25 +1,22 @@
 """What the optimal method is asked for, apart from how it is solved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from engine.analysis.metrics import mask_margin
-from engine.analysis.pattern import Pattern
-from engine.array.model import ArrayModel
-from engine.errors import InputError
-from engine.methods.fitting import live_rows
-from engine.methods.optimal.grating import repeats
-from engine.numeric import Complexes, cosd, from_db
-from engine.problem import Problem
-from engine.target.limits import Limits, Line, clipped, flat
+from engine.analysis import mask_margin
+from engine.antenna import ArrayModel, Direction, Region
+from engine.common import Complexes, InputError, from_db
+from engine.intent import Limits, Problem
 
 # Relative, in the field: 0.03 dB. A finer one serves the other goals, and settles a mask that is met by a hair.
 TOLERANCE = 3.2e-3
 FINE_TOLERANCE = 6e-4
 # The pattern may rise this much above its nominal peak, which leaves a grating lobe room to equal the beam.
 PEAK_SLACK = 2e-5
+PROVEN_DB = 0.05
 PEAK_TOLERANCE = 6e-5
 _CLOSE_SPACING_EFFICIENCY = 0.2
 _WIDE_SPACING_EFFICIENCY = 0.02
@@ -52,45 +49,39 @@ class Specification:
         return [self.problem.model, *self.problem.held_band(self.like)]
 
     @cached_property
-    def grating_lobes(self) -> list[Line]:
+    def grating_lobes(self) -> list[Region]:
         """Regions that are left to themselves, so that the rest of the pattern is as good as it can be."""
-        return [] if self.problem.limits.floors else repeats(self.problem, self.is_loose)
+        return [] if self.problem.limits.floors else self.problem.repeats(self.is_loose)
 
     @cached_property
-    def ceilings(self) -> list[Line]:
+    def ceilings(self) -> list[Any]:
         """Without those at or over 0 dB across the beam: no excitation changes the margin that they leave."""
-        limits = self.problem.limits
-        lines = [line for line in limits.ceilings if not self._caps_margin(line)]
-        for lobe in self.grating_lobes:
-            lines = [*clipped(lines, (0, lobe.start)), *clipped(lines, (lobe.stop, 180))]
+        model, limits = self.problem.model, self.problem.limits
+        regions = model.without([each for each in limits.ceilings if not self._caps_margin(each)], self.grating_lobes)
         if len(self.views) > 1:
-            # No zero can stay put over a band, so a point null is held there as a hair-thin sector.
-            level = min([_BAND_NULL_DB, *(min(line.start_db, line.stop_db) for line in lines)])
-            lines += clipped([flat(zero - 1e-3, zero + 1e-3, level) for zero in limits.zeros], self.problem.model.span)
-        return lines
+            # No zero can stay put over a band, so a point null is held there as a speck of a region.
+            level = min([_BAND_NULL_DB, *(region.ends_db[0] for region in regions)])
+            regions += [speck for zero in limits.zeros for speck in model.speck(zero, level)]
+        return regions
 
-    def _caps_margin(self, line: Line) -> bool:
-        limits = self.problem.limits
-        beams = [(floor.start + floor.stop) / 2 for floor in limits.floors] or self.problem.template.beams
-        return line.start_db == line.stop_db >= 0 and bool(line.covers(np.array(beams)).all())
+    def _caps_margin(self, region: Region) -> bool:
+        beams = [floor.middle for floor in self.problem.limits.floors] or self.problem.template.beams
+        return region.ends_db[1] == region.ends_db[0] >= 0 and bool(region.covers(np.array(beams)).all())
 
     @property
     def enough(self) -> float:
         """A t that is not worth lowering: the margin is absurd, or the levels near the rounding error."""
-        lowest = min((min(line.start_db, line.stop_db) for line in self.ceilings), default=0.0)
+        lowest = min((region.ends_db[0] for region in self.ceilings), default=0.0)
         return float(from_db(min(max(-_MOST_MARGIN_DB, _DEEPEST_LEVEL_DB - lowest), -1)))
 
     @cached_property
-    def beam(self) -> float:
+    def beam(self) -> Direction:
         floors = self.problem.limits.floors
-        if not floors:
-            return float(np.clip(self.problem.template.beams[0], *self.problem.model.span))
-        highest = max(floors, key=lambda line: line.start_db + line.stop_db)
-        return (highest.start + highest.stop) / 2
+        return max(floors, key=lambda floor: sum(floor.ends_db)).middle if floors else self.problem.beams[0]
 
     @cached_property
     def is_widely_spaced(self) -> bool:
-        return bool(np.diff(self.problem.model.positions).min(initial=1) > 0.5 - 1e-9)
+        return self.problem.model.least_gap > 0.5 - 1e-9
 
     @cached_property
     def min_efficiency(self) -> float:
@@ -98,22 +89,24 @@ class Specification:
         problem = self.problem
         if problem.design.method.min_efficiency is not None:
             return max(problem.design.method.min_efficiency, 1e-12)
-        spread = sum(
-            float(cosd(line.start) - cosd(line.stop)) * 10 ** (min(line.start_db + line.stop_db, 0) / 20)
-            for line in problem.limits.floors
+        spreads = (
+            problem.model.lobes_in(each) * 10 ** (min(sum(each.ends_db), 0) / 20) for each in problem.limits.floors
         )
-        beamwidths = len(problem.template.beams) + problem.model.aperture * spread
+        beamwidths = len(problem.template.beams) + sum(spreads)
         return (_WIDE_SPACING_EFFICIENCY if self.is_widely_spaced else _CLOSE_SPACING_EFFICIENCY) / beamwidths
 
-    def most_power(self, theta: float) -> float:
-        """The largest Σ|w|² that keeps the efficiency, for a peak of 1 at θ."""
-        row = live_rows(self.problem, np.array([theta]))
+    def most_power(self, direction: Direction) -> float:
+        """The largest Σ|w|² that keeps the efficiency, for a peak of 1 in a direction."""
+        row = self.problem.model.free_manifold(np.array([direction]))
         return 1 / (self.min_efficiency * max(float(np.vdot(row, row).real), 1e-200))
 
     def margin_db(self, weights: Complexes) -> float:
         """The margin that an excitation really has, at the worst frequency, without the ceilings that only cap it."""
         limits = Limits(tuple(self.ceilings), self.problem.limits.floors)
-        return min((mask_margin(Pattern(view, weights), limits) or (np.inf,))[0] for view in self.views)
+        return min((mask_margin(view.pattern(weights), limits) or (np.inf,))[0] for view in self.views)
+
+    def measured(self, answer: Answer) -> Answer:
+        return replace(answer, value_db=self.margin_db(answer.weights))
 
     def unreachable(self) -> InputError:
         if self.problem.design.method.min_efficiency:
@@ -125,3 +118,7 @@ class Specification:
             else "move it to where the elements radiate"
         )
         return InputError(f"no efficient excitation has its peak at the beam; {cure}", "target.look_deg")
+
+
+def better(first: Answer, second: Answer) -> Answer:
+    return second if second.value_db > first.value_db else first

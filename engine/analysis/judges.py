@@ -1,0 +1,45 @@
+"""The table of geometries: how each one's patterns are measured and judged."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from engine.analysis.aims import Aim
+from engine.analysis.band import BandResponse
+from engine.analysis.line import aims, band, measured, metrics, warnings
+from engine.analysis.line.shape_charts import shape_charts
+from engine.analysis.metrics import Metrics
+from engine.analysis.notice import Notice
+from engine.antenna import ArrayModel, MeasuredCut
+from engine.antenna.line import LineModel
+from engine.common import Chart, Complexes, Progress
+from engine.design import Design
+from engine.intent import Problem
+from engine.intent.line import LineProblem
+
+
+@dataclass(frozen=True)
+class Judge:
+    """`aims` are what the ideal pattern achieves of the intent; if strict, one that it misses is no excuse."""
+
+    problem: type[Problem]
+    measure: Callable[[Any, Any], Metrics]
+    warnings: Callable[[Any, Any, Any], list[Notice]]
+    aims: Callable[[Any, Any, Any, bool], list[Aim]]
+    band: Callable[[Any, Complexes, str, Progress], BandResponse]
+    compare: Callable[[Any, MeasuredCut, Any, Any], Any]
+    shape_charts: Callable[[Any, Progress], tuple[Chart, ...]]
+
+
+_JUDGES: dict[type[ArrayModel], Judge] = {
+    LineModel: Judge(LineProblem, metrics.measure, warnings.warnings_for, aims.aims_of, band.band_response,
+                     measured.compare, shape_charts),
+}  # fmt: skip
+
+
+def judge_of(problem: Problem) -> Judge:
+    return _JUDGES[type(problem.model)]
+
+
+def problem_of(design: Design, model: ArrayModel) -> Problem:
+    return _JUDGES[type(model)].problem.of(design, model)

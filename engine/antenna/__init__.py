@@ -1,0 +1,7 @@
+"""The interface of every array: its manifold, samples of a region, and the true peaks of a pattern."""
+
+from engine.antenna.coverage import Sphere, grid_of, unit_vectors
+from engine.antenna.cut import Cut, MeasuredCut
+from engine.antenna.model import ArrayModel
+from engine.antenna.pattern import Field, Pattern
+from engine.antenna.regions import OPEN_DB, Direction, Directions, Region, Samples, lowest_db

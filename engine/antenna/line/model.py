@@ -1,0 +1,155 @@
+"""A line of elements: F(θ) = Σ wₙ·gₙ(θ)·exp(+j2π·xₙ·cos θ)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from engine.antenna.line.elements import Element
+from engine.antenna.line.factor import ArrayFactor, phases
+from engine.antenna.line.pattern import LinePattern
+from engine.antenna.line.sampling import FineGrid, coarse, open_gaps
+from engine.antenna.line.sectors import Sector, clipped, flat
+from engine.antenna.model import ArrayModel
+from engine.antenna.pattern import Field
+from engine.antenna.regions import Direction, Directions, Samples
+from engine.common import DIRECTIONS, Complexes, Indices, Reals, acosd, blocks, cosd, quadrature
+from engine.design import Array, numbered
+
+
+@dataclass(frozen=True, eq=False)
+class LineModel(ArrayModel):
+    """`axis` is that of a simulator's model, along which the elements lie."""
+
+    element: Element | None = None
+    axis: str = "x"
+
+    @classmethod
+    def ideal(cls, positions: Reals) -> Self:
+        return cls(positions - (positions[0] + positions[-1]) / 2, np.ones(len(positions), bool))
+
+    def laid_out(self, array: Array) -> Self:
+        """The same kind of element at an array's places."""
+        positions, live = self.ideal(array.wavelengths()).positions, np.ones(array.size, bool)
+        live[np.array(array.failed, int) - 1] = False
+        return replace(self, positions=positions, live=live, ports=numbered(array.ports, array.size))
+
+    @property
+    def aperture(self) -> float:
+        return float(self.positions[-1] - self.positions[0])
+
+    @property
+    def least_gap(self) -> float:
+        return float(np.diff(self.positions).min(initial=1))
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The angles at which the pattern is known."""
+        return self.element.span if self.element else (0.0, 180.0)
+
+    @property
+    def view_deg(self) -> float:
+        return self.span[1] - self.span[0]
+
+    @property
+    def element_scale(self) -> float:
+        return float(np.abs(self.element.gain(self.evenly(19))).max()) if self.element else 1.0
+
+    @cached_property
+    def spacing(self) -> float | None:
+        """The common gap of a uniform array; None for any other."""
+        if self.size == 1:
+            return 0.5
+        gap = self.aperture / (self.size - 1)
+        return gap if np.abs(np.diff(self.positions) - gap).max() < 1e-8 * gap else None
+
+    def points(self, array: Array) -> Reals:
+        return np.outer(array.wavelengths(), DIRECTIONS[self.axis])
+
+    def joined(self, *parts: Directions | Sequence[Direction]) -> Reals:
+        return np.concatenate(parts, dtype=float)
+
+    def cosines(self, theta: Reals) -> Reals:
+        return cosd(theta)[:, None]
+
+    def offsets(self, theta: Reals, origin: float) -> Reals:
+        return cosd(theta) - cosd(origin)
+
+    def beside(self, theta: Reals, lobes: Reals) -> Reals:
+        return acosd(np.add.outer(cosd(theta), lobes / max(self.aperture, 1))).clip(*self.span).ravel()
+
+    def is_well_inside(self, theta: Reals) -> Indices:
+        return (theta > self.span[0]) & (theta < self.span[1])
+
+    def slopes(self, theta: float) -> Complexes:
+        step = 0.002 / (self.aperture + 1)
+        if not self.is_well_inside(sides := np.array([theta + step, theta - step])).all():
+            return np.empty((0, self.size), complex)
+        return np.subtract(*self.manifold(sides))[None]
+
+    def radiators(self, theta: Reals, is_rough: bool = False) -> Complexes:
+        rows = phases(cosd(theta), self.positions, is_rough)
+        if self.element:
+            rows *= self.element.gain(theta).reshape(len(theta), self.size if self.is_embedded else 1)
+        return rows
+
+    def field(self, weights: Complexes) -> Field:
+        currents, element = self.radiating(weights), self.element
+        if self.is_embedded:
+            return lambda theta: np.concatenate(
+                [self.radiators(theta[part]) @ currents for part in blocks(max(len(theta), 1), 4 * self.size)]
+            )
+        factor = ArrayFactor(self.positions, currents)
+        if element is None:
+            return lambda theta: factor(cosd(theta))
+        return lambda theta: factor(cosd(theta)) * element.gain(theta)
+
+    def pattern(self, weights: Complexes) -> LinePattern:
+        return LinePattern(self, weights)
+
+    def power_matrix(self) -> Complexes | None:
+        if self.element and self.element.ring_power is None:
+            return self.element.power_matrix() if self.element.power_matrix else None
+        theta, steps = quadrature(0, 180, self.aperture + (100 if self.element else 0))
+        steps = steps * np.sin(np.radians(theta)) / 2
+        if self.element and self.element.ring_power:
+            steps *= self.element.ring_power(theta)
+        bare, gram = replace(self, element=None), np.zeros((self.size, self.size), complex)
+        for part in blocks(len(theta), self.size):
+            rows = bare.manifold(theta[part])
+            gram += (rows.conj().T * steps[part]) @ rows
+        return gram
+
+    def evenly(self, count: int) -> Reals:
+        return np.linspace(*self.span, count)
+
+    def quadrature(self, extra: float) -> tuple[Reals, Reals]:
+        return quadrature(*self.span, self.aperture + extra)
+
+    def samples(self, regions: Sequence[Sector], density: float = 1.0, extra: float = 0.0) -> Samples:
+        return coarse(regions, density * self.aperture + extra)
+
+    def search(self, regions: Sequence[Sector]) -> FineGrid:
+        return FineGrid(regions, self.aperture)
+
+    def gaps(self, regions: Sequence[Sector]) -> list[Sector]:
+        return open_gaps(regions, self.span)
+
+    def without(self, regions: Sequence[Sector], holes: Sequence[Sector]) -> list[Sector]:
+        for hole in holes:
+            regions = [*clipped(regions, (0, hole.start)), *clipped(regions, (hole.stop, 180))]
+        return list(regions)
+
+    def speck(self, theta: float, level_db: float) -> list[Sector]:
+        return list(clipped([flat(theta - 1e-3, theta + 1e-3, level_db)], self.span))
+
+    def lobes_in(self, region: Sector) -> float:
+        return float(self.aperture * (cosd(region.start) - cosd(region.stop)))
+
+    def null_rows(self, region: Sector, count: int) -> Complexes:
+        """Zeros at Chebyshev nodes, which give the lowest ripple for their number."""
+        high, low = cosd([region.start, region.stop])
+        nodes = np.cos((np.arange(count) + 0.5) * np.pi / max(count, 1))
+        return self.manifold(acosd((high + low) / 2 + (high - low) / 2 * nodes))

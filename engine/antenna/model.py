@@ -1,0 +1,199 @@
+"""The array as methods, the code search, the tolerance study and exports see it, whatever its geometry."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from engine.antenna.pattern import Field, Pattern
+from engine.antenna.phasors import phasors
+from engine.antenna.regions import Direction, Directions, PeakSearch, Samples
+from engine.common import Complexes, Indices, Reals
+from engine.design import Array, Port
+
+
+@dataclass(frozen=True, eq=False)
+class ArrayModel(ABC):
+    """F(r̂) = Σ wₙ·gₙ(r̂)·exp(+j2π·r̂·pₙ), with the `positions` pₙ in wavelengths from the array's centre.
+
+    `coupling` turns applied weights into radiating ones. `live` is False for elements that are switched off.
+    `delays` are the phases that true time delay adds away from the design frequency. `element_at` and `coupling_at`
+    give those two at a ratio of the design frequency, where files hold several. `ports` and `idle_sources` say what a
+    simulator calls the elements, and which of its sources are not used. A lobe is 1/aperture in direction cosines.
+    """
+
+    positions: Reals
+    live: Indices
+    element: Any = None
+    coupling: Complexes | None = None
+    scattering: Complexes | None = None
+    delays: Complexes | None = None
+    assumptions: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    element_at: Callable[[float], Any] | None = None
+    coupling_at: Callable[[float], Complexes] | None = None
+    ports: tuple[Port, ...] = ()
+    idle_sources: tuple[str, ...] = ()
+
+    @property
+    @abstractmethod
+    def aperture(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def least_gap(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def element_scale(self) -> float:
+        """The size of one element's field, which imported patterns give in any unit."""
+
+    @abstractmethod
+    def points(self, array: Array) -> Reals:
+        """Each element's x, y and z in a simulator's model, in wavelengths."""
+
+    @abstractmethod
+    def joined(self, *parts: Directions | Sequence[Direction]) -> Directions:
+        """Several lists of directions as one."""
+
+    @abstractmethod
+    def cosines(self, directions: Directions) -> Reals:
+        """A row for each direction: its cosine to each axis along which elements can lie."""
+
+    @abstractmethod
+    def offsets(self, directions: Directions, origin: Direction) -> Reals:
+        """How far each direction is from one, in cosines. It has a sign where there are only two ways."""
+
+    @abstractmethod
+    def beside(self, directions: Directions, lobes: Reals) -> Directions:
+        """For each direction and each way to leave it, those that lie so many lobes away, or at the edge of view."""
+
+    @abstractmethod
+    def is_well_inside(self, directions: Directions) -> Indices:
+        """False at the edge of view."""
+
+    @abstractmethod
+    def slopes(self, direction: Direction) -> Complexes:
+        """Rows in proportion to the manifold's derivatives, for each way in which a peak there could move."""
+
+    @abstractmethod
+    def radiators(self, directions: Directions, is_rough: bool = False) -> Complexes:
+        """The field of each element by itself, before coupling. Rough ones are in single precision."""
+
+    @abstractmethod
+    def field(self, weights: Complexes) -> Field: ...
+
+    @abstractmethod
+    def pattern(self, weights: Complexes) -> Pattern: ...
+
+    @abstractmethod
+    def power_matrix(self) -> Complexes | None:
+        """The R for which wᴴ·R·w is |F|² averaged over the sphere; None where the element data do not tell."""
+
+    @abstractmethod
+    def evenly(self, count: int) -> Directions:
+        """All directions, with this many samples across the view."""
+
+    @abstractmethod
+    def quadrature(self, extra: float) -> tuple[Directions, Reals]:
+        """Nodes and weights over all directions, for a pattern as fine as that of an aperture `extra` λ larger."""
+
+    @abstractmethod
+    def samples(self, regions: Sequence[Any], density: float = 1.0, extra: float = 0.0) -> Samples:
+        """Three samples a lobe, or `density` times as many, for an aperture that is `extra` λ larger."""
+
+    @abstractmethod
+    def search(self, regions: Sequence[Any]) -> PeakSearch: ...
+
+    @abstractmethod
+    def gaps(self, regions: Sequence[Any]) -> list[Any]:
+        """What no region covers, as regions at `OPEN_DB`."""
+
+    @abstractmethod
+    def without(self, regions: Sequence[Any], holes: Sequence[Any]) -> list[Any]: ...
+
+    @abstractmethod
+    def speck(self, direction: Direction, level_db: float) -> list[Any]:
+        """The least region round a direction."""
+
+    @abstractmethod
+    def lobes_in(self, region: Any) -> float: ...
+
+    @abstractmethod
+    def null_rows(self, region: Any, count: int) -> Complexes:
+        """So many combinations of the weights that, where they vanish, hold a region's field lowest."""
+
+    @property
+    def size(self) -> int:
+        return len(self.positions)
+
+    @property
+    def view_deg(self) -> float:
+        """How many degrees `evenly` spreads its count over."""
+        return 180.0
+
+    @property
+    def is_embedded(self) -> bool:
+        return self.element is not None and self.element.is_embedded
+
+    @property
+    def changes_with_frequency(self) -> bool:
+        """Whether more than the positions do."""
+        return bool(self.element_at or self.coupling_at)
+
+    def paths(self, directions: Directions) -> Reals:
+        """r̂·pₙ in wavelengths, directions by elements."""
+        return self.cosines(directions) @ self.positions.reshape(self.size, -1).T
+
+    def steering(self, direction: Direction) -> Complexes:
+        """The phases that point an ideal array there."""
+        return np.exp(-2j * np.pi * self.paths(np.array([direction]))[0])
+
+    def manifold(self, directions: Directions) -> Complexes:
+        rows = self.radiators(directions)
+        rows = rows if self.coupling is None else rows @ self.coupling
+        return rows if self.delays is None else rows * self.delays
+
+    def radiating(self, weights: Complexes) -> Complexes:
+        weights = weights if self.delays is None else weights * self.delays
+        return weights if self.coupling is None else self.coupling @ weights
+
+    @property
+    def freedom(self) -> int:
+        """How many weights can be chosen."""
+        return int(self.live.sum())
+
+    def free(self, rows: Complexes) -> Complexes:
+        """Rows over all elements as rows over the weights that can be chosen."""
+        return rows if self.live.all() else rows[..., self.live]
+
+    def free_manifold(self, directions: Directions) -> Complexes:
+        return self.free(self.manifold(directions))
+
+    def all_weights(self, free: Complexes) -> Complexes:
+        """The inverse of `free`, for a vector or for columns."""
+        weights = np.zeros((self.size, *free.shape[1:]), complex)
+        weights[self.live] = free
+        return weights
+
+    def at_frequency(self, ratio: float, delayed_to: Direction = None) -> Self:
+        """The array at `ratio` times the design frequency.
+
+        With `delayed_to`, the steering to that direction is by true time delay rather than by phase.
+        """
+        delays = None if delayed_to is None else phasors((1 - ratio) * self.paths(np.array([delayed_to]))[0])
+        return replace(
+            self,
+            positions=self.positions * ratio,
+            delays=delays,
+            element=self.element_at(ratio) if self.element_at else self.element,
+            coupling=self.coupling_at(ratio) if self.coupling_at else self.coupling,
+        )
+
+    def scaled(self, factor: float) -> Self:
+        """The same array with its field multiplied."""
+        return replace(
+            self, delays=np.full(self.size, complex(factor)) if self.delays is None else self.delays * factor
+        )

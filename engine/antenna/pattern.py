@@ -1,0 +1,62 @@
+"""The pattern of one excitation, with its true peaks, whatever the geometry."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from copy import copy
+from typing import Any, Self
+
+import numpy as np
+
+from engine.antenna.regions import Direction, Directions
+from engine.common import FLOOR_DB, Complexes, Reals
+
+Field = Callable[[Directions], Complexes]
+_TINY = 10 ** (FLOOR_DB / 10)
+
+
+def power_db(power: Reals) -> Reals:
+    return 10 * np.log10(np.maximum(power, _TINY))
+
+
+class Pattern(ABC):
+    """Levels are dB relative to the highest peak, whose |F|² is `top_power`. `peaks` are the local maxima."""
+
+    model: Any
+    weights: Complexes
+    field: Field
+    top_power: float
+    peaks: Directions
+    peak_db: Reals
+
+    @abstractmethod
+    def worst_against(self, region: Any, is_floor: bool = False) -> tuple[float, Direction]:
+        """The least margin to a region's level, in dB, and where it is."""
+
+    @abstractmethod
+    def top_near(self, direction: Direction) -> Direction:
+        """The peak of the lobe that holds a direction."""
+
+    @abstractmethod
+    def degrees_to(self, first: Direction, second: Direction) -> float: ...
+
+    @abstractmethod
+    def above(self, level_db: float) -> Directions:
+        """Close samples of where the pattern is over a level."""
+
+    @property
+    def highest(self) -> Direction:
+        return self.peaks[np.argmax(self.peak_db)]
+
+    def power(self, directions: Directions) -> Reals:
+        field = self.field(directions)
+        return field.real**2 + field.imag**2
+
+    def level_db(self, directions: Directions) -> Reals:
+        return power_db(self.power(directions) / self.top_power)
+
+    def scaled(self, factor: float) -> Self:
+        """Of the same weights times a positive factor, which changes no level."""
+        other = copy(self)
+        other.weights, other.field = self.weights * factor, lambda directions: self.field(directions) * factor
+        other.top_power = self.top_power * factor**2
+        return other

@@ -1,0 +1,29 @@
+"""Complex exponentials in bulk, which are most of the cost of a manifold."""
+
+import numpy as np
+
+from engine.common import Complexes, Reals
+
+_STEPS = 4096
+_CIRCLE = np.exp(2j * np.pi * np.fft.fftfreq(_STEPS))
+# Under this many entries NumPy's own sine and cosine cost less than the calls that the table needs.
+_FEW_PHASES = 1000
+
+
+def phasors(turns: Reals, is_rough: bool = False) -> Complexes:
+    """exp(+j2π·turns), which it overwrites: the nearest step of a table, turned on by a short series."""
+    if is_rough:
+        turns -= np.rint(turns)
+        angle, result = turns.astype("float32") * np.float32(2 * np.pi), np.empty(turns.shape, "complex64")
+        result.real, result.imag = np.cos(angle), np.sin(angle)
+        return result
+    if turns.size < _FEW_PHASES:
+        return np.exp(2j * np.pi * turns)
+    turns *= _STEPS
+    steps, result = np.rint(turns), np.empty(turns.shape, complex)
+    turns -= steps
+    turns *= 2 * np.pi / _STEPS
+    square = turns * turns
+    result.real, result.imag = 1 + square * (square * (1 / 24) - 0.5), turns * (1 - square * (1 / 6))
+    result *= _CIRCLE.take(steps.astype("int64") & (_STEPS - 1))
+    return result

@@ -1,0 +1,24 @@
+"""What every package needs: errors, array types and decibels, progress and cancelling, and plain data for a chart."""
+
+from engine.common.chart import Chart, Series
+from engine.common.errors import Cancelled, InputError, MissingFileError, SolverError, naming
+from engine.common.interruption import interruptible
+from engine.common.numeric import (
+    DIRECTIONS,
+    FLOOR_DB,
+    HERTZ,
+    METRES,
+    SPEED_OF_LIGHT,
+    Complexes,
+    Indices,
+    Reals,
+    acosd,
+    blocks,
+    cosd,
+    from_db,
+    phasor,
+    quadrature,
+    to_db,
+)  # fmt: skip
+from engine.common.progress import Progress, nth_portion, portion, silent
+from engine.common.threads import threads_for

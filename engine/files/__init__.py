@@ -1,0 +1,23 @@
+"""Everything on disk: the design file, loading a design's data, and readers, imports and writers."""
+
+from engine.files.design_file import MAX_DESIGN_BYTES, load_design, read_toml, relocated, save_design
+from engine.files.disk import read_bytes, write_atomically
+from engine.files.imports.choices import with_choice, with_role
+from engine.files.imports.elements import with_positions
+from engine.files.imports.uses import USES, Import, prepare_import
+from engine.files.loading.array import build_model
+from engine.files.loading.data import load_data
+from engine.files.package import save_package
+from engine.files.profiles import GAIN_KEYS, GAIN_PART, PHASE_PART, TYPICAL, save_profile, with_hardware, with_profile
+from engine.files.readers.column import ROLE_NAMES, Column
+from engine.files.readers.element_tables import excitations_from
+from engine.files.readers.inspection import inspect_file
+from engine.files.readers.kinds import KINDS, MEASURED_KINDS
+from engine.files.readers.names import natural
+from engine.files.readers.numbers import decimal_mark, to_number
+from engine.files.readers.positions import positions_from
+from engine.files.readers.reading import Reading
+from engine.files.readers.table import Table, parse_table
+from engine.files.writers.contents import DEFAULT_SOURCE_NAMES, Contents, phases_deg
+from engine.files.writers.csv_file import delimited
+from engine.files.writers.table import FORMATS, export, render, summary

@@ -1,0 +1,52 @@
+"""Everything that a job takes from disk. Nothing after `load_data` reads a file."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from engine.antenna import MeasuredCut
+from engine.bench import MeasuredParts
+from engine.common import InputError, Progress, naming, silent
+from engine.design import Design
+from engine.files.loading.array import build_model
+from engine.files.readers.cache import patterns_of, remembered
+from engine.files.readers.hardware import read_calibration, read_states
+from engine.files.readers.reading import Reading
+from engine.results import DesignData
+
+Value = TypeVar("Value")
+
+
+def _measured_parts(design: Design, progress: Progress) -> MeasuredParts:
+    count, hertz, readings = design.array.size, design.array.frequency_hz, []
+
+    def measured(key: str, read: Callable[[Reading], Value]) -> Value | None:
+        if (source := design.get(f"hardware.{key}")) is None:
+            return None
+        fresh = Reading(source, hertz)
+        with naming(f"hardware.{key}"):
+            value, reading = remembered(source, (key, hertz, count), lambda: (read(fresh), fresh))
+        readings.append(reading)
+        return value
+
+    return MeasuredParts(
+        measured("attenuator_table", lambda reading: read_states(reading, False, progress)),
+        measured("phase_table", lambda reading: read_states(reading, True, progress)),
+        measured("calibration", lambda reading: read_calibration(reading, count, progress)),
+        tuple(words for reading in readings if reading.kind == "touchstone" for words in reading.assumptions),
+        tuple(words for reading in readings for words in (*reading.frequency_doubts(hertz), *reading.doubts)),
+    )
+
+
+def _measured_cut(design: Design, progress: Progress) -> MeasuredCut | None:
+    if design.measurement is None:
+        return None
+    with naming("measurement.cut"):
+        reading = patterns_of(design, design.measurement.cut, "array", progress)
+        if len(reading.cuts) != 1:
+            raise InputError(f"one cut is needed, and {len(reading.cuts)} were read; choose its columns")
+    doubts = (*reading.frequency_doubts(design.array.frequency_hz), *reading.doubts)
+    return MeasuredCut(reading.cuts[0], tuple(reading.assumptions), doubts)
+
+
+def load_data(design: Design, progress: Progress = silent) -> DesignData:
+    return DesignData(build_model(design, progress), _measured_parts(design, progress), _measured_cut(design, progress))

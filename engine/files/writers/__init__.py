@@ -1,0 +1,1 @@
+"""One module an export format, listed in `table`."""

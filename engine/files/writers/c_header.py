@@ -1,0 +1,44 @@
+"""The codes and their words as constant C arrays, in the order of the channels."""
+
+import numpy as np
+
+from engine.bench import hex_digits
+from engine.common import Indices, InputError
+from engine.design import are_plain
+from engine.files.writers.comments import commented, preamble
+from engine.files.writers.contents import Contents, decimal
+
+
+def _array(name: str, codes: Indices, is_table: bool, style: str = "{}") -> str:
+    kind = next(f"uint{bits}_t" for bits in (8, 16, 32) if codes.max() < 2**bits)
+    rows = ["{" + ", ".join(map(style.format, row)) + "}" for row in codes]
+    if not is_table:
+        return f"static const {kind} lobesmith_{name}[LOBESMITH_CHANNELS] = {rows[0]};"
+    body = "".join(f"    {row},\n" for row in rows)
+    return f"static const {kind} lobesmith_{name}[LOBESMITH_BEAMS][LOBESMITH_CHANNELS] = {{\n{body}}};"
+
+
+def write(contents: Contents) -> bytes:
+    design, beams = contents.design, contents.beams
+    if beams[0].channels is None:
+        raise InputError("a C header holds codes, which need this section", "hardware")
+    order, about = np.argsort(beams[0].channels), preamble(contents, "codes", "words", "angles")
+    about.append("Index 0 is channel 1.")
+    about += [f"Channel {beams[0].channels[element - 1]} is meant to be off." for element in design.array.failed]
+    if not are_plain(contents.ports):
+        about += [f"Channel {at}: {contents.ports[element].label}." for at, element in enumerate(order, 1)]
+    lines = ["/*", *commented(about, " *"), " */"]
+    lines += ["#ifndef LOBESMITH_CODES_H", "#define LOBESMITH_CODES_H", "", "#include <stdint.h>", ""]
+    lines.append(f"#define LOBESMITH_CHANNELS {design.array.size}")
+    if contents.is_table:
+        looks = ", ".join(decimal(beam.look_deg) for beam in beams)
+        lines += [f"#define LOBESMITH_BEAMS {len(beams)}", ""]
+        lines.append(f"static const double lobesmith_look_deg[LOBESMITH_BEAMS] = {{{looks}}};")
+    for name in ("attenuator_codes", "phase_codes"):
+        lines += ["", _array(name, np.array([getattr(beam, name)[order] for beam in beams]), contents.is_table)]
+    words = list(map(contents.words, beams))
+    for name, key in (("attenuator_word", "gain_word"), ("phase_word", "phase_word")):
+        if name in words[0]:
+            style = f"0x{{:0{hex_digits(design.get(f'hardware.{key}'))}X}}"
+            lines += ["", _array(f"{name}s", np.array([each[name][order] for each in words]), contents.is_table, style)]
+    return "".join(line + "\n" for line in [*lines, "", "#endif"]).encode()

@@ -1,0 +1,157 @@
+"""The numbers that every export draws on: the table of elements, and the metrics."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from engine.antenna import ArrayModel
+from engine.bench import element_words
+from engine.common import SPEED_OF_LIGHT, Complexes, Indices, InputError, Reals, to_db
+from engine.design import Design, Port, are_plain
+from engine.results import Beam, BeamTable, Result, beam_of
+
+DEFAULT_SOURCE_NAMES = "Port{n}:1"
+
+
+@dataclass(frozen=True)
+class Contents:
+    """One result or a beam table, and the options of the simulator formats, which hold a single set of weights.
+
+    Without `source_names` and `segment`, each element has those that it was imported with.
+    """
+
+    subject: Result | BeamTable
+    as_built: bool = False
+    source_names: str | None = None
+    segment: int | None = None
+
+    @property
+    def design(self) -> Design:
+        return self.subject.design
+
+    @property
+    def is_table(self) -> bool:
+        return isinstance(self.subject, BeamTable)
+
+    @cached_property
+    def beams(self) -> tuple[Beam, ...]:
+        return self.subject.beams if isinstance(self.subject, BeamTable) else (beam_of(self.subject),)
+
+    @property
+    def weights(self) -> Complexes:
+        """The one set of weights that was asked for."""
+        beam = self.beams[0]
+        if not self.as_built:
+            return beam.weights
+        if beam.built_weights is None:
+            raise InputError("as-built weights need this section", "hardware")
+        return beam.built_weights
+
+    @property
+    def ports(self) -> tuple[Port, ...]:
+        return self.beams[0].ports
+
+    @property
+    def model(self) -> ArrayModel:
+        assert isinstance(self.subject, Result)
+        return self.subject.problem.model
+
+    @property
+    def port_order(self) -> list[int]:
+        """The elements, from 0, in the order in which the simulator numbers them."""
+        return sorted(range(len(self.ports)), key=lambda element: self.ports[element].number or 0)
+
+    @cached_property
+    def _port_columns(self) -> dict[str, Any]:
+        ports = self.ports
+        if are_plain(ports):
+            return {}
+        columns: dict[str, Any] = {"port": np.array([port.number for port in ports])}
+        if any(port.name for port in ports):
+            columns["source"] = np.array([port.name for port in ports])
+        if any(port.tag is not None for port in ports):
+            columns["tag"] = np.array([port.number if port.tag is None else port.tag for port in ports])
+        if any(port.segment for port in ports):
+            columns["segment"] = np.array([port.segment or 1 for port in ports])
+        return columns
+
+    def words(self, beam: Beam) -> dict[str, Indices]:
+        """The words of a beam's codes, by element, where the hardware states their format."""
+        if self.design.hardware is None or beam.attenuator_codes is None or beam.phase_codes is None:
+            return {}
+        return element_words(self.design, beam.attenuator_codes, beam.phase_codes)
+
+    @property
+    def warning_lines(self) -> list[str]:
+        return [f"Warning ({notice.code}): {notice.message}" for notice in self.subject.warnings]
+
+    def _beam_columns(self, beam: Beam) -> dict[str, Any]:
+        array, weights = self.design.array, beam.weights
+        columns = {
+            "element": np.arange(1, len(weights) + 1),
+            f"position_{array.unit}": array.places(),
+            "amplitude": np.abs(weights),
+            "amplitude_db": to_db(weights),
+            "phase_deg": phases_deg(weights),
+            "real": weights.real + 0.0,
+            "imag": weights.imag + 0.0,
+        }
+        if beam.built_weights is None:
+            return columns | self._port_columns
+        return columns | {
+            "channel": beam.channels,
+            "attenuator_code": beam.attenuator_codes,
+            "phase_code": beam.phase_codes,
+            "built_amplitude_db": to_db(beam.built_weights),
+            "built_phase_deg": phases_deg(beam.built_weights),
+            **self.words(beam),
+            **self._port_columns,
+        }
+
+    def columns(self) -> dict[str, Any]:
+        """A row for each element of each beam. Only the `built_` columns are as built."""
+        parts = [self._beam_columns(beam) for beam in self.beams]
+        if not self.is_table:
+            return parts[0]
+        size = self.design.array.size
+        leading = {
+            "beam": np.repeat(np.arange(1, len(parts) + 1), size),
+            "look_deg": np.repeat([beam.look_deg for beam in self.beams], size),
+        }
+        return leading | {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    def figures(self) -> dict[str, list[float | None]]:
+        """The single-number metrics, a value for each beam. Names that begin with `built_` are as built."""
+        names = [name for name, value in vars(self.beams[0].metrics).items() if not isinstance(value, tuple)]
+        if self.beams[0].metrics.realised_gain_dbi is None:
+            names.remove("realised_gain_dbi")
+        sets = {"built_" * bool(self.design.hardware): [beam.metrics for beam in self.beams]}
+        if isinstance(self.subject, Result):
+            sets = {"": [self.subject.metrics]} | sets
+        figures: dict[str, list[float | None]] = {"look_deg": [beam.look_deg for beam in self.beams]}
+        for prefix, rows in sets.items():
+            figures |= {prefix + name: [getattr(metrics, name) for metrics in rows] for name in names}
+            for index in range(len(self.design.target.nulls)):
+                figures[f"{prefix}null_{index + 1}_db"] = [metrics.null_levels_db[index] for metrics in rows]
+        return figures
+
+    def layout(self) -> tuple[list[list[str]], str]:
+        """For CST and FEKO: rows of port, x, y, z in metres, magnitude, phase and three rotations; and the hertz."""
+        array = self.design.array
+        if array.frequency_hz is None:
+            raise InputError("this format gives positions in metres, which needs the frequency", "array.frequency_hz")
+        points = self.model.points(array) * SPEED_OF_LIGHT / array.frequency_hz
+        values = np.column_stack([points, np.abs(self.weights), phases_deg(self.weights), np.zeros((len(points), 3))])
+        rows = [[str(self.ports[element].number), *map(decimal, values[element])] for element in self.port_order]
+        return rows, decimal(array.frequency_hz)
+
+
+def phases_deg(weights: Complexes) -> Reals:
+    return np.degrees(np.angle(weights)) + 0.0
+
+
+def decimal(value: float) -> str:
+    """Twelve significant digits with no exponent, which not every simulator reads."""
+    return np.format_float_positional(round(value, 24) + 0.0, 12, unique=False, fractional=False, trim="-")

@@ -1,1 +1,0 @@
-"""Export formats: one module each, listed in `table`."""

@@ -1,0 +1,6 @@
+"""What is wanted of an array: a template, limits, and the `Problem` that methods solve."""
+
+from engine.intent.intent import BALANCE_DB, NULL_DB, POINTING_WIDTHS, RIPPLE_DB, SIDELOBE_SLACK_DB, TWIN_DB, Intent
+from engine.intent.limits import Limits
+from engine.intent.problem import Problem
+from engine.intent.tapers.polynomial import polynomial_taper, scale_factor

@@ -1,0 +1,176 @@
+"""A design turned into what methods work on: a manifold, a template and limits."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol, Self
+
+import numpy as np
+
+from engine.antenna import ArrayModel, Direction, Directions, lowest_db
+from engine.common import Complexes, Indices, Reals, from_db
+from engine.design import Design
+from engine.intent.intent import Intent
+from engine.intent.limits import Limits
+
+_MOST_FREQUENCIES = 41
+
+
+class Template(Protocol):
+    """The wanted pattern, computed for the `ideal` array, with its phase referred to the array's centre."""
+
+    @property
+    def ideal(self) -> ArrayModel: ...
+
+    @property
+    def look(self) -> Direction: ...
+
+    @property
+    def beams(self) -> tuple[Direction, ...]:
+        """The lobes that the shape asks for."""
+
+    @property
+    def curve(self) -> Any:
+        """The drawn beam of a shape that is not made from weights."""
+
+    def field(self, directions: Directions, /) -> Complexes: ...
+
+    def magnitude(self, directions: Directions, /) -> Reals: ...
+
+    def classical_weights(self) -> Complexes: ...
+
+    def details(self) -> dict[str, float]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Problem(ABC):
+    design: Design
+    model: ArrayModel
+    template: Template
+    intent: Intent
+    # The design's own, and those with what `optimal` adds to them for the intent.
+    own_limits: Limits
+    limits: Limits
+    # In a drag, the last answer. A method may then start from it, and settle for less.
+    near: Complexes | None = None
+
+    @classmethod
+    @abstractmethod
+    def of(cls, design: Design, model: Any) -> Self: ...
+
+    @property
+    @abstractmethod
+    def conflicts(self) -> str:
+        """The limits that contradict each other, in words; nothing if none do."""
+
+    @property
+    @abstractmethod
+    def beams(self) -> Directions:
+        """The template's, each moved into view."""
+
+    @property
+    @abstractmethod
+    def fit_grid(self) -> Directions:
+        """Where the least squares methods sample the template."""
+
+    @abstractmethod
+    def chart_axis(self) -> tuple[Reals, Directions]:
+        """The angles along which a small chart shows a pattern, and their directions."""
+
+    @abstractmethod
+    def integration_rule(self) -> tuple[Directions, Reals]:
+        """Nodes and weights over the sectors in which `qp` fits."""
+
+    @abstractmethod
+    def filling(self, region: Any) -> Directions:
+        """Samples so close that a level held at them holds between them."""
+
+    @abstractmethod
+    def survey(self, per_lobe: float, least: int) -> tuple[Directions, Directions]:
+        """Samples of all directions: even ones, and those with the edges and the zeros of the design's limits."""
+
+    @abstractmethod
+    def in_nulls(self, directions: Directions) -> list[Indices]:
+        """Which directions each row of `target.nulls` holds."""
+
+    @abstractmethod
+    def twin_lobes(self, offset: float) -> list[tuple[Direction, int]]:
+        """Those lobes of a difference beam that are in view, at an offset from its null, each with its sign."""
+
+    @abstractmethod
+    def repeats(self, is_loose: bool) -> list[Any]:
+        """The regions round the lobes that repeat the beam or, with `is_loose`, come close to that."""
+
+    @abstractmethod
+    def shaping_grid(self) -> tuple[Directions, Reals]:
+        """Samples for a first guess at a shaped beam, and a phase that bends across its floors as a defocus does."""
+
+    @abstractmethod
+    def defocused(self, bends: Reals) -> Reals:
+        """For each bend, element phases that spread a beam over that many times the floors."""
+
+    def chart_trace(self, pattern: Any) -> tuple[Reals, Reals]:
+        angles, directions = self.chart_axis()
+        return angles, pattern.level_db(directions)
+
+    def eased(self) -> Iterator[Limits]:
+        """Ever looser forms of what the shape adds to the design's own mask."""
+        return iter(())
+
+    def constraints(self) -> tuple[Directions, Complexes]:
+        """The exact values that `qp` is asked for."""
+        return self.model.joined([]), np.empty(0)
+
+    def edited(self, changes: dict[str, Any]) -> Self:
+        """With another target or method, on the same array."""
+        return self.of(self.design.edited(changes), self.model)
+
+    @property
+    def look(self) -> Direction:
+        return self.template.look
+
+    @cached_property
+    def zeros(self) -> Directions:
+        return self.model.joined(self.limits.zeros)
+
+    @property
+    def follows_shape(self) -> bool:
+        """False where the mask, not the shape, is what the method aims at."""
+        return self.design.method.name != "optimal"
+
+    def at_frequency(self, frequency_hz: float, steering: str) -> ArrayModel:
+        ratio = frequency_hz / (self.design.array.frequency_hz or frequency_hz)
+        return self.model.at_frequency(ratio, self.look if steering == "delay" else None)
+
+    def held_band(self, like: Complexes | None = None) -> list[ArrayModel]:
+        """The array at the other frequencies where the limits must hold: a tenth of a lobe apart, or closer.
+
+        `like` is an excitation near the one sought, by which a change of gain across the band is taken out.
+        """
+        band, centre = self.design.band, self.design.array.frequency_hz
+        if band is None or centre is None or not band.hold:
+            return []
+        lobes = (band.high_hz - band.low_hz) / centre * self.model.aperture * (2 if band.steering == "delay" else 1)
+        count = _MOST_FREQUENCIES // 2 + 1 if self.model.changes_with_frequency else 3
+        frequencies = np.linspace(band.low_hz, band.high_hz, int(np.clip(3 + 10 * lobes, count, _MOST_FREQUENCIES)))
+        views = [self.at_frequency(frequency, band.steering) for frequency in frequencies]
+        if not self.model.changes_with_frequency:
+            return views
+        # Limits are relative to each frequency's own peak, so each is scaled to have the design's.
+        weights = self.template.classical_weights() * self.model.live if like is None else like
+        grid = self.survey(32, 1801 + 32 * int(self.model.aperture))[0]
+        peak, *peaks = (np.abs(view.field(weights)(grid)).max() for view in (self.model, *views))
+        return [view.scaled(peak / max(own, 1e-100)) for view, own in zip(views, peaks, strict=True)]
+
+    def sector_ceiling(self, directions: Directions) -> Reals:
+        return from_db(lowest_db(self.limits.sectors, directions))
+
+    def wanted_magnitude(self, directions: Directions) -> Reals:
+        """The shape's magnitude, lowered to each null sector's level."""
+        return np.minimum(self.template.magnitude(directions), self.sector_ceiling(directions))
+
+    def wanted_field(self, directions: Directions) -> Complexes:
+        """The shape's complex field, lowered to each null sector's level."""
+        field = self.template.field(directions)
+        return field * np.minimum(1, self.sector_ceiling(directions) / np.maximum(np.abs(field), 1e-300))

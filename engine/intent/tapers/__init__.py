@@ -1,0 +1,1 @@
+"""The classical weights of evenly spaced elements."""

@@ -1,0 +1,7 @@
+"""Whole jobs, from a design to its result: one synthesis, a beam table, or the cases of a paper."""
+
+from engine.jobs.advice import needs_advice, with_advice
+from engine.jobs.beams import beam_table, solve_beams
+from engine.jobs.published import Case, beside_ours, cases
+from engine.jobs.steps import finished, solve, study, without_studies
+from engine.jobs.synthesis import synthesize

@@ -1,0 +1,152 @@
+"""The steps of a job: design → its data → array and intent → method → weights → bench → result."""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from engine.analysis import (
+    MARGIN_SLACK_DB,
+    active_reflection,
+    band_warnings,
+    doubt_warnings,
+    judge_of,
+    problem_of,
+    reflection_warnings,
+    simulate,
+    yield_warnings,
+)
+from engine.bench import FULL, Effort, bench_doubts, bench_warnings, build_bench, states_of, wants_search
+from engine.common import Chart, Complexes, InputError, Progress, SolverError, portion, silent, threads_for
+from engine.design import Design
+from engine.files import load_data
+from engine.intent import Problem
+from engine.methods import method_named
+from engine.results import DesignData, Result
+
+
+def _normalised(weights: Complexes) -> Complexes:
+    largest = np.abs(weights).max()
+    if not 0 < largest < np.inf:
+        raise SolverError("The method found no usable excitation for this array and target.")
+    scaled = weights.astype(complex) / largest
+    # Rounding noise would give a real weight a phase of 1e-14°, or one of −180° beside +180°.
+    scaled.imag[np.abs(scaled.imag) < 1e-15 * np.abs(scaled.real)] = 0
+    scaled.flags.writeable = False
+    return scaled
+
+
+def _ideal(design: Design, data: DesignData, progress: Progress, near: Complexes | None) -> Result:
+    """What the shape adds to a mask must not cost the mask's own rows: the shape's main lobe gives way first."""
+    first = _answer(problem := replace(problem_of(design, data.model), near=near), data, progress)
+    if (first.metrics.margin_db or 0) < -MARGIN_SLACK_DB and not problem.conflicts:
+        for limits in problem.eased():
+            with suppress(InputError, SolverError):
+                result = _answer(replace(problem, limits=limits), data, portion(progress, 1, 1))
+                if (result.metrics.margin_db or 0) >= -MARGIN_SLACK_DB:
+                    return result
+    return first
+
+
+def _answer(problem: Problem, data: DesignData, progress: Progress) -> Result:
+    design, judge = problem.design, judge_of(problem)
+    solution = method_named(design.method.name).solve(problem, progress)
+    pattern = problem.model.pattern(_normalised(solution.weights))
+    metrics = judge.measure(pattern, problem)
+    uses_shape = problem.follows_shape and design.method.name != "manual"
+    details = (problem.template.details() if uses_shape else {}) | solution.details
+    notices = (*judge.warnings(problem, pattern, metrics), *solution.notices)
+    return Result(design, pattern.weights, metrics, details, notices, 0.0, problem, pattern, data)
+
+
+def _with_codes(result: Result, progress: Progress, draft: bool, effort: Effort) -> Result:
+    hardware, problem = result.design.hardware, result.problem
+    if hardware is None:
+        return result
+    search, states = wants_search(problem), states_of(hardware, problem.model.size, result.data.parts)
+    bench = build_bench(
+        problem, states, result.pattern, result.metrics, effort if search and not draft else None, progress
+    )
+    result = replace(result, warnings=(*result.warnings, *doubt_warnings(bench_doubts(problem, bench))))
+    if search and draft:
+        # Rounded codes that are about to be replaced are not worth a warning.
+        return replace(result, bench=bench, is_draft=True)
+    notices = tuple(bench_warnings(problem, bench, result.pattern, result.metrics))
+    return replace(result, bench=bench, warnings=result.warnings + notices)
+
+
+def _with_analyses(result: Result, progress: Progress, draft: bool) -> Result:
+    """These look at the array as it is built."""
+    design, problem, pattern = result.design, result.problem, result.real_pattern
+    if problem.model.scattering is not None:
+        reflection = active_reflection(problem.model.scattering, pattern.weights)
+        result = replace(
+            result,
+            active_reflection=reflection,
+            warnings=result.warnings + reflection_warnings(problem, pattern.weights),
+        )
+    if design.measurement and result.data.measured:
+        measured = judge_of(problem).compare(problem, result.data.measured, pattern, result.real_metrics)
+        result = replace(result, measured=measured, warnings=(*result.warnings, *doubt_warnings(measured.doubts)))
+    if draft:
+        return replace(result, is_draft=result.is_draft or bool(design.tolerance or design.band))
+    if design.tolerance:
+        aims = judge_of(problem).aims(problem, result.pattern, result.metrics, True)
+        spread = simulate(problem, design.tolerance, pattern, aims, portion(progress, 0, 0.6))
+        is_missed = any(notice.code in ("target-missed", "as-built-missed") for notice in result.warnings)
+        result = replace(result, tolerance=spread, warnings=result.warnings + yield_warnings(spread, is_missed))
+    if design.band:
+        band = judge_of(problem).band(problem, pattern.weights, design.band.steering, portion(progress, 0.6, 1))
+        result = replace(result, band=band, warnings=result.warnings + band_warnings(design.band, band))
+    return result
+
+
+def _completed(ideal: Result, progress: Progress, draft: bool, solved: float, effort: Effort = FULL) -> Result:
+    """`solved` is the share of the progress that the ideal result has taken."""
+    started = time.perf_counter()
+    with threads_for(ideal.design.array.size):
+        result = _with_codes(ideal, portion(progress, solved, 0.8), draft, effort)
+        result = _with_analyses(result, portion(progress, 0.8, 1), draft)
+    return replace(result, ideal=ideal, seconds=ideal.seconds + time.perf_counter() - started)
+
+
+def solve(
+    design: Design,
+    progress: Progress,
+    draft: bool,
+    effort: Effort = FULL,
+    near: Complexes | None = None,
+    data: DesignData | None = None,
+) -> Result:
+    """Everything but the advice, which the window asks for afterwards so that it holds nothing up.
+
+    `near` are the weights of a design much like this one. They give a quicker and rougher answer, always a draft.
+    `data` are those of a design with the same files, which are then not read again.
+    """
+    started, solved = time.perf_counter(), 0.3 if design.hardware and not draft else 0.8
+    with threads_for(design.array.size):
+        data = data or load_data(design, portion(progress, 0, solved))
+        ideal = _ideal(design, data, portion(progress, 0, solved), near)
+    ideal = replace(ideal, seconds=time.perf_counter() - started, is_draft=near is not None)
+    return _completed(ideal, progress, draft, solved, effort)
+
+
+def finished(draft: Result, progress: Progress) -> Result:
+    """What `solve` gives without `draft`, solving the ideal weights again only if they started from others."""
+    if draft.problem.near is not None:
+        return solve(draft.design, progress, draft=False, data=draft.data)
+    return _completed(draft.ideal or draft, progress, False, 0)
+
+
+def without_studies(design: Design) -> Design:
+    """For solving a design many times over. A band stays if it shapes the weights."""
+    return design.edited(
+        {"tolerance": None, "measurement": None, "band": design.band if design.get("band.hold") else None}
+    )
+
+
+def study(result: Result, progress: Progress = silent) -> tuple[Chart, ...]:
+    """The charts of the method's own tab."""
+    with threads_for(result.design.array.size):
+        return method_named(result.design.method.name).study(result.problem, progress)

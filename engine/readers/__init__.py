@@ -1,1 +1,0 @@
-"""Readers of users' data files. None of them evaluates or unpickles anything."""

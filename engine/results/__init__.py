@@ -1,0 +1,14 @@
+"""The immutable answers to a design, and their figures in words."""
+
+from engine.results.beams import Beam, BeamTable, beam_of
+from engine.results.result import DesignData, Result
+from engine.results.wording import (
+    METRIC_LABELS,
+    beam_headers,
+    beam_rows,
+    conventions,
+    figure,
+    metric_lines,
+    null_name,
+    tolerance_lines,
+)  # fmt: skip

@@ -1,0 +1,111 @@
+"""The immutable answer to a design."""
+
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.analysis import BandResponse, Notice, Spread
+from engine.analysis.line import Comparison
+from engine.antenna import ArrayModel, MeasuredCut
+from engine.bench import Bench, MeasuredParts, element_words
+from engine.common import Complexes, Reals
+from engine.design import Design, are_plain
+
+
+def _pairs(weights: Complexes) -> list[list[float]]:
+    return [[weight.real, weight.imag] for weight in weights.tolist()]
+
+
+@dataclass(frozen=True)
+class DesignData:
+    """What was read from a design's files."""
+
+    model: ArrayModel
+    parts: MeasuredParts
+    measured: MeasuredCut | None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`weights` are applied to the elements as they stand, and the largest has magnitude 1.
+
+    `problem`, `pattern` and `metrics` are those of the array's geometry; the first two, and `data`, are internal.
+    `is_draft` says that slow refinements were left out.
+    """
+
+    design: Design
+    weights: Complexes
+    metrics: Any
+    details: dict[str, Any]
+    warnings: tuple[Notice, ...]
+    seconds: float
+    problem: Any = field(repr=False)
+    pattern: Any = field(repr=False)
+    data: DesignData = field(repr=False)
+    is_draft: bool = False
+    bench: Bench | None = None
+    tolerance: Spread | None = None
+    active_reflection: Complexes | None = None
+    band: BandResponse | None = None
+    measured: Comparison | None = None
+    # The result before codes and analyses, from which a draft is finished. Internal.
+    ideal: "Result | None" = field(default=None, repr=False)
+
+    @property
+    def real_pattern(self) -> Any:
+        """As built where there is hardware, else ideal. Internal."""
+        return self.bench.pattern if self.bench else self.pattern
+
+    @property
+    def real_metrics(self) -> Any:
+        """As built where there is hardware, else ideal. Internal."""
+        return self.bench.metrics if self.bench else self.metrics
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """How the data files were read. Internal."""
+        return self.problem.model.assumptions + (self.bench.states.assumptions if self.bench else ())
+
+    def level_db(self, angles_deg: ArrayLike) -> Reals:
+        """The ideal pattern relative to its peak, at angles in the design's convention; NaN outside the data."""
+        theta = self.design.convert(np.asarray(angles_deg, float))
+        low, high = self.problem.model.span
+        levels = self.pattern.level_db(np.clip(np.ravel(theta), low, high)).reshape(np.shape(theta))
+        return np.where((theta >= low) & (theta <= high), levels, np.nan)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `lobesmith synth --json` prints."""
+        document: dict[str, Any] = {
+            "angles": self.design.angles,
+            "method": self.design.method.name,
+            "weights": _pairs(self.weights),
+            "metrics": asdict(self.metrics),
+            "details": self.details,
+            "warnings": [asdict(notice) for notice in self.warnings],
+        }
+        if bench := self.bench:
+            document["bench"] = {
+                "attenuator_codes": bench.attenuator_codes.tolist(),
+                "phase_codes": bench.phase_codes.tolist(),
+                "channels": bench.channels.tolist(),
+                "quantise": bench.quantise,
+                "weights": _pairs(bench.weights),
+                "metrics": asdict(bench.metrics),
+                "rounded_metrics": asdict(bench.rounded_metrics),
+            }
+            words = element_words(self.design, bench.attenuator_codes, bench.phase_codes)
+            document["bench"] |= {f"{name}s": values.tolist() for name, values in words.items()}
+        for name in ("tolerance", "band", "measured"):
+            if part := getattr(self, name):
+                document[name] = {each.name: getattr(part, each.name) for each in fields(part) if each.repr}
+        if self.active_reflection is not None:
+            document["active_reflection"] = [
+                None if np.isnan(pair[0]) else pair for pair in _pairs(self.active_reflection)
+            ]
+        if not are_plain(ports := self.problem.model.ports):
+            document["ports"] = [port.model_dump(exclude_defaults=True) for port in ports]
+        if self.assumptions:
+            document["assumptions"] = self.assumptions
+        return document

@@ -1,0 +1,67 @@
+"""Starts the application, or its self-test."""
+
+import gc
+import sys
+import tempfile
+from pathlib import Path
+
+from pyqtgraph.util.garbage_collector import GarbageCollector
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QApplication
+
+import resources
+from engine import __version__, load_design
+from engine.design import Convention, with_convention
+from gui.app.crashes import CrashReporter
+from gui.app.self_test import run_self_test
+from gui.dialogs import UNTITLED
+from gui.state import Example
+from gui.window import MainWindow
+
+_SWITCH_SECONDS = 0.0002
+
+
+def prepare_application() -> QApplication:
+    application = QApplication.instance() or QApplication(sys.argv[:1])
+    assert isinstance(application, QApplication)
+    application.setOrganizationName("Lobesmith")
+    application.setApplicationName("Lobesmith")
+    application.setApplicationVersion(__version__)
+    application.setDesktopFileName("lobesmith")
+    application.setStyle("Fusion")
+    # The window gives up the interpreter lock at every NumPy call; by default it would wait 5 ms to get it back.
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    return application
+
+
+def collect_garbage_here() -> object:
+    """Collect cycles on this thread only: a Qt object freed on the worker's would crash. Keep the returned object."""
+    gc.freeze()
+    return GarbageCollector(interval=1.0)
+
+
+def welcome() -> MainWindow:
+    """The window on its first example, in the angle convention that was last chosen."""
+    design = load_design(resources.WELCOME)
+    angles: Convention = "broadside" if QSettings().value("angles") == "broadside" else "axis"
+    return MainWindow(with_convention(design.edited(UNTITLED), angles), example=Example(resources.WELCOME, design))
+
+
+def open_window(path: Path | None, self_test: bool, screenshot: Path | None) -> int:
+    application = prepare_application()
+    if self_test:
+        design = load_design(path) if path else None
+        with tempfile.TemporaryDirectory() as folder:
+            # The user's own layout and preferences stay out of the test, and untouched by it.
+            QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+            QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+            return run_self_test(MainWindow(design, path) if design else welcome(), screenshot)
+    window = welcome()
+    CrashReporter(window).install()
+    window.show()
+    if not window.recovery.offer() and path:
+        window.files.open(path)
+    collector = collect_garbage_here()
+    status = application.exec()
+    del collector
+    return status

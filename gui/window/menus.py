@@ -1,0 +1,206 @@
+"""The menus and the tool bar."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QObject, QSettings
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QMessageBox, QTabWidget
+
+import resources
+from engine import __version__
+from engine.common import MissingFileError
+from engine.design import with_convention
+from engine.files import read_toml
+from gui.dialogs import ManualWindow, NotesDialog, recent_files, tell
+from gui.look import menu_text, tooltip
+from gui.plots import ThemedPlot, save_picture
+from gui.window.tool_bar import ToolBar
+from gui.window.workbench import Workbench
+
+Keys = QKeySequence.StandardKey
+_ANGLES = {"axis": "From the &axis, 0° to 180°", "broadside": "From &broadside, −90° to +90°"}
+_FLOORS = {0: "&Automatic"} | {level: f"{level} dB" for level in (-40, -60, -80, -100, -150, -200, -300)}
+_VIEWS: dict[str, tuple[str, dict[Any, str]]] = {
+    "is_in_u": ("A&ngle axis", {False: "&Degrees", True: "&u, with the invisible region"}),
+    "is_in_dbi": ("Le&vel axis", {False: "dB from the &peak", True: "dB&i"}),
+    "has_target": ("Target &curve", {True: "&Show", False: "&Hide"}),
+    "band_curves": ("&Band curves", {2: "The band's &ends", 4: "Ends and &quarters", 0: "&None"}),
+}
+_THEMES = {"system": "&System", "light": "&Light", "dark": "&Dark"}
+
+
+def _next_tab(tabs: QTabWidget) -> None:
+    tabs.setCurrentIndex((tabs.currentIndex() + 1) % tabs.count())
+    tabs.tabBar().setFocus()
+
+
+class Menus(QObject):
+    """`actions` holds every command by its text."""
+
+    def __init__(self, window: Workbench) -> None:
+        super().__init__(window)
+        self._window = window
+        self.actions: dict[str, QAction] = {}
+        bar = window.menuBar()
+        self._file_menu(bar.addMenu("&File"))
+        self._edit_menu(bar.addMenu("&Edit"))
+        self._view_menu(bar.addMenu("&View"))
+        self.examples = bar.addMenu("E&xamples")
+        self.examples.aboutToShow.connect(self._list_examples)
+        self._help_menu(bar.addMenu("&Help"))
+        self._tool_bar()
+        window.session.changed.connect(self._refresh)
+        self._refresh()
+
+    def _add(self, menu: QMenu, text: str, slot: Callable[[], object], keys: Any = None) -> QAction:
+        action = menu.addAction(text)
+        action.triggered.connect(lambda: slot())
+        if keys:
+            action.setShortcuts(keys if isinstance(keys, Keys) else [QKeySequence(keys)])
+        self.actions[text.replace("&", "").rstrip("…")] = action
+        return action
+
+    def _choices(self, menu: QMenu, options: dict[Any, str], choose: Callable[[Any], object]) -> dict[Any, QAction]:
+        group = QActionGroup(menu)
+        actions = {value: self._add(menu, text, partial(choose, value)) for value, text in options.items()}
+        for action in actions.values():
+            action.setCheckable(True)
+            group.addAction(action)
+        return actions
+
+    def _preference(
+        self, menu: QMenu, key: str, options: dict[Any, str], apply: Callable[[Any], object]
+    ) -> dict[Any, QAction]:
+        """A choice that is remembered; the first option is the default."""
+
+        def choose(value: Any) -> None:
+            QSettings().setValue(key, str(value))
+            apply(value)
+
+        actions, stored = self._choices(menu, options, choose), QSettings().value(key)
+        default = next(iter(options))
+        value = next((value for value in options if str(value) == stored), default)
+        actions[value].setChecked(True)
+        if value != default:
+            apply(value)
+        return actions
+
+    def _file_menu(self, menu: QMenu) -> None:
+        window, files = self._window, self._window.files
+        self._add(menu, "&New", files.new, Keys.New)
+        self._add(menu, "&Open…", files.browse, Keys.Open)
+        self.recent = menu.addMenu("Open &recent")
+        self.recent.aboutToShow.connect(self._list_recent)
+        self._add(menu, "&Save", files.save, Keys.Save)
+        self._add(menu, "Save &as…", partial(files.save, choose_name=True), "Ctrl+Shift+S")
+        self._add(menu, "Save with &data…", window.transfers.package)
+        self._add(menu, "&Title and notes…", lambda: NotesDialog(window.document, window).open(), "Ctrl+T")
+        menu.addSeparator()
+        self._add(menu, "&Import…", window.transfers.import_file, "Ctrl+I")
+        self._add(menu, "&Find the missing file…", window.transfers.locate)
+        self._add(menu, "&Export…", window.transfers.export_result, "Ctrl+E")
+        self._add(menu, "&Lab sheet…", lambda: window.transfers.lab_sheet(window.beams.current), "Ctrl+L")
+        pictures = menu.addMenu("Save a &plot")
+        plots = (*window.patterns.plots, window.method_panel.plot)
+        for plot in (*plots, window.excitations.amplitude_plot, window.excitations.phase_plot):
+            for kind in ("PNG", "SVG"):
+                self._add(pictures, f"{plot.accessibleName()} as {kind}…", partial(self._save_plot, plot, kind.lower()))
+        menu.addSeparator()
+        self._add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    def _edit_menu(self, menu: QMenu) -> None:
+        window, stack = self._window, self._window.document.undo_stack
+        for name, action in (("Undo", stack.createUndoAction(self)), ("Redo", stack.createRedoAction(self))):
+            action.setShortcuts(getattr(Keys, name))
+            action.setIconText(name)
+            menu.addAction(action)
+            self.actions[name] = action
+        menu.addSeparator()
+        self._add(menu, "&Pin", window.pins.pin_current, "Ctrl+P")
+        self._add(menu, "Run &all methods", self._compare_all, "Ctrl+R")
+        self._add(menu, "U&npin all", window.pins.clear)
+        self._add(menu, "&Marker", self._add_marker, "Ctrl+M")
+        menu.addSeparator()
+        self._add(menu, "&Solve again", window.session.solve, "F5").triggered.connect(window.pins.follow)
+        self._add(menu, "&Cancel solving", window.session.worker.cancel, "Ctrl+.")
+
+    def _view_menu(self, menu: QMenu) -> None:
+        window = self._window
+        self._angles = self._choices(menu.addMenu("&Angles"), _ANGLES, self._choose_angles)
+        self._preference(menu.addMenu("Plot &floor"), "floor", _FLOORS, window.patterns.choose_floor)
+        self._across, self._upwards, *_ = (
+            self._preference(menu.addMenu(title), key, options, partial(window.patterns.choose, key))
+            for key, (title, options) in _VIEWS.items()
+        )
+        self._preference(menu.addMenu("&Theme"), "theme", _THEMES, window.theme.choose)
+        menu.addSeparator()
+        self._add(menu, "Next vie&w", partial(_next_tab, window.views), "F6")
+        self._add(menu, "Next side &panel", partial(_next_tab, window.side), "F7")
+        self._add(menu, "Reset &zoom", window.patterns.cartesian.reset_zoom, "Ctrl+0")
+        self._add(menu, "Reset &layout", window.reset_layout)
+
+    def _help_menu(self, menu: QMenu) -> None:
+        about = (
+            f"Lobesmith {__version__}\nPattern synthesis for line arrays.\n\nBuilt with Qt, pyqtgraph, NumPy and SciPy."
+        )
+        self._add(menu, "&Manual", self._show_manual, "F1")
+        self._add(menu, "&About", partial(tell, self._window, "About", about, QMessageBox.Icon.NoIcon))
+
+    def _tool_bar(self) -> None:
+        self._window.addToolBar(bar := ToolBar(self.actions, self._window.theme))
+        bar.add_choice("Angle convention", self._angles, {"axis": "θ from the axis", "broadside": "θ from broadside"})
+        bar.add_choice("Angle axis", self._across, {False: "Degrees", True: "u"})
+        bar.add_choice("Level axis", self._upwards, {False: "dB", True: "dBi"})
+
+    def _refresh(self) -> None:
+        session = self._window.session
+        self._angles[session.document.design.angles].setChecked(True)
+        if session.document.is_dragging:
+            return
+        self.actions["Find the missing file"].setVisible(isinstance(session.error, MissingFileError))
+        for name in ("Export", "Lab sheet", "Pin"):
+            self.actions[name].setEnabled(session.error is None)
+            self.actions[name].setToolTip("The present design has no result." * bool(session.error))
+
+    def _choose_angles(self, angles: Any) -> None:
+        QSettings().setValue("angles", angles)
+        self._window.document.apply("Change the angle convention", lambda design: with_convention(design, angles))
+
+    def _add_marker(self) -> None:
+        self._window.views.setCurrentWidget(self._window.markers)
+        self._window.markers.add_peak()
+
+    def _compare_all(self) -> None:
+        self._window.views.setCurrentWidget(self._window.compare)
+        self._window.pins.compare_all()
+
+    def _show_manual(self) -> None:
+        manual = self._window.findChild(ManualWindow) or ManualWindow(self._window)
+        manual.show()
+        manual.raise_()
+
+    def _save_plot(self, plot: ThemedPlot, suffix: str) -> None:
+        window = self._window
+        if window.excitations.isAncestorOf(plot):
+            window.views.setCurrentWidget(window.excitations)
+        window.files.write("Save the plot", f"{window.files.stem}.{suffix}", partial(save_picture, plot))
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in recent_files():
+            self.recent.addAction(menu_text(str(path)), partial(self._window.files.open, path))
+        if self.recent.isEmpty():
+            self.recent.addAction("No recent files").setEnabled(False)
+
+    def _list_examples(self) -> None:
+        if not self.examples.isEmpty():
+            return
+        for folder in sorted(resources.EXAMPLES.iterdir()):
+            menu = self.examples.addMenu(folder.name.partition("-")[2])
+            menu.setToolTipsVisible(True)
+            for path in sorted(folder.glob("*.toml")):
+                keys = read_toml(path)
+                action = menu.addAction(menu_text(keys["title"]), partial(self._window.files.open, path, True))
+                action.setToolTip(tooltip(keys.get("notes", "")))

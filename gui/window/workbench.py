@@ -1,0 +1,132 @@
+"""The parts of the main window, and their layout."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
+from PySide6.QtGui import QGuiApplication, QIcon
+from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
+
+import resources
+from engine import Design
+from gui.dialogs import DesignFiles
+from gui.look import Theme
+from gui.panels import (
+    ArrayPanel,
+    BandPanel,
+    BeamsPanel,
+    BenchPanel,
+    ComparePanel,
+    ExamplePanel,
+    ExcitationsPanel,
+    MarkersPanel,
+    MeasuredPanel,
+    MethodPanel,
+    PatternsPanel,
+    RealArrayPanel,
+    StatusPanel,
+    TargetPanel,
+    TolerancePanel,
+)
+from gui.plots import GeometryView
+from gui.state import Document, Example, Pins, Session
+from gui.widgets import scrolling, stack
+from gui.window.recovery import Recovery
+from gui.window.transfers import Transfers
+
+_ROOMY, _LAPTOP, _FRAME = QSize(1700, 1000), QSize(1366, 730), QSize(16, 48)
+# On a screen narrower than this the polar plot starts folded away.
+_NARROW = 1150
+
+
+def _splitter(orientation: Qt.Orientation, parts: dict[QWidget, tuple[int, int]]) -> QSplitter:
+    """Each part has its first size and its share of any further room."""
+    splitter = QSplitter(orientation)
+    for index, (part, (_, stretch)) in enumerate(parts.items()):
+        splitter.addWidget(part)
+        splitter.setStretchFactor(index, stretch)
+    splitter.setSizes([size for size, _ in parts.values()])
+    return splitter
+
+
+class Workbench(QMainWindow):
+    def __init__(self, design: Design, path: Path | None, example: Example | None) -> None:
+        super().__init__()
+        self.setWindowIcon(QIcon(str(resources.ICON)))
+        self.theme = Theme(self)
+        self.theme.changed.connect(self._restyle)
+        self.theme.choose(str(QSettings().value("theme", "system")))
+        self.document = Document(design, self)
+        self.document.replace(design, path, example=example)
+        self.session = Session(self.document, self)
+        self.session.solve()
+        self.pins = Pins(self.session)
+        self.files = DesignFiles(self.document, self)
+        self.transfers = Transfers(self.session, self.files, self.theme, self)
+        self.recovery = Recovery(self.document, self)
+        self._make_panels()
+        self._lay_out()
+
+    def _make_panels(self) -> None:
+        document, session, theme = self.document, self.session, self.theme
+        self.array_panel, self.target_panel = ArrayPanel(document), TargetPanel(document)
+        self.patterns, self.drawing = PatternsPanel(session, self.pins, theme), GeometryView(document, theme)
+        self.compare, self.excitations = ComparePanel(session, self.pins, theme), ExcitationsPanel(session, theme)
+        self.method_panel = MethodPanel(session, self.pins, theme)
+        self.markers, self.example = MarkersPanel(session, self.patterns.cartesian), ExamplePanel(session)
+        importer = self.transfers.import_file
+        self.bench, self.real_array = BenchPanel(document, self.files, importer), RealArrayPanel(session, importer)
+        self.tolerance, self.beams = TolerancePanel(session, theme), BeamsPanel(session, theme)
+        self.band, self.measured = BandPanel(session, theme), MeasuredPanel(session, self.files, importer)
+        self.status = StatusPanel(session)
+
+    def _lay_out(self) -> None:
+        self.views, self.side = QTabWidget(documentMode=True), QTabWidget(documentMode=True)
+        for name in ("compare", "excitations", "markers", "tolerance", "beams", "band", "measured", "example"):
+            self.views.addTab(getattr(self, name), name.capitalize())
+        for panel, title in ((self.method_panel, "Method"), (self.bench, "Bench"), (self.real_array, "Real array")):
+            self.side.addTab(scrolling(panel), title)
+        left = scrolling(stack(QWidget(), self.array_panel, self.target_panel, margin=8, grow=self.target_panel))
+        plots = stack(QWidget(), self.patterns, self.drawing, grow=self.patterns)
+        centre = _splitter(Qt.Orientation.Vertical, {plots: (470, 3), self.views: (180, 1)})
+        side = self.fontMetrics().horizontalAdvance("0") * 38
+        columns = _splitter(Qt.Orientation.Horizontal, {left: (side, 0), centre: (760, 1), self.side: (side, 0)})
+        self.views.setMinimumSize(side, 10 * self.fontMetrics().height())
+        centre.setCollapsible(0, False)
+        columns.setCollapsible(1, False)
+        self._splitters = {"columns": columns, "centre": centre, "plots": self.patterns}
+        self._first_states = {name: splitter.saveState() for name, splitter in self._splitters.items()}
+        self.setCentralWidget(stack(QWidget(), columns, self.status, grow=columns))
+
+    def _give_room(self, pixels: int) -> None:
+        """Let the comparison grow, at the plots' cost, up to half the height."""
+        above, below = self._splitters["centre"].sizes()
+        more = max(min(pixels, (above - below) // 2), 0)
+        self._splitters["centre"].setSizes([above - more, below + more])
+
+    def _restyle(self) -> None:
+        self.setStyleSheet(self.theme.style_sheet)
+
+    def _restore_layout(self) -> None:
+        settings, screen = QSettings(), self.screen().availableGeometry()
+        # The offscreen platform, which the self-test may use, has a small screen that nobody looks at.
+        has_screen = QGuiApplication.platformName() != "offscreen"
+        self.resize(_ROOMY.boundedTo(screen.size() - _FRAME) if has_screen else _LAPTOP)
+        if isinstance(geometry := settings.value("layout/window"), QByteArray):
+            self.restoreGeometry(geometry)
+        elif has_screen and screen.width() < _ROOMY.width():
+            self.setWindowState(Qt.WindowState.WindowMaximized)
+        if has_screen and screen.width() < _NARROW:
+            self.patterns.setSizes([1, 0])
+        for name, splitter in self._splitters.items():
+            if isinstance(state := settings.value(f"layout/{name}"), QByteArray):
+                splitter.restoreState(state)
+
+    def reset_layout(self) -> None:
+        for name, splitter in self._splitters.items():
+            splitter.restoreState(self._first_states[name])
+
+    def _save_layout(self) -> None:
+        settings = QSettings()
+        settings.setValue("layout/window", self.saveGeometry())
+        for name, splitter in self._splitters.items():
+            settings.setValue(f"layout/{name}", splitter.saveState())
