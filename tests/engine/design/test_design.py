@@ -8,13 +8,12 @@ from hypothesis import strategies as st
 
 import engine
 from engine import Design, InputError, load_design, save_design
-from engine.antenna.regions import Direction
 from engine.design.angle_edits import steered, with_convention
 from engine.design.array import Array
 from engine.design.array_edits import with_layout, with_unit
 from engine.design.bench import Band, Hardware, Measurement, Sweep, Tolerance, Word
 from engine.design.method import METHODS, Method
-from engine.design.source import Polarisation, Role, Source
+from engine.design.source import Axis, Polarisation, Role, Source
 from engine.design.target import Shape, Target
 from engine.files.design_file import read_toml, with_paths
 from tests.support import ROOT, ceiling, design, examples, pencil, sector, uniform
@@ -44,8 +43,8 @@ sources = section(
     {"files": st.lists(pick(["a.csv", "data/b ü.ffd", "../c.txt"]), min_size=1, max_size=2)},
     {
         "frequency_hz": number(1e6, 1e11),
-        "axis": pick(get_args(Direction)),
-        "broadside": pick(get_args(Direction)),
+        "axis": pick(get_args(Axis)),
+        "broadside": pick(get_args(Axis)),
         "polarisation": pick(get_args(Polarisation)),
         "plane": st.just("vertical"),
         "sources": rows(words),
@@ -96,7 +95,7 @@ arrays = section(
         "coupling": sources,
         "coupling_model": st.just("voltage"),
         "ports": st.permutations([0, 2, 7]) | st.permutations(["A[1,1]:1", "ü", {"tag": 0, "segment": 6}]),
-        "axis": pick(get_args(Direction)),
+        "axis": pick(get_args(Axis)),
     },
 )
 targets = section(
