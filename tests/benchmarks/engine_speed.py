@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from engine import synthesize
-from engine.antenna.model import ArrayModel
+from engine.analysis.judges import problem_of
+from engine.antenna.line.model import LineModel
 from engine.common.progress import silent
 from engine.common.threads import threads_for
-from engine.design.method import METHODS
-from engine.intent.problem import Problem
+from engine.files.loading.data import load_data
+from engine.methods.base import method_named
 from tests.support import SIX_BITS, design, field, irregular, pencil, sector, uniform
 
 
@@ -27,7 +28,7 @@ def fastest(work, repeats):
 def pattern():
     positions, theta = np.arange(1024) / 2, np.linspace(0, 180, 16_385)
     weights = np.random.default_rng(0).normal(size=(1024, 2)) @ [1, 1j]
-    ours = fastest(lambda: ArrayModel.ideal(positions).field(weights)(theta), 9)
+    ours = fastest(lambda: LineModel.ideal(positions).field(weights)(theta), 9)
     plain = fastest(lambda: field(positions, weights, theta), 3)
     yield f"1,024 elements, 16,385 angles: {ours * 1e3:.1f} ms against {plain * 1e3:.0f} ms, {plain / ours:.0f} times"
 
@@ -40,7 +41,7 @@ def masked(count, seed, **sections):
 
 def _cold_solve(job):
     with threads_for(job.array.size):
-        return METHODS["optimal"].solve(Problem.of(job), silent)
+        return method_named("optimal").solve(problem_of(job, load_data(job).model), silent)
 
 
 def optimal():
