@@ -2,6 +2,7 @@
 
 from engine.analysis.aims import DENSER, Aim, DifferenceNull, EqualBeams, Pointing, Ripple, Sidelobes
 from engine.analysis.band import BandResponse, band_warnings
+from engine.analysis.comparison import Comparison
 from engine.analysis.judges import judge_of, problem_of
 from engine.analysis.metrics import Metrics, mask_margin, worst_null
 from engine.analysis.notice import MARGIN_SLACK_DB, Notice, doubt_warnings

@@ -99,8 +99,7 @@ class Sidelobes(Aim):
         return levels_db.max(axis=1)
 
     def exact(self, pattern: Pattern) -> float:
-        is_inside = np.any([region.covers(pattern.peaks) for region in self.regions], axis=0)
-        return float(pattern.peak_db[is_inside].max(initial=-400))
+        return pattern.highest_in(np.any([region.covers(pattern.peaks) for region in self.regions], axis=0))
 
     def loss(self, figure: float) -> str:
         return f"{self.name} rise from {self.ideal_db:.1f} to {figure:.1f} dB"

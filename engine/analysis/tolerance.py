@@ -16,7 +16,7 @@ _SAMPLES_PER_WAVELENGTH = 50
 _PEAK_REGION_DB = -15.0
 _LOW_YIELD = 0.5
 _FLOOR_SAMPLES = 400
-_SERIES_ERROR = 1e-6
+_SERIES_ERROR, _SHARE_OF_ERROR = 1e-6, 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +50,22 @@ class _RandomArrays:
         # Single precision is twice as fast, and enough unless the errors are so small that its own would show.
         largest = max(settings.amplitude_db / 9, settings.phase_deg / 57, spread)
         self._precision = "complex64" if largest > 3e-4 else "complex128"
-        self._currents, self._shifts = np.empty(shape, self._precision), np.empty(shape, "float32")
+        axes = model.positions[0].size
+        self._currents, self._shifts = (
+            np.empty(shape, self._precision),
+            np.empty((axes if spread else 0, *shape), "float32"),
+        )
         for part in blocks(settings.trials, 4 * model.size):
             progress(part.start / settings.trials, "Drawing errors")
-            gain, phase, shift = random.standard_normal((3, model.size, part.stop - part.start))
+            gain, phase, *shift = random.standard_normal((2 + axes, model.size, part.stop - part.start))
             works = random.random(gain.shape) >= settings.failure_rate
-            applied = weights[:, None] * phasor(gain * settings.amplitude_db, phase * settings.phase_deg) * works
-            self._currents[:, part], self._shifts[:, part] = model.radiating(applied), shift * spread
-        self._largest_shift = float(np.abs(self._shifts).max())
+            # The elements of a subarray have one channel, and so one error of gain and phase.
+            errors = phasor(gain * settings.amplitude_db, phase * settings.phase_deg)[model.channel_of]
+            self._currents[:, part] = model.radiating(weights[:, None] * errors * works)
+            self._shifts[..., part] = np.array(shift)[: len(self._shifts)] * spread
+        self._largest_shift = float(np.abs(self._shifts).max(initial=0))
+        # On three axes the terms multiply with the order, so the series stops well under the errors' own effect.
+        self._series_error = _SERIES_ERROR if axes == 1 else _SHARE_OF_ERROR * self._largest_shift
         self._last: tuple[Reals | None, Complexes] = None, np.empty(0)
 
     def _rows(self, directions: Directions) -> Complexes:
@@ -71,18 +79,19 @@ class _RandomArrays:
 
     def magnitudes(self, directions: Directions, trials: slice = slice(None)) -> Reals:
         """Directions by trials. A position error enters as the Taylor series of its phase."""
-        rows, shifts = self._rows(directions), self._shifts[:, trials]
-        currents = self._currents[:, trials]
-        fields, term, largest = rows @ currents, 1.0, self._largest_shift
-        for order in range(1, 60):
-            term *= largest / order
-            if term < _SERIES_ERROR:
-                break
-            rows, currents = (
-                rows * (1j * self._model.cosines(directions) / order).astype(self._precision),
-                currents * shifts,
-            )
-            fields += rows @ currents
+        rows, cosines = self._rows(directions), 1j * self._model.cosines(directions)
+        fields = rows @ self._currents[:, trials]
+
+        def add_terms(rows: Complexes, currents: Complexes, powers: tuple[int, ...], size: float) -> None:
+            """`powers` are the axes of the term so far, in order."""
+            if (size := size * self._largest_shift / (len(powers) + 1)) > self._series_error:
+                for axis in range(powers[-1] if powers else 0, len(self._shifts)):
+                    factors = (cosines[:, axis, None] / (powers.count(axis) + 1)).astype(self._precision)
+                    term = rows * factors, currents * self._shifts[axis, :, trials]
+                    fields[:] += term[0] @ term[1]
+                    add_terms(*term, (*powers, axis), size)
+
+        add_terms(rows, self._currents[:, trials], (), 1.0)
         return np.abs(fields)
 
 
@@ -95,11 +104,10 @@ def error_floor_db(problem: Problem, settings: Tolerance, pattern: Pattern, dire
     works = 1 - settings.failure_rate
     mean_square, square_of_mean = works * np.exp(2 * gain), works**2 * np.exp(gain - phase)
     places = problem.model.joined([pattern.highest], directions[:: len(directions) // _FLOOR_SAMPLES + 1])
-    at_beam, *in_nulls = (
-        max(mean_square - square_of_mean, 0)
-        * np.abs(problem.model.manifold(places)) ** 2
-        @ np.abs(pattern.weights) ** 2
-    )
+    fields = problem.model.manifold(places) * pattern.weights
+    # Failures strike each element alone, and the other errors each channel.
+    alone, together = (np.sum(np.abs(each) ** 2, axis=1) for each in (fields, problem.model.by_channel(fields)))
+    at_beam, *in_nulls = mean_square * (1 - works) * alone + max(mean_square * works - square_of_mean, 0) * together
     return float(to_db(np.sqrt(max(in_nulls) / (square_of_mean * pattern.top_power + at_beam))))
 
 

@@ -13,23 +13,29 @@ _WIDEST_PHI_STEP = 45.001
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class SampleGrid:
     """`rows` are the samples used, `directions` their unit vectors, and `shares` sum to 1 over a whole sphere.
 
-    `step` is the widest gap between them, in radians.
+    `step` is the widest gap between them, in radians. `theta`, `phi` and the unit vectors `basis` of the two field
+    components are in the file's own `frame`.
     """
 
     rows: Indices
     directions: Reals
     shares: Reals
     step: float
+    theta: Reals
+    phi: Reals
+    basis: Reals
+    frame: Reals
+    is_over_ground: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Sphere:
     """`fields` has a row for each polarisation, over the grid's samples."""
 
-    grid: Grid
+    grid: SampleGrid
     fields: Complexes
 
     @property
@@ -57,7 +63,7 @@ def _ring_shares(rings: Reals) -> Reals:
 
 
 @lru_cache(maxsize=2)
-def _grid(angles: bytes, frame: bytes, is_over_ground: bool) -> Grid | None:
+def _grid(angles: bytes, frame: bytes, is_over_ground: bool) -> SampleGrid | None:
     signed, turned = np.frombuffer(angles).reshape(2, -1)
     wrapped = (signed + 180) % 360 - 180
     theta, phi = np.abs(wrapped).round(3), (turned + 180 * (wrapped < 0)).round(3) % 360
@@ -82,9 +88,14 @@ def _grid(angles: bytes, frame: bytes, is_over_ground: bool) -> Grid | None:
     rows = np.concatenate([ring for ring, _ in rings])
     shares = np.concatenate([belt * around for belt, (_, around) in zip(belts, rings, strict=True)])
     directions = np.frombuffer(frame).reshape(3, 3) @ unit_vectors(signed[rows], turned[rows])
-    return Grid(rows, directions, shares, float(np.radians(max(step, widest))))
+    basis = np.array(
+        [unit_vectors(signed[rows] + 90, turned[rows]), unit_vectors(0 * signed[rows] + 90, turned[rows] + 90)],
+        "float32",
+    )
+    own = theta[rows], phi[rows], basis, np.frombuffer(frame).reshape(3, 3), is_over_ground
+    return SampleGrid(rows, directions, shares, float(np.radians(max(step, widest))), *own)
 
 
-def grid_of(theta_deg: Reals, phi_deg: Reals, frame: Reals, is_over_ground: bool) -> Grid | None:
+def grid_of(theta_deg: Reals, phi_deg: Reals, frame: Reals, is_over_ground: bool) -> SampleGrid | None:
     """None unless the samples cover all directions into which the antenna radiates. Like files share one grid."""
     return _grid(np.array([theta_deg, phi_deg], float).tobytes(), np.array(frame, float).tobytes(), is_over_ground)

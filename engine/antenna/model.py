@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from engine.antenna.pattern import Field, Pattern
 from engine.antenna.phasors import phasors
 from engine.antenna.regions import Direction, Directions, PeakSearch, Samples
-from engine.common import Complexes, Indices, Reals
+from engine.common import ZENITH, Complexes, Indices, Reals
 from engine.design import Array, Port
 
 
@@ -36,6 +37,8 @@ class ArrayModel(ABC):
     coupling_at: Callable[[float], Complexes] | None = None
     ports: tuple[Port, ...] = ()
     idle_sources: tuple[str, ...] = ()
+    # Each element's subarray, where some share a channel.
+    groups: Indices | None = None
 
     @property
     @abstractmethod
@@ -43,7 +46,13 @@ class ArrayModel(ABC):
 
     @property
     @abstractmethod
-    def least_gap(self) -> float: ...
+    def fineness(self) -> float:
+        """A measure of how many lobes are in view, by which the work on a pattern grows."""
+
+    @property
+    @abstractmethod
+    def may_supergain(self) -> bool:
+        """Whether large weights can hide their field out of view."""
 
     @property
     @abstractmethod
@@ -135,6 +144,15 @@ class ArrayModel(ABC):
         return 180.0
 
     @property
+    def mirror(self) -> Indices | None:
+        """Each element's twin through the centre, where conjugate twins lose a solver nothing and save it much."""
+        return None
+
+    def facings(self) -> Reals:
+        """Where a simulator is to turn each element's +z."""
+        return np.tile(ZENITH, (self.size, 1))
+
+    @property
     def is_embedded(self) -> bool:
         return self.element is not None and self.element.is_embedded
 
@@ -160,23 +178,49 @@ class ArrayModel(ABC):
         weights = weights if self.delays is None else weights * self.delays
         return weights if self.coupling is None else self.coupling @ weights
 
+    @cached_property
+    def channel_of(self) -> Indices:
+        return np.arange(self.size) if self.groups is None else self.groups
+
+    @cached_property
+    def _members(self) -> Indices:
+        """How many live elements each channel feeds."""
+        return np.bincount(self.channel_of, self.live)
+
+    def by_channel(self, rows: Complexes) -> Complexes:
+        """Rows over the elements as rows over the channels."""
+        if self.groups is None:
+            return rows
+        order = np.argsort(self.groups, kind="stable")
+        return np.add.reduceat(rows[..., order], np.flatnonzero(np.diff(self.groups[order], prepend=-1)), axis=-1)
+
+    def shared(self, weights: Complexes) -> Complexes:
+        """For each channel, its live elements' mean amplitude at the phase of their sum."""
+        if self.groups is None:
+            return weights * self.live
+        sizes = self.by_channel(np.abs(weights) * self.live) / np.maximum(self._members, 1)
+        return sizes * np.exp(1j * np.angle(self.by_channel(weights * self.live)))
+
     @property
     def freedom(self) -> int:
         """How many weights can be chosen."""
-        return int(self.live.sum())
+        return int(np.count_nonzero(self._members))
 
     def free(self, rows: Complexes) -> Complexes:
-        """Rows over all elements as rows over the weights that can be chosen."""
-        return rows if self.live.all() else rows[..., self.live]
+        """Rows over all elements as rows over the weights that can be chosen, scaled to have the same power."""
+        if self.groups is None:
+            return rows if self.live.all() else rows[..., self.live]
+        is_on = self._members > 0
+        return self.by_channel(rows * self.live)[..., is_on] / np.sqrt(self._members[is_on])
 
     def free_manifold(self, directions: Directions) -> Complexes:
         return self.free(self.manifold(directions))
 
     def all_weights(self, free: Complexes) -> Complexes:
         """The inverse of `free`, for a vector or for columns."""
-        weights = np.zeros((self.size, *free.shape[1:]), complex)
-        weights[self.live] = free
-        return weights
+        weights, is_on = np.zeros((len(self._members), *free.shape[1:]), complex), self._members > 0
+        weights[is_on] = (free.T / np.sqrt(self._members[is_on])).T
+        return weights if self.groups is None else (weights[self.groups].T * self.live).T
 
     def at_frequency(self, ratio: float, delayed_to: Direction = None) -> Self:
         """The array at `ratio` times the design frequency.
@@ -197,3 +241,7 @@ class ArrayModel(ABC):
         return replace(
             self, delays=np.full(self.size, complex(factor)) if self.delays is None else self.delays * factor
         )
+
+
+def groups_of(array: Array) -> Indices | None:
+    return array.groups() if array.channel_count < array.size else None

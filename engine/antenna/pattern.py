@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from engine.antenna.regions import Direction, Directions
-from engine.common import FLOOR_DB, Complexes, Reals
+from engine.common import FLOOR_DB, Complexes, Indices, Reals
 
 Field = Callable[[Directions], Complexes]
 _TINY = 10 ** (FLOOR_DB / 10)
@@ -46,6 +46,10 @@ class Pattern(ABC):
     @property
     def highest(self) -> Direction:
         return self.peaks[np.argmax(self.peak_db)]
+
+    def highest_in(self, is_wanted: Indices) -> float:
+        """The level of the highest of some peaks."""
+        return float(self.peak_db[is_wanted].max(initial=FLOOR_DB))
 
     def power(self, directions: Directions) -> Reals:
         field = self.field(directions)

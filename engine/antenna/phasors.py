@@ -10,6 +10,11 @@ _CIRCLE = np.exp(2j * np.pi * np.fft.fftfreq(_STEPS))
 _FEW_PHASES = 1000
 
 
+def phases(u: Reals, positions: Reals, is_rough: bool = False) -> Complexes:
+    """exp(+j2π·u·x), directions by elements. Rough ones are good to 3e-7, and several times faster."""
+    return phasors(np.multiply.outer(u, positions, dtype=float), is_rough)
+
+
 def phasors(turns: Reals, is_rough: bool = False) -> Complexes:
     """exp(+j2π·turns), which it overwrites: the nearest step of a table, turned on by a short series."""
     if is_rough:

@@ -48,7 +48,7 @@ class Samples:
     directions: Directions
     limit: Reals
 
-    def __getitem__(self, rows: Indices) -> "Samples":
+    def __getitem__(self, rows: Indices | slice) -> "Samples":
         return Samples(self.directions[rows], self.limit[rows])
 
     def __len__(self) -> int:

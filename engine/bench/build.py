@@ -21,7 +21,9 @@ _MAX_SEARCH_SIZE = 300_000
 
 @dataclass(frozen=True, eq=False)
 class Bench:
-    """Codes and channels are listed by element. `weights` are what the codes build, with the largest scaled to 1.
+    """Codes and channels are listed by element, and are alike within a subarray.
+
+    `weights` are what the codes build, with the largest scaled to 1.
 
     `quantise` says how the codes were chosen, and `rounded_metrics` what plain rounding gives.
     """
@@ -39,12 +41,17 @@ class Bench:
 
 def _can_search(problem: Problem) -> bool:
     model = problem.model
-    return model.size <= MAX_SEARCH_ELEMENTS and model.size * model.aperture <= _MAX_SEARCH_SIZE
+    return model.freedom <= MAX_SEARCH_ELEMENTS and model.size * model.fineness <= _MAX_SEARCH_SIZE
 
 
 def wants_search(problem: Problem) -> bool:
     hardware = problem.design.hardware
-    return hardware is not None and hardware.quantise == "search" and problem.model.size > 1 and _can_search(problem)
+    return (
+        hardware is not None
+        and hardware.quantise == "search"
+        and problem.model.channel_of.max() > 0
+        and _can_search(problem)
+    )
 
 
 def _is_better(found: Metrics, rounded: Metrics, problem: Problem) -> bool:
@@ -63,12 +70,12 @@ def build_bench(
     problem: Problem, states: States, ideal: Pattern, metrics: Metrics, search: Effort | None, progress: Progress
 ) -> Bench:
     model, judge = problem.model, judge_of(problem)
-    wanted = ideal.weights / states.calibration
+    wanted, channel = model.shared(ideal.weights) / states.calibration, model.channel_of
     scale = states.strongest / np.abs(wanted).max()
-    factors = states.calibration * model.live / scale
+    factors = states.calibration[channel] * model.live / scale
 
     def pattern_of(choice: Choice) -> Pattern:
-        return model.pattern(states.values(choice) * factors)
+        return model.pattern(states.values(choice)[channel] * factors)
 
     choice = states.nearest(wanted * scale)
     pattern = rounded = pattern_of(choice)
@@ -84,16 +91,21 @@ def build_bench(
                 choice, pattern, built = candidate, trial, found
                 break
     pattern = pattern.scaled(1 / np.abs(pattern.weights).max())
-    codes = states.gain_codes[np.where(model.live, choice[0], 0)], states.phase_codes[choice[1]]
+    codes = (
+        states.gain_codes[np.where(model.by_channel(model.live * 1) > 0, choice[0], 0)][channel],
+        states.phase_codes[choice[1]][channel],
+    )
     quantise = "search" if search else "round"
-    return Bench(*codes, states.channels, pattern.weights, built, quantise, rounded_metrics, pattern, states)
+    return Bench(*codes, states.channels[channel], pattern.weights, built, quantise, rounded_metrics, pattern, states)
 
 
 def bench_doubts(problem: Problem, bench: Bench) -> tuple[str, ...]:
     hardware, numbers = problem.design.hardware, [port.number or 0 for port in problem.model.ports]
     assert hardware is not None
     doubts = list(bench.states.doubts)
-    if not (hardware.channels or hardware.reverse_order or numbers == sorted(numbers)):
+    if not (
+        problem.model.groups is not None or hardware.channels or hardware.reverse_order or numbers == sorted(numbers)
+    ):
         doubts.append("The ports are not numbered along the array, and the channels are; give each element's channel.")
     return tuple(doubts)
 
@@ -103,12 +115,12 @@ def bench_warnings(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metr
     assert hardware is not None
     if hardware.quantise == "search" and not _can_search(problem):
         yield Notice("codes-rounded", f"The codes are rounded: the search takes up to {MAX_SEARCH_ELEMENTS} elements, "
-                     f"and elements × aperture up to {_MAX_SEARCH_SIZE:,} wavelengths.")  # fmt: skip
+                     f"and elements × aperture (in λ, or lobes in view) up to {_MAX_SEARCH_SIZE:,}.")  # fmt: skip
     # Profiles of earlier releases gave these parts a linear law, and designs saved with them keep it.
     if bench.states.is_linear and re.search("adar1000|cn0566|phaser", hardware.name, re.IGNORECASE):
         words = "This design takes the gain as linear in voltage, and an ADAR1000's is 5 dB from that at code 16."
         yield Notice("linear-gain", f"{words} Load the part's profile again, which has its law.")
-    sizes = np.abs(ideal.weights / bench.states.calibration)[problem.model.live]
+    sizes = np.abs(ideal.weights / bench.states.calibration[problem.model.channel_of])[problem.model.live]
     needed, reach = to_db(sizes.max()) - to_db(sizes.min()), np.ptp(to_db(bench.states.gains))
     if needed > reach + 1 and sizes.min() > 1e-12:
         cure = "Ask for less taper, or use a gain control with more range."

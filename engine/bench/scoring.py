@@ -52,7 +52,8 @@ class Scorer:
         groups += [model.manifold(aim.directions) for aim in aims]
         self.ceilings, self._floors, self._beam, *self._parts = _slices(groups)
         self._rows = np.vstack(groups) / np.sqrt(ideal.top_power)
-        self.rows = (self._rows * factors).astype("complex64")
+        self._by_channel = model.by_channel
+        self.rows = model.by_channel(self._rows * factors).astype("complex64")
         self._ideal_field = (self._rows @ ideal.weights).astype("complex64")
         sizes = np.abs(self._rows @ rounded.weights)[None]
         self._least_gain = self._peak(sizes)[0] * from_db(-0.9 * GAIN_LOSS_DB)
@@ -151,5 +152,5 @@ class Scorer:
             own, share = self._aim_rows(aim, part, wanted)
             least = used if self.is_fit or isinstance(aim, Pointing) else max(used, _LEAST_USE)
             rows.append(own * least * np.sqrt(share * count or len(aim.directions) * (not self.is_fit)))
-        stacked = np.vstack(rows) * factors
+        stacked = self._by_channel(np.vstack(rows) * factors)
         return stacked.conj().T @ stacked

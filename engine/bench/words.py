@@ -29,7 +29,7 @@ def element_words(design: Design, attenuator_codes: Indices, phase_codes: Indice
     assert design.hardware is not None
     words = word_columns(design.hardware, attenuator_codes, phase_codes)
     if design.hardware.chip and "attenuator_word" in words:
-        words["attenuator_word"][np.array(design.array.failed, int) - 1] = 0x00
+        words["attenuator_word"][~design.array.channel_is_on()] = 0x00
     return words
 
 

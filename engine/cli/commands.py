@@ -26,7 +26,7 @@ def _print_result(result: Result) -> None:
     built = metric_lines(result.design, result.bench.metrics) if result.bench else [("", "")] * len(ideal)
     print(f"\n{'':<26}{'Ideal':<16}As built" if result.bench else "")
     for (label, value), (_, other) in zip(ideal, built, strict=True):
-        print(f"{label:<26}{value:<16}{other}".rstrip())
+        print(f"{label:<25} {value:<16}{other}".rstrip())
     for label, value in tolerance_lines(result):
         print(f"{label:<25} {value}")
     if "optimality" in result.details:

@@ -20,5 +20,22 @@ from engine.common.numeric import (
     quadrature,
     to_db,
 )  # fmt: skip
+from engine.common.outlines import RIM_POINTS, Box, Cone, Ellipse, Outline, Patch, Polygon, horizon
 from engine.common.progress import Progress, nth_portion, portion, silent
+from engine.common.sky import (
+    ZENITH,
+    GreatCircle,
+    Vector,
+    as_vector,
+    az_el_of,
+    degrees_between,
+    frame_at,
+    from_az_el,
+    from_theta_phi,
+    from_uv,
+    place_words,
+    sind,
+    theta_phi_of,
+    unit,
+)  # fmt: skip
 from engine.common.threads import threads_for

@@ -7,6 +7,8 @@ import numpy as np
 from engine.common import Reals, acosd, cosd
 from engine.design.base import Convention
 from engine.design.model import Design
+from engine.design.regions import Bearing
+from engine.design.sky_edits import pointed
 from engine.design.target import MaskSegment
 
 
@@ -25,6 +27,8 @@ def with_convention(design: Design, angles: Convention) -> Design:
     """The same job with its angles written in the other convention."""
     if angles == design.angles:
         return design
+    if not design.array.is_line:
+        return design.edited({"angles": angles})
     target = design.target
     changes: dict[str, Any] = {
         "angles": angles,
@@ -69,8 +73,10 @@ def _carried_mask(design: Design, shift: float) -> list[MaskSegment]:
     return mask
 
 
-def steered(design: Design, look_deg: float) -> Design:
-    """The beam moved to a new angle. The mask moves with it in cos θ, as the pattern does; nulls stay in place."""
+def steered(design: Design, look_deg: Any) -> Design:
+    """The beam moved to a new angle, or pair of azimuth and elevation. The mask moves with it, as the pattern does."""
+    if not design.array.is_line:
+        return pointed(design, Bearing(az_deg=look_deg[0], el_deg=look_deg[1]))
     shift = float(cosd(design.convert(look_deg)) - cosd(design.convert(design.look_deg)))
     mask = _carried_mask(design, shift) if shift else design.target.mask
     return design.edited({"target.look_deg": look_deg, "target.mask": mask})

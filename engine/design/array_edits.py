@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from engine.common import METRES, SPEED_OF_LIGHT, InputError, Reals
-from engine.design.array import Array
+from engine.design.array import SKY_LAYOUTS, Array
 from engine.design.model import Design
 from engine.design.ports import Port, numbered
 
-NO_GEOMETRY: dict[str, Any] = dict.fromkeys(("array.count", "array.spacing", "array.segments", "array.positions"))
+NO_GEOMETRY: dict[str, Any] = dict.fromkeys(
+    f"array.{key}" for key in ("count", "spacing", "segments", "positions", *SKY_LAYOUTS, "normals")
+)
 
 
 def tidy(value: float) -> float:
@@ -34,36 +36,20 @@ def with_unit(design: Design, unit: str) -> Design:
         "array.segments": array.segments
         and [{"gaps": row.gaps, "spacing": tidy(row.spacing * scale)} for row in array.segments],
     }
+    for key in ("grid.dx", "grid.dy", "cylinder.radius", "cylinder.dy"):
+        changes |= {f"array.{key}": tidy(length * scale)} if (length := design.get(f"array.{key}")) else {}
+    changes["array.rings"] = array.rings and [
+        dict(ring) | {"radius": tidy(ring.radius * scale)} for ring in array.rings
+    ]
+    changes["array.points"] = array.points and [[tidy(part * scale) for part in point] for point in array.points]
     if design.tolerance:
         changes["tolerance.position"] = tidy(design.tolerance.position * scale)
     return design.edited(changes)
 
 
-def with_layout(design: Design, layout: str) -> Design:
-    """The array as `positions`, `segments` or a uniform `spacing`; the last keeps only the count and the aperture."""
-    if layout == design.array.layout:
-        return design
-    places = design.array.places()
-    gaps = [tidy(gap) for gap in np.diff(places)] or [0.5 / design.array.wavelengths_per_unit]
-    changes: dict[str, Any]
-    if layout == "positions":
-        changes = {"array.positions": [tidy(place) for place in places]}
-    elif layout == "segments":
-        segments: list[dict[str, Any]] = []
-        for gap in gaps:
-            if segments and abs(gap - segments[-1]["spacing"]) < 1e-8 * gap:
-                segments[-1]["gaps"] += 1
-            else:
-                segments.append({"gaps": 1, "spacing": gap})
-        changes = {"array.segments": segments}
-    else:
-        changes = {"array.count": len(places), "array.spacing": tidy(float(np.mean(gaps)))}
-    return design.edited(NO_GEOMETRY | changes)
-
-
 def _carried_ports(old: Array, new: Array) -> list[Port]:
     """An element that stays in its place keeps its port, and a new one takes the next number."""
-    if not old.ports:
+    if not (old.ports and old.is_line and new.is_line):
         return []
     at_place = dict(zip(map(tidy, old.wavelengths().round(9)), numbered(old.ports, old.size), strict=True))
     ports = [at_place.get(tidy(place)) for place in new.wavelengths().round(9)]
@@ -75,24 +61,29 @@ def _carried_ports(old: Array, new: Array) -> list[Port]:
 
 def with_changes(design: Design, changes: dict[str, Any]) -> Design:
     """`design.edited`, with the lists that have an entry for each element fitted to a new element count."""
-    geometry = {key: value for key, value in changes.items() if key in NO_GEOMETRY}
-    if not geometry:
+    if not any(
+        ".".join(key.split(".")[:2]) in (*NO_GEOMETRY, "array.subarrays", "array.subarray_size") for key in changes
+    ):
         return design.edited(changes)
-    bare = Design(array=design.array.model_copy(update={"failed": (), "ports": ()}))
+    bare = Design(array=design.array.model_copy(update={"failed": (), "ports": (), "subarrays": ()}))
     array = bare.edited({key: value for key, value in changes.items() if key.startswith("array.")}).array
     size, method = array.size, design.method
     fitted: dict[str, Any] = {}
     if size != design.array.size:
-        fitted["array.failed"] = [element for element in design.array.failed if element <= size]
+        # Only on a line does an element keep its number when others come and go.
+        fitted["array.failed"] = [element for element in design.array.failed if element <= size and array.is_line]
+        fitted["array.subarrays"] = [each for each in design.array.subarrays if max(each) <= size and array.is_line]
         fitted["array.ports"] = _carried_ports(design.array, array)
         if method.name == "manual":
             fitted["method.excitations"] = (method.excitations + ((1.0, 0.0),) * size)[:size]
         if method.amplitudes:
             fitted["method.amplitudes"] = (method.amplitudes + method.amplitudes[-1:] * size)[:size]
-        if design.hardware:
-            kept = [channel for channel in design.hardware.channels if channel <= size]
-            fitted["hardware.channels"] = kept and kept + list(range(len(kept) + 1, size + 1))
-    return design.edited(fitted | changes)
+    changes = fitted | changes
+    if design.hardware and design.hardware.channels:
+        count = design.edited(changes | {"hardware.channels": None}).array.channel_count
+        kept = [channel for channel in design.hardware.channels if channel <= count]
+        changes = {"hardware.channels": kept and kept + list(range(len(kept) + 1, count + 1))} | changes
+    return design.edited(changes)
 
 
 def with_places(design: Design, places: Reals, unit: str | None) -> Design:

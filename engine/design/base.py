@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from engine.common import InputError
 
@@ -16,6 +16,8 @@ Whole = Annotated[int, Field(strict=True)]
 Flag = Annotated[bool, Field(strict=True)]
 Convention = Literal["axis", "broadside"]
 
+# These tell the two kinds of row apart, and are no part of a key.
+HIDDEN_TAGS = ("of a line", "of a sphere")
 _PLAIN_WORDS = {
     "tuple_type": "should be a list",
     "model_type": "should be a table of keys",
@@ -30,9 +32,23 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
+def one_message(wanted: str) -> WrapValidator:
+    """For a value that can have several forms, each of which would have its own complaint."""
+
+    def validated(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return validate(value)
+        except ValueError:
+            raise InputError(f"should be {wanted}") from None
+
+    return WrapValidator(validated)
+
+
 def _key(location: tuple[int | str, ...]) -> str:
     """A dotted key with rows counted from 1."""
-    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
+    return "".join(
+        f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location if part not in HIDDEN_TAGS
+    ).lstrip(".")
 
 
 def _unknown_key(name: str) -> str:

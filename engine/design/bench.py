@@ -1,13 +1,16 @@
 """The sections about the real array: `[hardware]`, `[tolerance]`, `[sweep]`, `[band]` and `[measurement]`."""
 
+import itertools
+import math
 import re
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from engine.common import InputError
-from engine.design.array import Count
+from engine.common import ZENITH, GreatCircle, InputError
 from engine.design.base import Flag, Frequency, Level, Number, Positive, Section, Whole
+from engine.design.layouts import ElementNumber
+from engine.design.regions import Bearing, Elevation, Turn
 from engine.design.source import Source
 
 MAX_BEAMS = 1024
@@ -46,14 +49,14 @@ class Hardware(Section):
     attenuator_table: Source | None = None
     invert_phase: Flag = False
     invert_attenuator: Flag = False
-    channels: tuple[Count, ...] = ()
+    channels: tuple[ElementNumber, ...] = ()
     reverse_order: Flag = False
     quantise: Literal["search", "round"] = "search"
     calibration: Source | None = None
     gain_word: Word | None = None
     phase_word: Word | None = None
     chip: Literal["adar1000-receive", "adar1000-transmit"] | None = None
-    chip_channels: tuple[Count, ...] = ()
+    chip_channels: tuple[ElementNumber, ...] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -90,21 +93,41 @@ class Tolerance(Section):
 
 
 class Sweep(Section):
-    from_deg: Number
-    to_deg: Number
+    """A line's looks run from `from_deg` to `to_deg`; any other array's fill a box of `az_deg` and `el_deg`."""
+
+    from_deg: Number | None = None
+    to_deg: Number | None = None
     step_deg: Positive
+    az_deg: tuple[Turn, Turn] | None = None
+    el_deg: tuple[Elevation, Elevation] | None = None
+
+    @property
+    def _spans(self) -> dict[str, Any]:
+        is_box = self.az_deg or self.el_deg
+        return {"az_deg": self.az_deg, "el_deg": self.el_deg} if is_box else {"to_deg": (self.from_deg, self.to_deg)}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.to_deg < self.from_deg:
-            raise InputError(f"should not be less than from_deg ({self.from_deg:g})", "to_deg")
-        if (self.to_deg - self.from_deg) / self.step_deg >= MAX_BEAMS:
+        keys = ("az_deg", "el_deg") if self.az_deg or self.el_deg else ("from_deg", "to_deg")
+        for key in ("from_deg", "to_deg", "az_deg", "el_deg"):
+            if (getattr(self, key) is None) == (key in keys):
+                raise InputError("is missing" if key in keys else "is a line array's key, and az_deg is not", key)
+        for key, (start, stop) in self._spans.items():
+            if stop < start:
+                raise InputError(
+                    f"should not be less than from_deg ({start:g})" if key == "to_deg" else "should not fall", key
+                )
+        if math.prod((stop - start) // self.step_deg + 1 for start, stop in self._spans.values()) > MAX_BEAMS:
             raise InputError(f"gives more than the limit of {MAX_BEAMS} beams", "step_deg")
         return self
 
-    def looks(self) -> list[float]:
-        steps = int((self.to_deg - self.from_deg) / self.step_deg + 1e-9)
-        return [round(self.from_deg + index * self.step_deg, 9) for index in range(steps + 1)]
+    def looks(self) -> list[Any]:
+        """Angles, or pairs of azimuth and elevation."""
+        axes = [
+            [round(start + index * self.step_deg, 9) for index in range(int((stop - start) / self.step_deg + 1e-9) + 1)]
+            for start, stop in self._spans.values()
+        ]
+        return axes[0] if len(axes) == 1 else list(itertools.product(*axes))
 
 
 class Band(Section):
@@ -121,8 +144,17 @@ class Band(Section):
 
 
 class Measurement(Section):
-    """Offsets are added to the measured angles and levels; one left out is found by alignment."""
+    """Offsets are added to the measured angles and levels; one left out is found by alignment.
+
+    On a planar or conformal array the cut is the great circle `through` a direction, at `heading_deg`.
+    """
 
     cut: Source
     angle_offset_deg: Annotated[Number, Field(ge=-360, le=360)] | None = None
     level_offset_db: Annotated[Number, Field(ge=-400, le=400)] | None = None
+    through: Bearing | None = None
+    heading_deg: Turn = 0.0
+
+    @property
+    def circle(self) -> GreatCircle:
+        return GreatCircle(self.through.vector if self.through else ZENITH, self.heading_deg)

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from engine.design.array import MAX_ELEMENTS
 from engine.design.base import Flag, Level, Number, Section
+from engine.design.layouts import MAX_POINTS
 from engine.design.target import MAX_ROWS, require_increasing
 
 
@@ -98,11 +98,11 @@ class Method(Section):
         blank="automatic",
     )
     phase_only: Flag = _parameter(False, "Phase only", "Keep the amplitudes fixed, as a transmit array needs.")
-    amplitudes: Annotated[tuple[Amplitude, ...], Field(max_length=MAX_ELEMENTS)] = _parameter(
+    amplitudes: Annotated[tuple[Amplitude, ...], Field(max_length=MAX_POINTS)] = _parameter(
         (),
         "Amplitudes",
         "One for each element, with spaces between. Left blank, they are the target shape's taper.",
         step=0,
         blank="the shape's",
     )
-    excitations: Annotated[tuple[tuple[Amplitude, Number], ...], Field(max_length=MAX_ELEMENTS)] = ()
+    excitations: Annotated[tuple[tuple[Amplitude, Number], ...], Field(max_length=MAX_POINTS)] = ()

@@ -5,16 +5,19 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
-from engine.common import InputError, Reals
+from engine.common import ZENITH, InputError, Patch, Reals, Vector
 from engine.design.array import Array
 from engine.design.base import Convention, Number, Section, Whole, explain
 from engine.design.bench import Band, Hardware, Measurement, Sweep, Tolerance
 from engine.design.method import Method
+from engine.design.regions import SkyRow
+from engine.design.sky_checks import check_keys_fit, check_regions
 from engine.design.source import Source
 from engine.design.target import CURVE_SHAPES, DIFFERENCE_SHAPES, Target
 
 FORMAT = 1
 MAX_POSITION_ERROR = 0.25
+MAX_DRAWS = 41_000_000
 MAX_BAND_RATIO = 4.0
 MAX_PINS, MAX_MARKERS = 14, 12
 Angle = TypeVar("Angle", float, Reals)
@@ -108,6 +111,14 @@ class Design(Section):
         return self.convert(90.0) if self.target.look_deg is None else self.target.look_deg
 
     @property
+    def look(self) -> Vector:
+        """The look direction of a planar or conformal array."""
+        return self.target.look.vector if self.target.look else ZENITH
+
+    def patch(self, row: SkyRow, level_db: float = 0.0) -> Patch:
+        return row.patch(self.look, self.array.is_flat, level_db)
+
+    @property
     def is_shaped(self) -> bool:
         """Whether the beam is a drawn top, which has a ripple and a transition, and no one direction."""
         return self.target.has_floor or self.target.shape in CURVE_SHAPES
@@ -124,13 +135,14 @@ class Design(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        check_keys_fit(self)
         low, high = self.angle_range
         for key, angle in self._angles():
             if angle is not None and not low <= angle <= high:
                 raise InputError(f'{angle:g}° is outside {low:g}° to {high:g}° (angles = "{self.angles}")', key)
         if len({pin.number for pin in self.pins}) < len(self.pins):
             raise InputError("two have the same number", "pins")
-        self._check_beam_is_free()
+        self._check_beam_is_free() if self.array.is_line else check_regions(self)
         self._check_counts()
         self._check_bench()
         return self
@@ -163,13 +175,15 @@ class Design(Section):
         if method.name == "optimal" and method.phase_only and len(method.amplitudes) not in (0, size):
             raise InputError(f"{len(method.amplitudes)} given for {size} elements", "method.amplitudes")
         channels = self.hardware.channels if self.hardware else ()
-        if channels and sorted(channels) != list(range(1, size + 1)):
-            raise InputError(f"should list each channel from 1 to {size} once", "hardware.channels")
+        if channels and sorted(channels) != list(range(1, (count := self.array.channel_count) + 1)):
+            raise InputError(f"should list each channel from 1 to {count} once", "hardware.channels")
 
     def _check_bench(self) -> None:
         centre = self.array.frequency_hz
         if self.tolerance and self.tolerance.position * self.array.wavelengths_per_unit > MAX_POSITION_ERROR:
             raise InputError(f"is over the limit of {MAX_POSITION_ERROR} wavelengths", "tolerance.position")
+        if self.tolerance and self.tolerance.trials * self.array.size > MAX_DRAWS:
+            raise InputError(f"times the elements is over the limit of {MAX_DRAWS:,}", "tolerance.trials")
         if self.band is None:
             return
         if centre is None:

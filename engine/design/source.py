@@ -7,7 +7,7 @@ from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, mod
 from engine.design.base import Convention, Frequency, Number, Section, Whole
 
 Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
-Polarisation = Literal["in-plane", "normal", "rhcp", "lhcp"]
+Polarisation = Literal["in-plane", "normal", "rhcp", "lhcp", "x", "y", "theta", "phi"]
 Role = Literal[
     "angle", "second-axis", "frequency", "field", "power", "db", "phase", "real", "imaginary", "label", "unknown"
 ]  # fmt: skip

@@ -3,10 +3,11 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
+from pydantic import Field, model_validator
 
 from engine.common import InputError
-from engine.design.base import Level, Number, Section, Whole
+from engine.design.base import Level, Number, Section, Whole, one_message
+from engine.design.regions import Bearing, SkyMask, SkyNull, either_row
 
 MAX_ROWS = 512
 Shape = Literal[
@@ -17,18 +18,14 @@ Shape = Literal[
 DIFFERENCE_SHAPES = ("difference", "bayliss")
 # Shapes whose sidelobe_db is a promise about the pattern.
 LEVELLED_SHAPES = ("chebyshev", "legendre", "gegenbauer", "taylor", "taylor-one-parameter", "bayliss", "dual")
+LINE_SHAPES = ("asymmetric", "flat-top", "cosecant", "custom")
 CURVE_SHAPES = ("flat-top", "cosecant", "custom")
 Sidelobe = Annotated[Number, Field(ge=-200, lt=0)]
 
 
-def _one_message(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-    try:
-        return validate(value)
-    except ValueError:
-        raise InputError("should be a level from -300 to 100 dB, or a pair [start, end] of them") from None
-
-
-Limit = Annotated[Level | tuple[Level, Level], WrapValidator(_one_message)]
+Limit = Annotated[
+    Level | tuple[Level, Level], one_message("a level from -300 to 100 dB, or a pair [start, end] of them")
+]
 
 
 def require_increasing(start: float, stop: float) -> None:
@@ -43,6 +40,10 @@ class Null(Section):
     from_deg: Number | None = None
     to_deg: Number | None = None
     level_db: Annotated[Number, Field(ge=-300, lt=0)] | None = None
+
+    @property
+    def place(self) -> str:
+        return f"{self.at_deg:g}°" if self.at_deg is not None else f"{self.from_deg:g}° to {self.to_deg:g}°"
 
     @property
     def span(self) -> tuple[float, float]:
@@ -86,6 +87,10 @@ class MaskSegment(Section):
         return self
 
 
+NullRow: Any = either_row(Null, SkyNull)
+MaskRow: Any = either_row(MaskSegment, SkyMask)
+
+
 class Target(Section):
     look_deg: Number | None = None
     shape: Shape = "uniform"
@@ -97,8 +102,11 @@ class Target(Section):
     width_deg: Annotated[Number, Field(gt=0, le=180)] = 30.0
     elevation_deg: Annotated[Number, Field(gt=-90, lt=90)] = 10.0
     points: Annotated[tuple[tuple[Number, Level], ...], Field(max_length=10_000)] = ()
-    nulls: Annotated[tuple[Null, ...], Field(max_length=MAX_ROWS)] = ()
-    mask: Annotated[tuple[MaskSegment, ...], Field(max_length=MAX_ROWS)] = ()
+    nulls: Annotated[tuple[NullRow, ...], Field(max_length=MAX_ROWS)] = ()
+    mask: Annotated[tuple[MaskRow, ...], Field(max_length=MAX_ROWS)] = ()
+    look: Bearing | None = None
+    second_look: Bearing | None = None
+    difference_plane: Literal["azimuth", "elevation"] = "azimuth"
 
     @property
     def has_floor(self) -> bool:
@@ -111,7 +119,7 @@ class Target(Section):
         for row, (before, after) in enumerate(pairwise(self.points), 2):
             if after[0] <= before[0]:
                 raise InputError(f"angles must increase, but {after[0]:g} follows {before[0]:g}", f"points[{row}]")
-        if self.shape == "dual" and self.second_look_deg is None:
+        if self.shape == "dual" and self.second_look_deg is None and self.second_look is None:
             raise InputError("a dual beam needs its second direction", "second_look_deg")
         if self.shape == "taylor-one-parameter" and self.sidelobe_db > -13.27:
             raise InputError("the one-parameter Taylor shape needs -13.27 dB or lower", "sidelobe_db")

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 
@@ -55,6 +55,11 @@ class Problem(ABC):
     # In a drag, the last answer. A method may then start from it, and settle for less.
     near: Complexes | None = None
 
+    least_regularisation: ClassVar[float] = 0.0
+    # Whether many excitations share the largest margin, of which `optimal` should then seek the most efficient.
+    prefers_efficiency: ClassVar[bool] = False
+    look_key: ClassVar[str] = "target.look_deg"
+
     @classmethod
     @abstractmethod
     def of(cls, design: Design, model: Any) -> Self: ...
@@ -73,6 +78,10 @@ class Problem(ABC):
     @abstractmethod
     def fit_grid(self) -> Directions:
         """Where the least squares methods sample the template."""
+
+    @abstractmethod
+    def check_optimal_size(self) -> None:
+        """Raises InputError for an array that `optimal` cannot take."""
 
     @abstractmethod
     def chart_axis(self) -> tuple[Reals, Directions]:

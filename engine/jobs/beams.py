@@ -1,19 +1,22 @@
 """Beam tables: one design solved over a range of look angles, with its nulls held in place."""
 
 from functools import partial
+from typing import Any
 
 from engine.bench import BRISK
 from engine.common import InputError, Progress, SolverError, interruptible, nth_portion, portion, silent
 from engine.design import Design, steered
 from engine.files import load_data
 from engine.jobs.steps import solve, without_studies
-from engine.results import Beam, BeamTable, beam_of
+from engine.results import Beam, BeamTable, beam_of, look_words
 
 
-def solve_beams(design: Design, solved: dict[float, Beam | str], progress: Progress) -> BeamTable:
+def solve_beams(design: Design, solved: dict[Any, Beam | str], progress: Progress) -> BeamTable:
     """`solved` collects each look angle's beam or reason, so that interrupted work can carry on."""
     if design.sweep is None:
-        raise InputError("a beam table needs this section, with from_deg, to_deg and step_deg", "sweep")
+        raise InputError(
+            "a beam table needs this section, with from_deg and to_deg, or az_deg and el_deg, and step_deg", "sweep"
+        )
     if design.method.name == "manual":
         raise InputError("typed excitations cannot be steered; choose a method", "method.name")
     looks, bare = design.sweep.looks(), without_studies(design)
@@ -27,7 +30,7 @@ def solve_beams(design: Design, solved: dict[float, Beam | str], progress: Progr
             solved[look] = str(error)
     beams = tuple(each for each in solved.values() if isinstance(each, Beam))
     if not beams:
-        raise InputError(f"no beam could be solved; at {looks[0]:g}°: {solved[looks[0]]}", "sweep")
+        raise InputError(f"no beam could be solved; at {look_words(looks[0])}: {solved[looks[0]]}", "sweep")
     return BeamTable(design, beams, {look: each for look, each in solved.items() if isinstance(each, str)})
 
 

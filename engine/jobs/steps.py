@@ -64,7 +64,7 @@ def _with_codes(result: Result, progress: Progress, draft: bool, effort: Effort)
     hardware, problem = result.design.hardware, result.problem
     if hardware is None:
         return result
-    search, states = wants_search(problem), states_of(hardware, problem.model.size, result.data.parts)
+    search, states = wants_search(problem), states_of(hardware, result.design.array.channel_count, result.data.parts)
     bench = build_bench(
         problem, states, result.pattern, result.metrics, effort if search and not draft else None, progress
     )

@@ -62,14 +62,19 @@ def solve(problem: Problem, progress: Progress) -> Solution:
     factor = problem.design.method.correction_factor
     if factor is not None:
         samples = sample_count(problem, factor)
-        return Solution(_weights(problem, samples, progress), {"samples": samples, "correction_factor": factor})
+        return Solution(
+            _weights(problem, samples, progress),
+            {"samples": len(problem.model.evenly(samples)), "correction_factor": factor},
+        )
     trials = []
     for trial in _trials(problem, progress):
         trials.append(trial)
         if trial[1] <= _EXACT:
             break
     samples, _, weights = _chosen(trials)
-    return Solution(weights, {"samples": samples, "correction_factor": _factor_of(problem, samples)})
+    return Solution(
+        weights, {"samples": len(problem.model.evenly(samples)), "correction_factor": _factor_of(problem, samples)}
+    )
 
 
 def study(problem: Problem, progress: Progress) -> tuple[Chart, ...]:

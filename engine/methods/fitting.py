@@ -29,7 +29,7 @@ def null_space(problem: Problem) -> Subspace:
         raise InputError(f"{count} elements can hold at most {count - 1} independent point nulls", "target.nulls")
     if not leaves_a_beam(problem, space):
         if not len(zeros):
-            raise InputError("the elements radiate nothing in this direction", "target.look_deg")
+            raise InputError("the elements radiate nothing in this direction", problem.look_key)
         raise InputError("the point nulls cancel the beam: one lies on it or on its grating lobe", "target.nulls")
     return space
 
@@ -37,7 +37,9 @@ def null_space(problem: Problem) -> Subspace:
 def ridge_for(problem: Problem, row_weights: Reals) -> float:
     """`regularisation` weighs Σ|w|² against the mean square error of a sample of typical weight."""
     least = _LEAST_RIDGE * np.linalg.norm(np.minimum(row_weights, 1))
-    asked = np.sqrt(problem.design.method.regularisation * len(row_weights)) * np.median(row_weights)
+    asked = np.sqrt(
+        max(problem.design.method.regularisation, problem.least_regularisation) * len(row_weights)
+    ) * np.median(row_weights)
     return float(max(least, asked) * problem.model.element_scale)
 
 

@@ -12,6 +12,12 @@ def solve(problem: Problem, progress: Progress) -> Solution:
     weights = amplitude * np.exp(1j * np.radians(phase_deg)) * problem.model.live
     if not weights.any():
         raise InputError("every working element has amplitude 0", "method.excitations")
+    shared = problem.model.shared(weights)[problem.model.channel_of] * problem.model.live
+    if (misses := np.abs(shared - weights)).max() > 1e-6 * amplitude.max():
+        raise InputError(
+            f"element {np.argmax(misses) + 1} shares its channel, and so needs its subarray's excitation",
+            "method.excitations",
+        )
     return Solution(weights)
 
 

@@ -8,10 +8,13 @@ from engine.methods.base import Solution
 
 
 def solve(problem: Problem, progress: Progress) -> Solution:
-    return Solution(problem.template.classical_weights() * problem.model.live)
+    model = problem.model
+    return Solution(model.shared(problem.template.classical_weights())[model.channel_of] * model.live)
 
 
 def study(problem: Problem, progress: Progress) -> tuple[Chart, ...]:
     amplitudes = np.abs(problem.template.classical_weights())
-    series = Series("", problem.design.array.wavelengths(), amplitudes / amplitudes.max())
-    return (Chart("Taper", "Position (λ)", "Amplitude", (series,)),)
+    places, is_line = problem.design.array.wavelengths(), problem.design.array.is_line
+    places = places if is_line else np.linalg.norm(problem.model.positions, axis=1)
+    series = Series("", places, amplitudes / amplitudes.max(), as_points=not is_line)
+    return (Chart("Taper", "Position (λ)" if is_line else "From the centre (λ)", "Amplitude", (series,)),)

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.analysis import BandResponse, Notice, Spread
-from engine.analysis.line import Comparison
+from engine.analysis import BandResponse, Comparison, Notice, Spread
 from engine.antenna import ArrayModel, MeasuredCut
 from engine.bench import Bench, MeasuredParts, element_words
-from engine.common import Complexes, Reals
+from engine.common import Complexes, InputError, Reals, from_az_el
 from engine.design import Design, are_plain
 
 
@@ -69,7 +68,16 @@ class Result:
         return self.problem.model.assumptions + (self.bench.states.assumptions if self.bench else ())
 
     def level_db(self, angles_deg: ArrayLike) -> Reals:
-        """The ideal pattern relative to its peak, at angles in the design's convention; NaN outside the data."""
+        """The ideal pattern relative to its peak, at angles in the design's convention; NaN outside the data.
+
+        For a planar or conformal array, the last axis holds azimuth and elevation.
+        """
+        if not self.design.array.is_line:
+            if (pairs := np.asarray(angles_deg, float)).shape[-1:] != (2,):
+                raise InputError("a direction is a pair of azimuth and elevation")
+            return self.pattern.level_db(from_az_el(pairs[..., 0], pairs[..., 1]).reshape(-1, 3)).reshape(
+                pairs.shape[:-1]
+            )
         theta = self.design.convert(np.asarray(angles_deg, float))
         low, high = self.problem.model.span
         levels = self.pattern.level_db(np.clip(np.ravel(theta), low, high)).reshape(np.shape(theta))

@@ -1,12 +1,18 @@
 """Metrics and conventions in words, for exports, the terminal, the window and the lab sheet."""
 
+import numpy as np
+
 from engine.analysis import Metrics, worst_null
-from engine.design import Design, Hardware, Null, Word
+from engine.design import Design, Hardware, Null, SkyNull, Word
 from engine.results.beams import Beam, BeamTable
 from engine.results.result import Result
 
 METRIC_LABELS = {
     "peak_deg": ("Beam direction", "°", ".3f"),
+    "peak_az_deg": ("Beam azimuth", "°", ".3f"),
+    "peak_el_deg": ("Beam elevation", "°", ".3f"),
+    "hpbw_az_deg": ("Width in azimuth", "°", ".3f"),
+    "hpbw_el_deg": ("Width in elevation", "°", ".3f"),
     "hpbw_deg": ("Half-power beamwidth", "°", ".3f"),
     "ripple_db": ("Ripple, peak to peak", " dB", ".2f"),
     "transition_deg": ("Transition width", "°", ".2f"),
@@ -64,6 +70,14 @@ def conventions(design: Design) -> dict[str, str]:
         "angles": angles[design.angles],
         "levels": "20·log10 of the field, relative to the pattern's peak",
     }
+    if not design.array.is_line:
+        lines |= {
+            "pattern": "F = Σ w·g·exp(+j2π·(x·u + y·v + z·w)), in wavelengths; apply the weights as given, with no conjugate",
+            "phase": "positive is an advance; the phase falls along x for a beam towards +x",
+            "angles": "u = cos el·sin az and v = sin el; azimuth turns from +z towards +x, and elevation rises towards +y",
+        }
+    if design.array.channel_count < design.array.size:
+        lines["subarrays"] = "the elements of a subarray share one channel, in equal parts and in phase"
     if hardware := design.hardware:
         lines["codes"] = _code_meaning(hardware)
         lines["words"] = _words_meaning(hardware)
@@ -76,17 +90,17 @@ def figure(value: float | None, style: str, unit: str = "") -> str:
     return "—" if value is None else format(value, style.replace(".", "z.")) + unit
 
 
-def null_name(null: Null) -> str:
-    return f"Null at {null.at_deg:g}°" if null.at_deg is not None else f"Null {null.from_deg:g}° to {null.to_deg:g}°"
+def null_name(null: Null | SkyNull) -> str:
+    return f"Null at {null.place}" if null.level_db is None else f"Null {null.place}"
 
 
 def metric_lines(design: Design, metrics: Metrics) -> list[tuple[str, str]]:
-    hidden = {"peak_deg"} if design.is_shaped else {"ripple_db", "transition_deg"}
+    hidden = {"peak_deg", "peak_az_deg", "peak_el_deg"} if design.is_shaped else {"ripple_db", "transition_deg"}
     hidden |= {"realised_gain_dbi"} if metrics.realised_gain_dbi is None else set()
     lines = [
         (label, figure(getattr(metrics, key), style, unit))
         for key, (label, unit, style) in METRIC_LABELS.items()
-        if key not in hidden
+        if key not in hidden and hasattr(metrics, key)
     ]
     for null, level in zip(design.target.nulls, metrics.null_levels_db, strict=True):
         lines.append((null_name(null), figure(level, ".2f", " dB")))
@@ -118,17 +132,26 @@ def tolerance_lines(result: Result) -> list[tuple[str, str]]:
 def _beam_cells(beam: Beam) -> list[str]:
     metrics, codes = beam.metrics, ", ".join(dict.fromkeys(notice.code for notice in beam.warnings))
     levels = figure(metrics.shape_sidelobe_db, ".2f"), figure(worst_null(metrics.null_levels_db), ".1f")
-    first = metrics.peak_deg if metrics.ripple_db is None else metrics.ripple_db
+    first = metrics.ripple_db
+    if first is None:
+        first = metrics.pointing_error_deg if isinstance(beam.look_deg, tuple) else metrics.peak_deg
     return [figure(first, ".2f"), *levels, figure(metrics.margin_db, "+.2f"), codes]
 
 
 def beam_headers(design: Design) -> list[str]:
-    first = "Ripple\n(dB)" if design.is_shaped else "Beam\n(°)"
-    return ["Look\n(°)", first, "Sidelobe\n(dB)", "Null\n(dB)", "Margin\n(dB)", "Warnings"]
+    first = "Ripple\n(dB)" if design.is_shaped else "Beam\n(°)" if design.array.is_line else "Off by\n(°)"
+    return [
+        "Look\n(°)" if design.array.is_line else "Az, el\n(°)",
+        first,
+        "Sidelobe\n(dB)",
+        "Null\n(dB)",
+        "Margin\n(dB)",
+        "Warnings",
+    ]
 
 
 def beam_rows(table: BeamTable) -> list[list[str]]:
     """A row under `beam_headers` for every look angle, solved or not."""
     cells = {look: ["no beam", "", "", "", "beam-skipped"] for look in table.skipped}
     cells |= {beam.look_deg: _beam_cells(beam) for beam in table.beams}
-    return [[f"{look:g}", *cells[look]] for look in sorted(cells)]
+    return [[", ".join(f"{angle:g}" for angle in np.ravel(look)), *cells[look]] for look in sorted(cells)]

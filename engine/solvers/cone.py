@@ -32,7 +32,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from engine.common import Progress, Reals, SolverError, silent
-from engine.solvers.cone_algebra import Scaling, Vector
+from engine.solvers.cone_algebra import ConeVector, Scaling
 from engine.solvers.cone_set import Cones, WorkingSet
 
 MAX_ITERATIONS = 200
@@ -99,7 +99,7 @@ def _factorised(matrix: Reals) -> Reals:
     raise FloatingPointError
 
 
-def _step(point: WorkingSet, mu: float, is_rough: bool) -> tuple[float, Vector]:
+def _step(point: WorkingSet, mu: float, is_rough: bool) -> tuple[float, ConeVector]:
     """One predictor-corrector step. Returns its length, and the multipliers that the whole step would have reached."""
     layout, residual, scaling = point.layout, point.residual, Scaling(point.layout, point.s, point.z)
     factor, shrink = _factorised(point.newton_matrix(scaling, is_rough)), scaling.shrink
@@ -107,7 +107,7 @@ def _step(point: WorkingSet, mu: float, is_rough: bool) -> tuple[float, Vector]:
     right = np.zeros(len(point.x)) if residual is None else -point.backward(shrink(shrink(residual)))
     right[-1] -= 1
 
-    def direction(right: Reals) -> tuple[Reals, Vector, Vector]:
+    def direction(right: Reals) -> tuple[Reals, ConeVector, ConeVector]:
         dx = lapack.dpotrs(factor, right, lower=True)[0]
         ds = point.forward(dx) if residual is None else point.forward(dx) + residual
         return dx, ds, shrink(ds)

@@ -19,7 +19,7 @@ import numpy as np
 
 from engine.common import Reals
 
-Vector = Reals
+ConeVector = Reals
 _ALL, _TAIL, _SIGNS = np.array([[1.0, 1, 1], [0, 1, 1], [1, -1, -1]])
 _J = _SIGNS[:, None]
 
@@ -28,29 +28,29 @@ _J = _SIGNS[:, None]
 class Layout:
     long: tuple[slice, ...]
 
-    def _summed(self, signs: Reals, terms: Vector) -> Reals:
+    def _summed(self, signs: Reals, terms: ConeVector) -> Reals:
         sums = signs.dot(terms)
         for cone in self.long:
             sums[cone] = signs[0] * terms[0, cone.start] + signs[1] * terms[1:, cone].sum()
         return sums
 
-    def inner(self, first: Vector, second: Vector) -> Reals:
+    def inner(self, first: ConeVector, second: ConeVector) -> Reals:
         return self._summed(_ALL, first * second)
 
-    def minkowski(self, first: Vector, second: Vector) -> Reals:
+    def minkowski(self, first: ConeVector, second: ConeVector) -> Reals:
         """The heads' product less the tails'."""
         return self._summed(_SIGNS, first * second)
 
-    def tail_length(self, vector: Vector) -> Reals:
+    def tail_length(self, vector: ConeVector) -> Reals:
         return np.sqrt(self._summed(_TAIL, vector * vector))
 
-    def product(self, first: Vector, second: Vector) -> Vector:
+    def product(self, first: ConeVector, second: ConeVector) -> ConeVector:
         """The cones' Jordan product."""
         result = first[0] * second + second[0] * first
         result[0] = self.inner(first, second)
         return result
 
-    def counted_once(self, vector: Vector) -> Vector:
+    def counted_once(self, vector: ConeVector) -> ConeVector:
         """The vector with the copies of long cones' heads set to zero, for a sum over all columns."""
         if not self.long:
             return vector
@@ -63,19 +63,19 @@ class Layout:
 class Boost:
     """The hyperbolic rotation that takes a unit vector to (1, 0), times a gain: a reflection in disguise."""
 
-    def __init__(self, layout: Layout, unit: Vector, gain: Reals) -> None:
+    def __init__(self, layout: Layout, unit: ConeVector, gain: Reals) -> None:
         self._inner, self._axis, self._signs = layout.inner, _J * unit, _J * gain
         self._axis[0] += 1
         self._scaled_axis = self._axis * (gain / self._axis[0])
 
-    def __call__(self, vector: Vector) -> Vector:
+    def __call__(self, vector: ConeVector) -> ConeVector:
         return self._scaled_axis * self._inner(self._axis, vector) - self._signs * vector
 
 
 class Scaling:
     """The map W for which W·z = W⁻¹·s = λ. `shrink` is W⁻¹, and `from_lam` takes λ on to the identity."""
 
-    def __init__(self, layout: Layout, s: Vector, z: Vector) -> None:
+    def __init__(self, layout: Layout, s: ConeVector, z: ConeVector) -> None:
         self._layout = layout
         s_size, z_size = np.sqrt(layout.minkowski(s, s)), np.sqrt(layout.minkowski(z, z))
         self._size = s_size * z_size
@@ -87,7 +87,7 @@ class Scaling:
         per_root = self._size**-0.5
         self.from_lam = Boost(layout, self.lam * per_root, per_root)
 
-    def divide(self, vector: Vector) -> Vector:
+    def divide(self, vector: ConeVector) -> ConeVector:
         """The u for which λ∘u = vector."""
         head = self._layout.minkowski(self.lam, vector) / self._size
         result = (vector - head * self.lam) / self.lam[0]

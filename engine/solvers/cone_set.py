@@ -1,6 +1,6 @@
 """The working set of a cone programme, and the primal-dual point on it. The symbols are those of `cone`.
 
-G is kept in two parts: the heads' `slope`, which acts on t alone, and the complex `tails`, unknowns by cones.
+G is kept in two parts: the heads' `slope`, which acts on t alone, and the `tails`, unknowns by cones, real or complex.
 `forward` is G·x and `backward` is Gᵀ·z.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from engine.common import Complexes, Reals
-from engine.solvers.cone_algebra import Layout, Scaling, Vector
+from engine.solvers.cone_algebra import ConeVector, Layout, Scaling
 
 # The first t over the least that is feasible. Less starts nearer the optimum, and nearer the boundary.
 _FIRST_ROOM = 1.2
@@ -42,11 +42,11 @@ class Cones:
         return Cones(*map(np.concatenate, zip(*((p.rows, p.offset, p.slope, p.level) for p in parts), strict=True)))
 
 
-def _offsets(cones: Cones) -> Vector:
+def _offsets(cones: Cones) -> ConeVector:
     return np.array([cones.level, cones.offset.real, cones.offset.imag])
 
 
-def _central_dual(s: Vector, length: Reals, mu: float) -> Vector:
+def _central_dual(s: ConeVector, length: Reals, mu: float) -> ConeVector:
     """μ·s⁻¹, which puts a cone on the central path."""
     z = s * (-mu / (s[0] * s[0] - length * length))
     z[0] *= -1
@@ -66,6 +66,7 @@ class WorkingSet:
         self.x: Reals
         first = Cones.joined([*long, short])
         self._tails, self._slope, self._offset = first.rows.T.copy(), np.asarray(first.slope, float), _offsets(first)
+        self._parts = slice(1, 3 if np.iscomplexobj(self._tails) else 2)
         self._whiten(first.offset)
         self._rough_tails: Complexes | None = None
         self._grams = [(tails := self._tails[:, cone].view(float)) @ tails.T for cone in self.layout.long]
@@ -112,8 +113,8 @@ class WorkingSet:
     def _whitened(self, tails: Complexes) -> Complexes:
         parts = tails.view(float)
         if len(tails) > _SMALL:
-            return (self._transform.T @ parts).view(complex)
-        return blas.dtrmm(1.0, self._transform, parts.T, side=True, overwrite_b=True).T.view(complex)
+            return (self._transform.T @ parts).view(tails.dtype)
+        return blas.dtrmm(1.0, self._transform, parts.T, side=True, overwrite_b=True).T.view(tails.dtype)
 
     @property
     def t(self) -> float:
@@ -126,20 +127,23 @@ class WorkingSet:
     def gap(self) -> float:
         return float(np.vdot(self.layout.counted_once(self.s), self.z))
 
-    def forward(self, x: Reals) -> Vector:
-        vector = np.empty(self._offset.shape)
-        vector[0], vector[1:] = x[-1] * self._slope, x.dot(self._tails.view(float)).reshape(-1, 2).T
+    def forward(self, x: Reals) -> ConeVector:
+        vector = np.zeros(self._offset.shape)
+        vector[0], vector[self._parts] = (
+            x[-1] * self._slope,
+            x.dot(self._tails.view(float)).reshape(len(self._slope), -1).T,
+        )
         return vector
 
-    def backward(self, vector: Vector) -> Reals:
-        result = self._tails.view(float).dot(vector[1:].T.ravel())
+    def backward(self, vector: ConeVector) -> Reals:
+        result = self._tails.view(float).dot(vector[self._parts].T.ravel())
         result[-1] += self._slope.dot(self.layout.counted_once(vector)[0])
         return result
 
-    def values(self) -> Vector:
+    def values(self) -> ConeVector:
         return self.forward(self.x) + self._offset
 
-    def lower_bound(self, multipliers: Vector) -> float:
+    def lower_bound(self, multipliers: ConeVector) -> float:
         """What the tails m of any multipliers prove about t, since m·tail + |m|·head ≥ 0 at every feasible point.
 
         A Newton step makes the terms in y cancel. What rounding leaves of them is charged at its worst: in these
@@ -175,7 +179,9 @@ class WorkingSet:
 
     def _short_tails(self, is_rough: bool) -> Complexes:
         if is_rough and self._rough_tails is None:
-            self._rough_tails = self._tails[:, self._first_short :].astype("complex64")
+            self._rough_tails = self._tails[:, self._first_short :].astype(
+                "complex64" if np.iscomplexobj(self._tails) else "float32"
+            )
         return self._rough_tails if is_rough and self._rough_tails is not None else self._tails[:, self._first_short :]
 
     def newton_matrix(self, scaling: Scaling, is_rough: bool) -> Reals:
@@ -184,18 +190,22 @@ class WorkingSet:
         (head, across, up), gain = scaling.unit[:, short] + 1e-150, scaling.gain[short]
         square = across * across + up * up
         length, stretch = np.sqrt(square), np.sqrt(1 + 2 * square)
-        rows = tails * ((across - 1j * up) * (gain / length)).astype(tails.dtype)
-        scales = np.ones((len(gain), 2), rows.real.dtype)
-        scales[:, 0], on_t, rows = stretch, gain * self._slope[short] / stretch, rows.view(scales.dtype)
-        rows *= scales.ravel()
-        rows[-1, ::2] -= 2 * head * length * on_t
+        on_t = gain * self._slope[short] / stretch
+        if np.iscomplexobj(tails):
+            rows = tails * ((across - 1j * up) * (gain / length)).astype(tails.dtype)
+            scales = np.ones((len(gain), 2), rows.real.dtype)
+            scales[:, 0], rows = stretch, rows.view(scales.dtype)
+            rows *= scales.ravel()
+        else:
+            rows = tails * np.copysign(gain * stretch, across).astype(tails.dtype)
+        rows[-1, :: self._parts.stop - 1] -= 2 * head * length * on_t
         # Only the upper triangle is used. NumPy would fill in the other, but lets other threads run meanwhile.
         is_brief = is_rough and len(rows) < _SMALL
         matrix = blas.ssyrk(1.0, rows.T, trans=True, lower=True).T if is_brief else rows @ rows.T
         matrix[-1, -1] += on_t @ on_t
         for cone, gram in zip(self.layout.long, self._grams, strict=True):
             weight, slope = scaling.gain[cone.start] ** 2, self._slope[cone.start]
-            along = self._tails[:, cone].view(float) @ scaling.unit[1:, cone].T.ravel()
+            along = self._tails[:, cone].view(float) @ scaling.unit[self._parts, cone].T.ravel()
             along[-1] -= scaling.unit[0, cone.start] * slope
             matrix += weight * gram
             matrix += (2 * weight * along)[:, None] * along

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.antenna.line import ArrayFactor, LinePattern, phases
+from engine.antenna import phases
+from engine.antenna.line import ArrayFactor, LinePattern
 from engine.common import Reals, cosd, to_db
 
 REACH = 3.0

@@ -1,56 +1,17 @@
 """A measured cut against the predicted pattern."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
+from engine.analysis.comparison import SEARCH_DEG, Comparison, best_shift
 from engine.analysis.line import lobes
-from engine.analysis.line.measured_lobes import MeasuredLobes
 from engine.analysis.line.metrics import LineMetrics
-from engine.antenna import Cut, MeasuredCut
+from engine.analysis.measured_lobes import MeasuredLobes
+from engine.antenna import MeasuredCut
 from engine.antenna.line import LinePattern, roughness_doubts
 from engine.common import InputError, Reals, to_db
 from engine.intent.line import LineProblem
 
-_LEAST_LIKENESS = 0.8
-_SEARCH_DEG = 20.0
-_ALIGNMENT_SAMPLES = 2000
 _FITTED_LOBES = 8
-
-
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    """Measured figures, with angles in the design's convention; None where the cut does not reach.
-
-    `peak_deg` has only an offset that the user gave, since an alignment would hide a pointing error. The levels, and
-    the curve `theta` (from the axis) against `level_db`, have both offsets.
-    """
-
-    angle_offset_deg: float
-    level_offset_db: float
-    peak_deg: float
-    sidelobe_db: float | None
-    null_levels_db: tuple[float | None, ...]
-    assumptions: tuple[str, ...]
-    noise_db: float
-    theta: Reals = field(repr=False)
-    level_db: Reals = field(repr=False)
-    cut: Cut = field(repr=False)
-    doubts: tuple[str, ...] = field(repr=False)
-
-
-def _best_shift(cut: Cut, pattern: LinePattern) -> float | None:
-    """The shift in θ at which the two magnitudes are most alike; None where they are never much alike."""
-    step = len(cut.theta) // _ALIGNMENT_SAMPLES + 1
-    theta, sizes = cut.theta[::step], np.abs(cut.values[::step])
-    predicted, best, reach = 10 ** (pattern.grid_db / 20), 0.0, _SEARCH_DEG
-    for count in (401 + 4 * int(min(pattern.model.aperture, 300)), 41, 41):
-        shifts = best + np.linspace(-reach, reach, count)
-        trials = np.interp(theta + shifts[:, None], pattern.grid, predicted)
-        likeness = trials @ sizes / np.linalg.norm(trials, axis=1) - 1e-12 * np.abs(shifts) * sizes.sum()
-        best, reach = float(shifts[np.argmax(likeness)]), 2 * reach / (count - 1)
-    is_alike = likeness.max() > _LEAST_LIKENESS * np.linalg.norm(sizes) and abs(best) < _SEARCH_DEG
-    return round(best, 3) if is_alike else None
 
 
 def _highest(levels: Reals) -> float | None:
@@ -78,10 +39,14 @@ def compare(problem: LineProblem, measured: MeasuredCut, pattern: LinePattern, m
     assert settings is not None
     cut, sign = measured.cut, -1 if design.angles == "broadside" else 1
     given = sign * (settings.angle_offset_deg or 0.0)
-    shift = _best_shift(cut, pattern) if settings.angle_offset_deg is None else given
+    shift = (
+        best_shift(cut, pattern.grid, pattern.grid_db, problem.model.aperture)
+        if settings.angle_offset_deg is None
+        else given
+    )
     doubts = measured.doubts
     if shift is None:
-        shift, doubts = 0.0, (*doubts, f"No shift within {_SEARCH_DEG:g}° makes the cut resemble the prediction.")
+        shift, doubts = 0.0, (*doubts, f"No shift within {SEARCH_DEG:g}° makes the cut resemble the prediction.")
     beam, found = design.convert(metrics.peak_deg), MeasuredLobes.of(cut, problem.model.aperture, settings.cut.noise_db)
     if settings.cut.noise_db is None and not found.noise_db:
         doubts += roughness_doubts(cut.theta, found.sizes, problem.model.aperture)
@@ -100,4 +65,5 @@ def compare(problem: LineProblem, measured: MeasuredCut, pattern: LinePattern, m
     sidelobe = _sidelobe(problem, pattern, beam, found, shift, main)
     sidelobe = None if sidelobe is None else sidelobe + offset_db
     figures = (sign * shift + 0.0, offset_db, design.convert(peak + given), sidelobe, tuple(nulls))
-    return Comparison(*figures, measured.assumptions, found.noise_db, theta, levels, cut, doubts)
+    predicted = metrics.peak_deg, metrics.shape_sidelobe_db, *metrics.null_levels_db
+    return Comparison(*figures, measured.assumptions, found.noise_db, theta, levels, cut, doubts, predicted)

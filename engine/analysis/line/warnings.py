@@ -4,17 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from engine.analysis.cures import POOR_FIT, SUPERGAIN_LIMIT, conflict_warnings, limit_misses, superdirective
 from engine.analysis.line.grating import is_repeat, lobe_warnings, unwanted_lobes
 from engine.analysis.line.metrics import LineMetrics
-from engine.analysis.notice import MARGIN_SLACK_DB, Notice, doubt_warnings
+from engine.analysis.notice import Notice, doubt_warnings
 from engine.antenna.line import LineModel, LinePattern
 from engine.common import Complexes, acosd, cosd, quadrature
 from engine.intent import BALANCE_DB, NULL_DB, POINTING_WIDTHS, RIPPLE_DB, SIDELOBE_SLACK_DB, TWIN_DB
 from engine.intent.line import LineProblem
-
-_POINT_NULL_DB = -100.0
-_SUPERGAIN_LIMIT = 5.0
-_POOR_FIT = 0.3
 
 
 def supergain_ratio(model: LineModel, weights: Complexes) -> float:
@@ -25,28 +22,8 @@ def supergain_ratio(model: LineModel, weights: Complexes) -> float:
 
 
 def _superdirective(problem: LineProblem, pattern: LinePattern, metrics: LineMetrics) -> Iterator[Notice]:
-    if metrics.taper_efficiency < 0.5 and supergain_ratio(problem.model, pattern.weights) > _SUPERGAIN_LIMIT:
-        cures = {
-            "optimal": "Raise the least taper efficiency",
-            "manual": "Check the phases",
-            "taper": "Check the shape",
-        }
-        yield Notice(
-            "superdirective",
-            f"Superdirective: the taper efficiency is {metrics.taper_efficiency:.2g}, so small errors will ruin the "
-            f"pattern. {cures.get(problem.design.method.name, 'Add regularisation')} or widen the spacing.",
-        )
-
-
-def _limit_misses(problem: LineProblem, metrics: LineMetrics) -> Iterator[str]:
-    design = problem.design
-    if metrics.margin_db is not None and metrics.margin_db < -MARGIN_SLACK_DB:
-        what = "mask" if problem.limits.has_mask else "null level"
-        ideally = " even by the ideal weights," * bool(design.hardware)
-        yield f"The {what} is missed{ideally} by {-metrics.margin_db:.2f} dB at {metrics.mask_worst_deg:.1f}°."
-    for null, level in zip(design.target.nulls, metrics.null_levels_db, strict=True):
-        if null.at_deg is not None and level is not None and level > _POINT_NULL_DB:
-            yield f"The point null at {null.at_deg:g}° reaches only {level:.1f} dB."
+    if metrics.taper_efficiency < 0.5 and supergain_ratio(problem.model, pattern.weights) > SUPERGAIN_LIMIT:
+        yield superdirective(problem, metrics)
 
 
 def _level_misses(problem: LineProblem, pattern: LinePattern, metrics: LineMetrics) -> Iterator[str]:
@@ -87,7 +64,7 @@ def _intent_misses(problem: LineProblem, pattern: LinePattern, metrics: LineMetr
     is_off = abs(metrics.peak_deg - design.look_deg) > (metrics.hpbw_deg or 180) * POINTING_WIDTHS
     if intent.pointing is not None and is_off and metrics.peak_deg not in metrics.grating_lobes_deg:
         yield f"The beam points at {metrics.peak_deg:.1f}°, not at {design.look_deg:g}°."
-    if intent.pointing is None and (metrics.fit_error or 0) > _POOR_FIT:
+    if intent.pointing is None and (metrics.fit_error or 0) > POOR_FIT:
         yield f"The pattern is far from the shape (fit error {metrics.fit_error:.2f})."
     elif intent.top and not problem.limits.floors and (ripple := metrics.ripple_db or 0) > 2 * RIPPLE_DB:
         yield f"The top strays from its curve by {ripple:.1f} dB from peak to peak."
@@ -106,11 +83,9 @@ def _next_step(problem: LineProblem, metrics: LineMetrics) -> str:
 
 
 def warnings_for(problem: LineProblem, pattern: LinePattern, metrics: LineMetrics) -> list[Notice]:
-    notices = [Notice("limits-conflict", f"The limits contradict each other. {problem.conflicts}")] * bool(
-        problem.conflicts
-    )
+    notices = conflict_warnings(problem)
     notices += [*lobe_warnings(problem, pattern, metrics), *_superdirective(problem, pattern, metrics)]
-    misses = list(_limit_misses(problem, metrics))
+    misses = list(limit_misses(problem, metrics))
     misses += _intent_misses(problem, pattern, metrics) if problem.design.method.name != "manual" else []
     if misses:
         notices.append(Notice("target-missed", " ".join([*misses[:4], _next_step(problem, metrics)]).strip()))

@@ -2,7 +2,7 @@
 
 from engine.antenna.line.across_band import ElementsAcrossBand
 from engine.antenna.line.elements import Element, analytic_element
-from engine.antenna.line.factor import ArrayFactor, phases
+from engine.antenna.line.factor import ArrayFactor
 from engine.antenna.line.imported import Treatment, embedded_element, phase_centres, shared_element
 from engine.antenna.line.model import LineModel
 from engine.antenna.line.noise import CLEARANCE, noise_db, roughness_doubts

@@ -6,6 +6,7 @@ from math import gamma, pi, sqrt
 
 import numpy as np
 
+from engine.antenna.half_wave import half_wave
 from engine.common import Complexes, Reals, cosd
 
 
@@ -33,15 +34,9 @@ def _sind(degrees: Reals) -> Reals:
     return np.abs(cosd(90 - np.minimum(degrees, 180 - degrees)))
 
 
-def _half_wave(cosine: Reals) -> Reals:
-    """cos(π/2·cos ψ)/sin ψ, written so that it is finite along the wire."""
-    near = np.abs(cosine)
-    return np.pi / 2 * np.sinc((1 - near) / 2) * np.sqrt((1 - near) / (1 + near))
-
-
 def _ring_across(theta: Reals) -> Reals:
     around = np.sin((np.arange(12) + 0.5) * np.pi / 24)
-    return np.mean(_half_wave(np.outer(_sind(theta), around)) ** 2, axis=1)
+    return np.mean(half_wave(np.outer(_sind(theta), around)) ** 2, axis=1)
 
 
 def analytic_element(kind: str, exponent: float) -> Element | None:
@@ -50,7 +45,7 @@ def analytic_element(kind: str, exponent: float) -> Element | None:
         share = gamma(exponent + 0.5) / gamma(exponent + 1) / (2 * sqrt(pi))
         return Element(lambda theta: _sind(theta) ** exponent, lambda theta: share * _sind(theta) ** (2 * exponent))
     if kind == "dipole-along":
-        return Element(lambda theta: _half_wave(cosd(theta)), lambda theta: _half_wave(cosd(theta)) ** 2)
+        return Element(lambda theta: half_wave(cosd(theta)), lambda theta: half_wave(cosd(theta)) ** 2)
     if kind == "dipole-across":
         return Element(np.ones_like, _ring_across)
     return None

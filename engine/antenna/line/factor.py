@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.antenna.phasors import phasors
+from engine.antenna.phasors import phases
 from engine.common import Complexes, Reals
 
 # The most work for which each series is worth building, its cells to a radian of the farthest element's phase, and
@@ -12,11 +12,6 @@ from engine.common import Complexes, Reals
 _SERIES = ((2_000, 16, 9), (100_000, 4, 12), (np.inf, 1, 18))
 _FACTORIALS = np.array([math.factorial(order) for order in range(18)], float)
 _FEW_POINTS = 512
-
-
-def phases(u: Reals, positions: Reals, is_rough: bool = False) -> Complexes:
-    """exp(+j2π·u·x), directions by elements. Rough ones are good to 3e-7, and several times faster."""
-    return phasors(np.multiply.outer(u, positions, dtype=float), is_rough)
 
 
 class ArrayFactor:

@@ -8,12 +8,13 @@ from typing import Self
 import numpy as np
 
 from engine.antenna.line.elements import Element
-from engine.antenna.line.factor import ArrayFactor, phases
+from engine.antenna.line.factor import ArrayFactor
 from engine.antenna.line.pattern import LinePattern
 from engine.antenna.line.sampling import FineGrid, coarse, open_gaps
 from engine.antenna.line.sectors import Sector, clipped, flat
-from engine.antenna.model import ArrayModel
+from engine.antenna.model import ArrayModel, groups_of
 from engine.antenna.pattern import Field
+from engine.antenna.phasors import phases
 from engine.antenna.regions import Direction, Directions, Samples
 from engine.common import DIRECTIONS, Complexes, Indices, Reals, acosd, blocks, cosd, quadrature
 from engine.design import Array, numbered
@@ -32,17 +33,20 @@ class LineModel(ArrayModel):
 
     def laid_out(self, array: Array) -> Self:
         """The same kind of element at an array's places."""
-        positions, live = self.ideal(array.wavelengths()).positions, np.ones(array.size, bool)
-        live[np.array(array.failed, int) - 1] = False
-        return replace(self, positions=positions, live=live, ports=numbered(array.ports, array.size))
+        positions, ports = self.ideal(array.wavelengths()).positions, numbered(array.ports, array.size)
+        return replace(self, positions=positions, live=array.live(), ports=ports, groups=groups_of(array))
 
     @property
     def aperture(self) -> float:
         return float(self.positions[-1] - self.positions[0])
 
     @property
-    def least_gap(self) -> float:
-        return float(np.diff(self.positions).min(initial=1))
+    def fineness(self) -> float:
+        return self.aperture
+
+    @property
+    def may_supergain(self) -> bool:
+        return bool(np.diff(self.positions).min(initial=1) <= 0.5 - 1e-9)
 
     @property
     def span(self) -> tuple[float, float]:

@@ -5,15 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.common import Chart, Complexes, InputError, Progress, Series
-from engine.design import Design, Port, are_plain, numbered, tidy, with_excitations, with_places
+from engine.common import Chart, Complexes, InputError, Progress, Reals, Series
+from engine.design import Design, Port, are_plain, numbered, tidy, with_excitations, with_places, with_points, with_unit
 from engine.files.imports.outcome import Outcome, checked, list_chart, saved
 from engine.files.loading.array import build_model
 from engine.files.readers import element_tables
+from engine.files.readers.hfss import index_entries
 from engine.files.readers.kinds import read_layout
-from engine.files.readers.positions import Positions, along_line, positions_from
+from engine.files.readers.lines import lines_of
+from engine.files.readers.positions import Positions, along_line, line_of_points, normals_from, points_from
 from engine.files.readers.reading import Listing, Reading
-from engine.files.readers.table import listed_table
+from engine.files.readers.table import Table, listed_table
 from engine.files.readers.touchstone import read_touchstone
 
 _EXCITATION_HEADERS = {"real-imag": ("real", "imag"), "db-phase": ("amplitude_db", "phase_deg")}
@@ -32,25 +34,67 @@ def with_positions(design: Design, found: Positions, unit: str | None) -> Design
     return design.edited({"array.ports": ports, "array.axis": found.axis})
 
 
+def with_sites(
+    design: Design, points: Reals, unit: str | None, ports: Sequence[Port], normals: Reals | None = None
+) -> Design:
+    """A planar or conformal array at some points, with their ports."""
+    design = with_points(with_unit(design, unit or design.array.unit), points, normals)
+    return (
+        design
+        if design.array.embedded_patterns
+        else design.edited({"array.ports": [] if are_plain(ports) else numbered(ports, len(ports))})
+    )
+
+
+def pasted_points(design: Design, table: Table) -> Design:
+    return with_sites(design, *points_from(table), normals_from(table))
+
+
 def positions(design: Design, reading: Reading, progress: Progress) -> Outcome:
-    path = Path(reading.source.files[0])
+    path, normals = Path(reading.source.files[0]), None
     if reading.kind == "table":
-        found = positions_from(listed_table(reading, ("x", "y", "z"), progress))
-        guess = found.unit or design.array.unit
-        unit = reading.choose("length_unit", guess, f"Positions are in the unit {guess}.", found.unit is None)
+        points, stated, ports = points_from(table := listed_table(reading, ("x", "y", "z"), progress))
+        guess, normals = stated or design.array.unit, normals_from(table)
+        unit = reading.choose("length_unit", guess, f"Positions are in the unit {guess}.", stated is None)
+    elif reading.kind == "hfss-index":
+        entries = list(
+            {tuple(each.position): each for each in reversed(index_entries(path, lines_of(path)).values())}.values()
+        )[::-1]
+        points, stated, unit = np.array([each.position for each in entries]), "m", "m"
+        ports = [Port(number=each.number, name=each.name) for each in entries]
     else:
-        layout, unit = read_layout(path, reading), "m"
+        layout, stated, unit = read_layout(path, reading), "m", "m"
         assert layout.positions is not None
-        found = along_line(layout.positions, path.name, unit, layout.ports())
+        points, ports = layout.positions, layout.ports()
         design = design.edited({"array.frequency_hz": [*reading.frequencies_hz, design.array.frequency_hz][0]})
-    for words in found.notes:
-        reading.note(words, is_doubt=found.axis is None)
-    design = with_positions(design, found, unit)
-    pairs = enumerate(zip(numbered(design.array.ports, design.array.size), found.places, strict=True), 1)
-    rows = [(str(element), port.label, f"{place:.6g}") for element, (port, place) in pairs]
+    if design.array.is_line and normals is None and line_of_points(points) is not None:
+        found = along_line(points, path.name, stated, ports)
+        for words in found.notes:
+            reading.note(words, is_doubt=found.axis is None)
+        design, places = with_positions(design, found, unit), found.places
+        chart = (
+            Series("", np.arange(1, design.array.size + 1), design.array.wavelengths(), True),
+            "Element",
+            "Position (λ)",
+        )
+    else:
+        if design.array.is_line:
+            reading.note(
+                "The positions form no line, so the design becomes planar.", bool(design.target.mask or design.sweep)
+            )
+        design, places = with_sites(design, points, unit, ports, normals), points
+        if not design.array.is_flat and normals is None:
+            reading.note(
+                "The elements do not lie in one plane of z, so the array is judged all round; all face +z.", True
+            )
+        chart = Series("", design.array.wavelengths()[:, 0], design.array.wavelengths()[:, 1], True), "x (λ)", "y (λ)"
+    pairs = enumerate(zip(numbered(design.array.ports, design.array.size), places, strict=True), 1)
+    rows = [
+        (str(element), port.label, ", ".join(f"{part:z.6g}" for part in np.ravel(place)))
+        for element, (port, place) in pairs
+    ]
     reading.offers["listing"] = Listing(("Element", "Port", f"Position ({unit.replace('wavelength', 'λ')})"), rows)
-    series = Series("", np.arange(1, design.array.size + 1), design.array.wavelengths(), True)
-    return design, Chart(f"{design.array.size} positions", "Element", "Position (λ)", (series,))
+    return design, Chart(f"{design.array.size} positions", *chart[1:], chart[:1])
 
 
 def _by_element(weights: Complexes, theirs: Sequence[Port], ours: Sequence[Port], reading: Reading) -> Complexes:
@@ -92,7 +136,7 @@ def excitations(design: Design, reading: Reading, progress: Progress) -> Outcome
         layout = read_layout(path, reading)
         assert layout.weights is not None
         theirs = layout.ports()
-        if layout.positions is not None and are_plain(ours) and len(theirs) == size:
+        if design.array.is_line and layout.positions is not None and are_plain(ours) and len(theirs) == size:
             weights = layout.weights[along_line(layout.positions, path.name, "m", theirs).order]
         else:
             weights = _by_element(layout.weights, theirs, ours, reading)

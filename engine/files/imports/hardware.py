@@ -15,7 +15,7 @@ def _with_source(design: Design, cleared: tuple[str, ...], key: str, reading: Re
 
 
 def calibration(design: Design, reading: Reading, progress: Progress) -> Outcome:
-    values = read_calibration(reading, design.array.size, progress)
+    values = read_calibration(reading, design.array.channel_count, progress)
     chart = list_chart(f"{len(values)} channels", "Channel", range(1, len(values) + 1), values, True)
     return _with_source(design, (), "calibration", reading), chart
 

@@ -4,10 +4,21 @@ import numpy as np
 
 from engine.antenna.line import phase_centres
 from engine.common import Chart, InputError, Progress, Reals, Series, to_db
-from engine.design import NO_GEOMETRY, Design, are_plain, tidy, with_changes, with_places, with_unit
+from engine.design import (
+    NO_GEOMETRY,
+    Design,
+    are_plain,
+    tidy,
+    with_changes,
+    with_layout,
+    with_places,
+    with_points,
+    with_unit,
+)
 from engine.files.imports.outcome import Outcome, checked, saved
 from engine.files.readers.cache import reading_for, remember_reading
 from engine.files.readers.kinds import read_patterns
+from engine.files.readers.positions import NoLineError
 from engine.files.readers.reading import Listing, Purpose, Reading
 
 _PREVIEWED_CUTS = 8
@@ -17,7 +28,8 @@ _CENTRE_SLACK = 0.2
 
 
 def _read(design: Design, reading: Reading, purpose: Purpose, progress: Progress) -> Reading:
-    reading.purpose, reading.band_hz = purpose, reading_for(design, reading.source, purpose).band_hz
+    wanted = reading_for(design, reading.source, purpose)
+    reading.purpose, reading.band_hz, reading.is_planar = purpose, wanted.band_hz, wanted.is_planar
     return read_patterns(reading, progress)
 
 
@@ -74,6 +86,24 @@ def _on_phase_centres(design: Design, centres: Reals, reading: Reading) -> Desig
     return with_places(design, np.array([float(f"{place:.4g}") for place in (centres - centres[0]) / unit]), None)
 
 
+def _on_files_points(design: Design, reading: Reading) -> Design:
+    """A grid that the file's positions fit stays a grid."""
+    frequency, points = (
+        reading.choices.get("frequency_hz"),
+        [cut.position for cut in reading.cuts if cut.position is not None],
+    )
+    if not frequency or len(points) < len(reading.cuts):
+        reading.note("The files give no positions; their order is taken as that of the elements.", True)
+        return design
+    reading.note("The design takes its positions and frequency from the file.")
+    design, places = with_unit(_at_frequency(design, frequency, reading), "mm"), 1000 * np.array(points)
+    fits = (
+        len(places) == design.array.size
+        and np.ptp(places - design.array.places(), axis=0).max() * design.array.wavelengths_per_unit < 1e-3
+    )
+    return design if fits else with_points(design, places.round(9))
+
+
 def _on_files_geometry(design: Design, reading: Reading) -> Design:
     """The file knows the array better than the design does, where it gives positions or a count."""
     places, frequency = (
@@ -82,6 +112,8 @@ def _on_files_geometry(design: Design, reading: Reading) -> Design:
     )
     if len(reading.cuts) < 2:
         return design
+    if reading.is_planar:
+        return _on_files_points(design, reading)
     if frequency and len(places) == len(reading.cuts):
         reading.note("The design takes its positions and frequency from the file.")
         in_mm = with_unit(_at_frequency(design, frequency, reading), "mm")
@@ -101,7 +133,12 @@ def _on_files_geometry(design: Design, reading: Reading) -> Design:
 def _list_elements(design: Design, reading: Reading) -> None:
     unit = design.array.unit.replace("wavelength", "λ")
     rows = [
-        (str(element), cut.port.label if cut.port else "", f"{place:.6g}", cut.name)
+        (
+            str(element),
+            cut.port.label if cut.port else "",
+            ", ".join(f"{part:z.6g}" for part in np.ravel(place)),
+            cut.name,
+        )
         for element, (cut, place) in enumerate(zip(reading.cuts, design.array.places(), strict=False), 1)
     ]
     has_files = any(label != name for _, label, _, name in rows)
@@ -112,12 +149,22 @@ def _list_elements(design: Design, reading: Reading) -> None:
 def embedded(design: Design, reading: Reading, progress: Progress) -> Outcome:
     # What earlier patterns brought goes with them.
     kept, axis = ((), None) if design.array.embedded_patterns else (design.array.ports, design.array.axis)
-    design = _on_files_geometry(design.edited({"array.ports": None}), _read(design, reading, "embedded", progress))
+    try:
+        _read(design, reading, "embedded", progress)
+    except NoLineError:
+        design = with_layout(design, "points")
+        for record in (reading.choices, reading.assumptions, reading.doubts):
+            record.clear()
+        reading.note("The elements form no line, so the design becomes planar; its mask is dropped.", True)
+        _read(design, reading, "embedded", progress)
+    design = _on_files_geometry(design.edited({"array.ports": None}), reading)
     ports = [cut.port for cut in reading.cuts if cut.port]
     if len(ports) != design.array.size or are_plain(ports):
         ports = list(kept) if len(kept) == design.array.size and "order" not in reading.choices else []
     changes = {"array.embedded_patterns": saved(reading, design), "array.element_pattern": None, "array.ports": ports}
-    design = design.edited(changes | {"array.axis": reading.choices.get("axis", axis)})
+    design = design.edited(
+        changes | {"array.axis": reading.choices.get("axis", axis) if design.array.is_line else None}
+    )
     _list_elements(design, reading)
     remember_reading(design, design.get("array.embedded_patterns"), reading)
     return checked(design, reading, progress), _chart(design, reading)

@@ -40,7 +40,7 @@ USES = {
     "measurement.cut": Use("A measured cut of the array", PATTERN_KINDS, patterns.measurement),
     "target.points": Use("The target curve", PATTERN_KINDS, patterns.target_curve),
     "array.coupling": Use("Coupling (S-parameters)", ("touchstone",), elements.coupling),
-    "array.positions": Use("Element positions", ("table", "feko-layout", "acoular"), elements.positions),
+    "array.positions": Use("Element positions", ("table", "feko-layout", "acoular", "hfss-index"), elements.positions),
     "method.excitations": Use("Excitations to analyse", ("table", "feko-layout", "hfss-sources"), elements.excitations),
     "hardware.calibration": Use("Channel calibration", _MEASURED, hardware.calibration),
     "hardware.phase_table": Use("Measured phase shifter states", _MEASURED, hardware.phase_states),
@@ -62,7 +62,7 @@ def _fresh(design: Design, source: Source) -> Reading:
 
 def _likely_use(design: Design, source: Source, kind: str, progress: Progress) -> str:
     if kind == "touchstone" and len(source.files) > 1:
-        return _BY_CONTENT[likely_meaning(_fresh(design, source), design.array.size, progress)]
+        return _BY_CONTENT[likely_meaning(_fresh(design, source), design.array.channel_count, progress)]
     if kind not in PATTERN_KINDS:
         return next(key for key, use in USES.items() if kind in use.kinds)
     if len(source.files) > 1 or kind == "hfss-index":

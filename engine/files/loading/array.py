@@ -1,158 +1,29 @@
 """From the design's `[array]`, and the files that it names, to the model."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from engine.antenna import Cut
-from engine.antenna.line import (
-    Element,
-    ElementsAcrossBand,
-    LineModel,
-    Treatment,
-    analytic_element,
-    embedded_element,
-    finest_step_needed,
-    roughness_doubts,
-    shared_element,
-)
-from engine.common import DIRECTIONS, SPEED_OF_LIGHT, Complexes, InputError, Progress, Reals, naming
+from engine.antenna import ArrayModel
+from engine.common import Complexes, InputError, Progress, naming
 from engine.design import Design, Source
-from engine.files.loading.ports import network_ports, ports_of
-from engine.files.readers.cache import patterns_of, remembered
-from engine.files.readers.kinds import MEASURED_KINDS, require_kind
-from engine.files.readers.reading import FREQUENCY_MATCH, Reading, gigahertz
+from engine.files.loading.frequencies import data_hz, note_band, own_copy
+from engine.files.loading.line_array import line_model
+from engine.files.loading.ports import network_ports
+from engine.files.loading.sky_array import sky_model
+from engine.files.readers.cache import remembered
+from engine.files.readers.kinds import require_kind
+from engine.files.readers.reading import Reading
 from engine.files.readers.touchstone import Network, read_network
 
-_LEAST_LIKENESS, _UNCOUPLED = 0.5, 0.999
-_PLACE_TOLERANCE = 0.01
-# Patterns that change by more than this share from one frequency to the next cannot be followed between them.
-_MOST_CHANGE = 0.25
-_TOLD_NOISE_DB = 0.02
 COUPLING_MODELS = {
     "current": "Coupling is approximated as I = (1 − S)·w, as for dipoles: one mode, and all patterns alike.",
     "voltage": "Coupling is approximated as V = (1 + S)·w, as for slots: one mode, and all patterns alike.",
 }
 
 
-@dataclass(frozen=True)
-class _Imported:
-    element: Element
-    across_band: ElementsAcrossBand | None
-    reading: Reading
-
-
-def _own_copy(reading: Reading) -> Reading:
-    return replace(reading, assumptions=list(reading.assumptions), doubts=list(reading.doubts))
-
-
-def _check_places(reading: Reading, positions: Reals, design_hz: float | None) -> None:
-    frequency = design_hz or reading.choices.get("frequency_hz")
-    places = [cut.place for cut in reading.cuts if cut.place is not None]
-    if frequency and len(places) == len(positions):
-        errors = np.array(places) * frequency / SPEED_OF_LIGHT - positions
-        if np.ptp(errors) > 2 * _PLACE_TOLERANCE:
-            reading.note(f"The design's positions differ from the file's by up to {np.ptp(errors):.2f} λ.", True)
-
-
-def _check_sphere(reading: Reading, element: Element, likeness: float, aperture: float) -> None:
-    if (sphere := reading.cuts[0].sphere) is None:
-        return
-    if element.power_matrix is None:
-        reading.note("Directivity needs all patterns at the same directions, at most 15° apart.")
-    elif likeness < _UNCOUPLED and (step := finest_step_needed(sphere, aperture)):
-        words = (
-            f"Directivity may be off by some tenths of a dB: this aperture needs samples every {step:.1f}° or closer."
-        )
-        reading.note(words, True)
-
-
-def _data_hz(design: Design, used: float) -> float:
-    """The frequency in a file that stands for the design's."""
-    centre = design.array.frequency_hz
-    return centre if centre and abs(used / centre - 1) <= FREQUENCY_MATCH else used
-
-
-def _note_band(design: Design, what: str, ratios: Reals, reading: Reading) -> None:
-    """Say how much of the band a file's frequencies, as ratios to the design's, cover."""
-    assert design.band is not None and design.array.frequency_hz is not None
-    low, high = ratios[[0, -1]] * design.array.frequency_hz
-    if len(ratios) == 1:
-        reading.note(f"Across the band, the {what} held as it is at its one frequency.", True)
-    elif low > design.band.low_hz * 1.001 or high < design.band.high_hz / 1.001:
-        reading.note(f"Across the band, the {what} known from {gigahertz(low)} to {gigahertz(high)} only.", True)
-    else:
-        reading.note(f"Across the band, the {what} interpolated between the file's frequencies.")
-
-
-def _across_band(
-    design: Design, element: Element, reading: Reading, make: Callable[[list[Cut], float], Element]
-) -> ElementsAcrossBand | None:
-    if design.band is None:
-        return None
-    centre = _data_hz(design, reading.choices.get("frequency_hz") or 1.0)
-    elements = {hertz / centre: make(cuts, hertz / centre) for hertz, cuts in reading.band_cuts.items()} | {
-        1.0: element
-    }
-    ratios = np.array(sorted(elements))
-    _note_band(design, "element pattern is", ratios, reading)
-    if len(ratios) == 1:
-        return None
-    theta = reading.cuts[0].theta
-    found = ElementsAcrossBand(
-        ratios, [elements[r] for r in ratios], theta[(theta >= element.span[0]) & (theta <= element.span[1])]
-    )
-    if found.largest_change() > _MOST_CHANGE:
-        reading.note("The patterns change much from one frequency to the next; between them, they are uncertain.", True)
-    return found
-
-
-def _elements(design: Design, reading: Reading, positions: Reals) -> _Imported:
-    reading, is_embedded, cuts = _own_copy(reading), design.array.embedded_patterns is not None, reading.cuts
-    noise = reading.source.noise_db
-    noise = 0.0 if noise is None and reading.kind not in MEASURED_KINDS else noise
-    how = Treatment(DIRECTIONS[reading.choices.get("axis", "x")], noise, reading.given("phase_origin") != "element")
-    if is_embedded:
-        if len(cuts) != len(positions):
-            raise InputError(f"{len(cuts)} patterns were read for {len(positions)} elements")
-        if not all(cut.has_phase for cut in cuts):
-            raise InputError("embedded patterns need phase, and these have levels only")
-        element, likeness = embedded_element(cuts, positions, how)
-        _check_sphere(reading, element, likeness, float(np.ptp(positions)))
-        _check_places(reading, positions, design.array.frequency_hz)
-        if likeness < _LEAST_LIKENESS:
-            reading.note(
-                "The patterns' phases do not fit the positions: check the spacing, order and phase origin.", True
-            )
-    elif len(cuts) != 1:
-        raise InputError(f"one pattern is needed, and {len(cuts)} were read; use them as embedded_patterns")
-    else:
-        element = shared_element(cuts[0], how)
-        if noise is None and not element.noise_db:
-            for words in roughness_doubts(cuts[0].theta, np.abs(cuts[0].values)):
-                reading.note(words, True)
-    if element.noise_db > _TOLD_NOISE_DB:
-        reading.note(f"The element data have about {element.noise_db:.2f} dB of noise, which is smoothed away.")
-    if element.isotropic_power is not None and not is_embedded:
-        reading.note("Realised gain is the element's times the array factor, which holds for an embedded element.")
-
-    def make(cuts: list[Cut], ratio: float) -> Element:
-        return embedded_element(cuts, positions * ratio, how)[0] if is_embedded else shared_element(cuts[0], how)
-
-    return _Imported(element, _across_band(design, element, reading, make), reading)
-
-
-def _imported(design: Design, source: Source, positions: Reals, progress: Progress) -> _Imported:
-    is_embedded = design.array.embedded_patterns is not None
-    with naming("array.embedded_patterns" if is_embedded else "array.element_pattern"):
-        reading = patterns_of(design, source, "embedded" if is_embedded else "element", progress)
-        key = reading, is_embedded and positions.tobytes(), design.array.frequency_hz
-        return remembered(source, key, lambda: _elements(design, reading, positions))
-
-
-def _with_coupling(model: LineModel, design: Design, source: Source) -> tuple[LineModel, Reading]:
+def _with_coupling(model: ArrayModel, design: Design, source: Source) -> tuple[ArrayModel, Reading]:
     def read() -> tuple[Network, float, Reading]:
         reading, path = Reading(source, design.array.frequency_hz), Path(source.files[0])
         require_kind(path, ("touchstone", "table"), "a Touchstone file")
@@ -162,44 +33,31 @@ def _with_coupling(model: LineModel, design: Design, source: Source) -> tuple[Li
         if len(source.files) > 1:
             raise InputError(f"one Touchstone file with a port for each element is needed, not {len(source.files)}")
         network, hertz, reading = remembered(source, ("network", design.array.frequency_hz), read)
-        rows = network_ports(network, model.ports, reading := _own_copy(reading))
+        rows = network_ports(network, model.ports, reading := own_copy(reading))
     model = replace(model, scattering=network.at(hertz)[np.ix_(rows, rows)])
     if design.array.embedded_patterns:
         reading.note("The embedded patterns already hold the coupling; S gives only the active reflection.")
         return model, reading
     reading.note(COUPLING_MODELS[design.array.coupling_model])
-    sign, centre = 1 if design.array.coupling_model == "voltage" else -1, _data_hz(design, hertz)
+    sign, centre = 1 if design.array.coupling_model == "voltage" else -1, data_hz(design, hertz)
 
     def coupling_at(ratio: float) -> Complexes:
         return np.eye(model.size) + sign * network.at(hertz if ratio == 1 else centre * ratio)[np.ix_(rows, rows)]
 
     if design.band and design.array.frequency_hz:
-        _note_band(design, "coupling is", network.hertz / centre, reading)
+        note_band(design, "coupling is", network.hertz / centre, reading)
         edges = np.linspace(design.band.low_hz, design.band.high_hz, 12) * centre / design.array.frequency_hz
         if doubt := next(filter(None, map(network.doubt_at, edges)), ""):
             reading.note(doubt, True)
     return replace(model, coupling=coupling_at(1), coupling_at=coupling_at if len(network.hertz) > 1 else None), reading
 
 
-def build_model(design: Design, progress: Progress) -> LineModel:
-    array, readings = design.array, []
-    element = analytic_element(array.element, array.element_exponent)
-    model = LineModel(np.zeros(1), np.ones(1), element, axis=array.axis or "x").laid_out(array)
-    if source := array.embedded_patterns or array.element_pattern:
-        found = _imported(design, source, model.positions, progress)
-        readings.append(reading := found.reading)
-        ports = ports_of(array, reading.cuts) if array.embedded_patterns else model.ports
-        names = {port.name for port in ports}
-        model = replace(
-            model,
-            element=found.element,
-            element_at=found.across_band.at if found.across_band else None,
-            ports=ports,
-            axis=reading.choices.get("axis", model.axis),
-            idle_sources=tuple(
-                n for n in reading.offers.get("sources", ()) if n not in names and array.embedded_patterns
-            ),
-        )
+def build_model(design: Design, progress: Progress) -> ArrayModel:
+    array = design.array
+    model: ArrayModel
+    model, readings = (line_model if array.is_line else sky_model)(design, progress)
+    if not (readings or array.coupling):
+        return model
     if array.coupling:
         model, reading = _with_coupling(model, design, array.coupling)
         readings.append(reading)

@@ -17,7 +17,7 @@ Value = TypeVar("Value")
 
 
 def _measured_parts(design: Design, progress: Progress) -> MeasuredParts:
-    count, hertz, readings = design.array.size, design.array.frequency_hz, []
+    count, hertz, readings = design.array.channel_count, design.array.frequency_hz, []
 
     def measured(key: str, read: Callable[[Reading], Value]) -> Value | None:
         if (source := design.get(f"hardware.{key}")) is None:

@@ -53,7 +53,7 @@ def _key(reading: Reading) -> Hashable:
         None if source.frequency_hz else reading.design_hz,
         None if source.angles else reading.convention,
     )
-    return "patterns", hertz, convention, reading.purpose, reading.band_hz
+    return "patterns", hertz, convention, reading.purpose, reading.band_hz, reading.is_planar
 
 
 def _lean(reading: Reading) -> Reading:
@@ -68,7 +68,14 @@ def reading_for(design: Design, source: Source, purpose: Purpose) -> Reading:
         scale = (source.frequency_hz or design.array.frequency_hz) / design.array.frequency_hz
         scale = scale if abs(scale - 1) > FREQUENCY_MATCH else 1
         band = design.band.low_hz * scale, design.band.high_hz * scale
-    return Reading(source, design.array.frequency_hz, design.angles, purpose=purpose, band_hz=band)
+    return Reading(
+        source,
+        design.array.frequency_hz,
+        design.angles,
+        purpose=purpose,
+        band_hz=band if design.array.is_line else None,
+        is_planar=not design.array.is_line and purpose != "array",
+    )
 
 
 def patterns_of(design: Design, source: Source, purpose: Purpose, progress: Progress) -> Reading:
@@ -80,6 +87,6 @@ def patterns_of(design: Design, source: Source, purpose: Purpose, progress: Prog
 def remember_reading(design: Design, source: Source, reading: Reading) -> None:
     """Keep what an import has just read, as confirmed by the user, so that solving need not read it again."""
     wanted = reading_for(design, source, reading.purpose)
-    if wanted.band_hz == reading.band_hz:
+    if (wanted.band_hz, wanted.is_planar) == (reading.band_hz, reading.is_planar):
         confirmed = replace(reading, source=source, assumptions=list(reading.assumptions), doubts=[])
         remembered(source, _key(wanted), lambda: _lean(confirmed))

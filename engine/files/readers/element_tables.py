@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from engine.common import Complexes, Indices, InputError, Reals, from_db, phasor
-from engine.design import MAX_ELEMENTS, Port
+from engine.design import MAX_POINTS, Port
 from engine.files.readers.headings import words
 from engine.files.readers.table import Table
 
@@ -29,8 +29,8 @@ def whole_numbers(table: Table, column: int, what: str) -> Indices:
 
 def element_order(table: Table, column: int | None, count: int | None, what: str) -> Indices:
     """The rows in the order of their numbers, which must run from 1 to the count."""
-    if len(table.rows) > MAX_ELEMENTS:
-        raise table.fault(MAX_ELEMENTS, f"more than the limit of {MAX_ELEMENTS} {what}s")
+    if len(table.rows) > MAX_POINTS:
+        raise table.fault(MAX_POINTS, f"more than the limit of {MAX_POINTS} {what}s")
     count = count or len(table.rows)
     numbers = np.arange(1, len(table.rows) + 1) if column is None else whole_numbers(table, column, what)
     for row, number in enumerate(numbers):

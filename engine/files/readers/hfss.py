@@ -114,12 +114,24 @@ def _longest_line(entries: list[Entry]) -> list[Entry]:
     return list(max(rows.values(), key=len).values())
 
 
+def _one_a_place(entries: list[Entry]) -> list[Entry]:
+    return list({tuple(entry.position.round(7) + 0.0): entry for entry in reversed(entries)}.values())[::-1]
+
+
 def _chosen(entries: dict[str, Entry], reading: Reading, name: str) -> list[Entry]:
     present = [entry for entry in entries.values() if entry.path.is_file()]
     reading.offers["sources"] = {entry.name: entry.path.is_file() for entry in entries.values()}
     reading.facts |= {"sources_listed": len(entries), "sources_with_files": len(present)}
-    guess = tuple(entry.name for entry in _longest_line(present or list(entries.values())))
-    words = f"{len(guess)} of the {len(entries)} sources form the longest line whose files are present."
+    guess = tuple(
+        entry.name
+        for entry in (_one_a_place if reading.is_planar else _longest_line)(present or list(entries.values()))
+    )
+    words = f"{len(guess)} of the {len(entries)} sources "
+    words += (
+        "have a file and a place of their own."
+        if reading.is_planar
+        else "form the longest line whose files are present."
+    )
     names = reading.choose("sources", guess, words, is_doubt=len(guess) < len(entries))
     if unknown := [source for source in names if source not in entries]:
         raise InputError(f"{name} lists no source {unknown[0]!r}")
@@ -133,6 +145,7 @@ def read_index(path: Path, reading: Reading, progress: Progress) -> list[Cut]:
         positions = np.array([entry.position for entry in chosen])
         if len(np.unique(positions.round(7), axis=0)) < len(chosen):
             raise InputError(f"{path.name}: two of the chosen sources are at the same place; choose one port of each")
+    if len(chosen) > 1 and not reading.is_planar:
         found = require_axis(positions, path.name)
         axis = reading.choose("axis", found, f"The sources lie along {found}.")
         if axis[-1] != found:

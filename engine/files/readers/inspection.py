@@ -38,7 +38,7 @@ def _gains(cut: Cut) -> dict[str, float]:
 def _points(points: Reals, reading: Reading) -> dict[str, Any]:
     is_line = line_of_points(points) is not None
     if not is_line:
-        reading.note("The positions do not form a line, so they cannot be an array's here.")
+        reading.note("The positions do not form a line, so they make a planar or conformal array.")
     return {"is_line": is_line}
 
 

@@ -99,7 +99,7 @@ def read_patterns(reading: Reading, progress: Progress) -> Reading:
     """Fill in the cuts of all the source's files. After an error, `reading` still holds the offers."""
     groups = frequency_groups(_cuts(reading, progress), reading)
     # Only the whole set shows along which axis its files' origins lie.
-    if (axis := axis_of_origins(next(iter(groups.values())))) and reading.source.axis is None:
+    if not reading.is_planar and (axis := axis_of_origins(next(iter(groups.values())))) and reading.source.axis is None:
         guessed = f"The array is taken to lie along {reading.choices['axis']}."
         is_wrong = reading.choices["axis"] != axis
         reading.assumptions = [] if is_wrong else [words for words in reading.assumptions if words != guessed]

@@ -172,7 +172,7 @@ def _with_numbers(fields: list[FarField], reading: Reading, name: str) -> list[F
     if len(ports) < 2:
         return fields
     positions = np.array([each.position for each in fields if each.position is not None])
-    if len(positions) == len(fields) and np.ptp(positions, axis=0).max() > 0:
+    if not reading.is_planar and len(positions) == len(fields) and np.ptp(positions, axis=0).max() > 0:
         found = require_axis(positions, name)
         if (axis := reading.choose("axis", found, f"The driven segments lie along {found}."))[-1] != found:
             raise InputError(f"{name}: the driven segments lie along {found}, not along {axis}")

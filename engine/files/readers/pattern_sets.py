@@ -62,7 +62,7 @@ def _with_origins(cuts: list[Cut], reading: Reading) -> list[Cut]:
         if reading.choose("phase_origin", "common", stated) == "element" and len(origins) == len(cuts):
             reading.note("The files all state one phase origin, but phase_origin takes each as its element's.", True)
         return cuts
-    if axis_of_origins(cuts) == reading.choices["axis"][-1]:
+    if reading.is_planar or axis_of_origins(cuts) == reading.choices["axis"][-1]:
         reading.choose("phase_origin", "element", "Each file's phase is referred to the position that it states.")
         return [replace(cut, position=cut.origin) for cut in cuts]
     words = "The files' phase origins form no line along the axis. Phases are moved to the model's origin; "

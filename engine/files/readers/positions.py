@@ -1,6 +1,7 @@
 """Points in space as places along a line, and the tables and XML files that list them."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -14,6 +15,10 @@ _LENGTH_UNITS = {"mm": "mm", "m": "m", "metres": "m", "meters": "m", "in": "in",
 _LENGTH_UNITS |= dict.fromkeys(("wavelength", "wavelengths", "lambda", "λ", "wl"), "wavelength")
 # Points may stray from their line by this share of the mean gap: 0.005 λ, or 1.8° of phase, at half-wave spacing.
 _STRAY = 0.01
+
+
+class NoLineError(InputError):
+    """The elements form no line, so only a planar or conformal array can have them."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ def line_axis(points: Reals) -> str | None:
 
 def require_axis(points: Reals, name: str) -> str:
     if (axis := line_axis(points)) is None:
-        raise InputError(f"{name}: these elements do not form one line along x, y or z")
+        raise NoLineError(f"{name}: these elements do not form one line along x, y or z")
     return axis
 
 
@@ -68,9 +73,8 @@ def along_line(points: Reals, name: str, unit: str | None, ports: list[Port]) ->
     axis, direction = line_axis(points), line_of_points(points)
     if direction is None:
         stray = f"{_stray(points, _nearest_direction(points)):.3g} {unit or 'units'}"
-        raise InputError(
-            f"{name}: these {len(points)} positions do not form a line: they lie up to {stray} off the nearest one. "
-            "Only line arrays are solved; keep one row of them"
+        raise NoLineError(
+            f"{name}: these {len(points)} positions do not form a line: they lie up to {stray} off the nearest one"
         )
     towards = ", ".join(f"{part:z.3g}" for part in direction.round(6))
     notes = [f"The elements lie on a slanted line, towards ({towards}); their distances along it are used."]
@@ -87,8 +91,10 @@ def along_line(points: Reals, name: str, unit: str | None, ports: list[Port]) ->
 
 def _coordinate_columns(table: Table) -> dict[int, int]:
     """The column of each of x, y and z, by the axis's index."""
-    index = index_column(table)
-    named = {axis: column for axis, name in enumerate("xyz") if (column := table.find(name, [index])) is not None}
+    index, facing = index_column(table), table.matching("normal nx ny nz")
+    named = {
+        axis: column for axis, name in enumerate("xyz") if (column := table.find(name, [index, *facing])) is not None
+    }
     if 0 not in named and (column := table.find("position positions pos location", named.values())) is not None:
         named[0] = column
     others = [column for column in table.numeric_columns if column != index]
@@ -128,3 +134,18 @@ def points_from(table: Table) -> tuple[Reals, str | None, list[Port]]:
 def positions_from(table: Table) -> Positions:
     points, unit, ports = points_from(table)
     return along_line(points, table.name, unit, ports)
+
+
+def normals_from(table: Table) -> Reals | None:
+    """From the columns nx, ny and nz, or normal_x and so on, in the order of `points_from`."""
+    headers = [words(header) for header in table.headers]
+    columns = [
+        next((at for at, each in enumerate(headers) if f"n{name}" in each or {"normal", name} <= each), None)
+        for name in "xyz"
+    ]
+    if (count := columns.count(None)) == 3:
+        return None
+    if count:
+        raise InputError(f"{table.name}: a normal needs three columns, nx, ny and nz")
+    order = element_order(table, None if row_ports(table) else index_column(table), None, "element")
+    return np.column_stack([table.numbers(cast(int, column)) for column in columns])[order]

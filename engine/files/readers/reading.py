@@ -43,6 +43,8 @@ class Reading:
     takes_nearest: bool = False
     purpose: Purpose = "any"
     band_hz: tuple[float, float] | None = None
+    # For a planar or conformal array, which needs the whole sphere and no line of elements.
+    is_planar: bool = False
     kind: str = ""
     cuts: list[Cut] = field(default_factory=list)
     band_cuts: dict[float, list[Cut]] = field(default_factory=dict)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.antenna import Cut, Sphere, grid_of, unit_vectors
+from engine.antenna.sphere import SKY_POLARISATIONS, strengths
 from engine.common import DIRECTIONS, Complexes, Indices, InputError, Reals
 from engine.design import Port
 from engine.files.readers.reading import Reading, tidy_cut
@@ -125,13 +126,54 @@ def _polarised(far: FarField, axis: str, broadside: str, reading: Reading) -> tu
     # A linear polarisation is preferred unless a circular one is clearly stronger.
     strongest = max(shares, key=lambda name: shares[name] * (0.9 if name.endswith("cp") else 1))
     polarisation = reading.choose("polarisation", strongest, f"The strongest polarisation is used: {strongest}.")
+    if polarisation not in shares:
+        raise InputError(f"the polarisation {polarisation} is for planar arrays; choose one of {', '.join(shares)}")
     if shares[polarisation] < 1e-9 * shares[strongest]:
         raise InputError(f"{far.name}: there is no {polarisation} field in this cut; try {strongest}")
     return angles, fields[polarisation]
 
 
+def _whole(far: FarField, reading: Reading) -> Cut:
+    """The sphere, with its strength along one cut as a preview."""
+    if (sphere := far.sphere()) is None and (sphere := replace(far, is_over_ground=True).sphere()):
+        reading.note(
+            "The far field covers the front half of the sphere; the elements are taken to radiate nothing behind.", True
+        )
+    rows, angles = far.half_plane("x", "z")
+    if sphere is None or len(rows) < 3:
+        raise InputError(
+            f"{far.name}: a planar array needs the far field over the sphere, or its front half, in steps of 15° or less"
+        )
+    cut = Cut(
+        far.name,
+        angles,
+        far.strength[rows] + 0j,
+        far.has_phase,
+        far.frequency_hz,
+        far.port,
+        far.position,
+        far.origin,
+        None,
+        sphere,
+        far.isotropic_power,
+    )
+    if reading.given("polarisation") not in SKY_POLARISATIONS:
+        # Of two that are alike, the plainer is preferred; the order of the table is that of plainness.
+        shares = {name: share * 0.93**at for at, (name, share) in enumerate(strengths(cut).items())}
+        given = {"in-plane": "x", "normal": "y"}.get(reading.given("polarisation"))
+        reading.choices["polarisation"] = given or max(shares, key=lambda name: shares[name])
+        reading.note(
+            f"The {'chosen' if given else 'strongest'} polarisation is used: {reading.choices['polarisation']}."
+        )
+    reading.choices.setdefault("polarisation", reading.given("polarisation"))
+    reading.offers["polarisation"] = tuple(SKY_POLARISATIONS) * (far.e_phi is not None)
+    return cut
+
+
 def cut_of(far: FarField, reading: Reading, is_nearest: bool = True) -> Cut:
     """The sphere is kept only at the frequency that `is_nearest` to the design's, and not for an array's own cut."""
+    if reading.is_planar:
+        return _whole(far, reading)
     axis, broadside = best_plane(far, reading)
     reading.choose("axis", axis, f"The array is taken to lie along {axis}.", is_doubt=True)
     reading.choose("broadside", broadside, f"The cut runs from the axis through broadside along {broadside}.")

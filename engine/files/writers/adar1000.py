@@ -49,12 +49,13 @@ def chip_hardware(contents: Contents, profile: str) -> Hardware:
 def _settings(contents: Contents, beam: Beam, hardware: Hardware) -> list[tuple[int, int, tuple[int, ...], str]]:
     """For each element, in the order of the chips: the chip and its channel from 0, its gain, I and Q, and a name."""
     assert beam.channels is not None
-    wiring, words = np.array(hardware.chip_channels or range(1, len(beam.channels) + 1)), contents.words(beam)
-    if len(wiring) < len(beam.channels):
-        raise InputError(f"has {len(wiring)} entries for {len(beam.channels)} channels", "hardware.chip_channels")
+    order, words, is_on = contents.channel_order, contents.words(beam), contents.design.array.channel_is_on()
+    wiring = np.array(hardware.chip_channels or range(1, len(order) + 1))
+    if len(wiring) < len(order):
+        raise InputError(f"has {len(wiring)} entries for {len(order)} channels", "hardware.chip_channels")
     rows = []
-    for index, place in enumerate((wiring[beam.channels - 1] - 1).tolist()):
-        is_off = index + 1 in contents.design.array.failed
+    for index, place in zip(order.tolist(), (wiring - 1).tolist(), strict=False):
+        is_off = not is_on[index]
         data = int(words["attenuator_word"][index]), *divmod(int(words["phase_word"][index]), 256)
         rows.append((place // _CHANNELS, place % _CHANNELS, data, f"element {index + 1}" + " (off)" * is_off))
     return sorted(rows)
@@ -75,9 +76,10 @@ def _memory_writes(contents: Contents, hardware: Hardware, side: _Side) -> Itera
     if len(contents.beams) > MOST_BEAMS:
         raise InputError(f"the beam memory holds {MOST_BEAMS} beams, and this table has {len(contents.beams)}", "sweep")
     for position, beam in enumerate(contents.beams):
+        angles = " ".join(f"{angle:g}" for angle in np.ravel(beam.look_deg))
         for chip, channel, data, name in _settings(contents, beam, hardware):
             for offset, (byte, part) in enumerate(zip(data, ("gain", "I", "Q"), strict=True)):
-                meaning = f"position {position} ({beam.look_deg:g} deg) {side.name}{channel + 1} {part} for {name}"
+                meaning = f"position {position} ({angles} deg) {side.name}{channel + 1} {part} for {name}"
                 yield chip, side.memory + 16 * position + 4 * channel + offset, byte, meaning
 
 

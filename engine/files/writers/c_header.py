@@ -22,18 +22,20 @@ def write(contents: Contents) -> bytes:
     design, beams = contents.design, contents.beams
     if beams[0].channels is None:
         raise InputError("a C header holds codes, which need this section", "hardware")
-    order, about = np.argsort(beams[0].channels), preamble(contents, "codes", "words", "angles")
+    order, about = contents.channel_order, preamble(contents, "codes", "words", "angles")
     about.append("Index 0 is channel 1.")
-    about += [f"Channel {beams[0].channels[element - 1]} is meant to be off." for element in design.array.failed]
+    about += [f"Channel {at} is meant to be off." for at in np.flatnonzero(~design.array.channel_is_on()[order]) + 1]
     if not are_plain(contents.ports):
         about += [f"Channel {at}: {contents.ports[element].label}." for at, element in enumerate(order, 1)]
     lines = ["/*", *commented(about, " *"), " */"]
     lines += ["#ifndef LOBESMITH_CODES_H", "#define LOBESMITH_CODES_H", "", "#include <stdint.h>", ""]
-    lines.append(f"#define LOBESMITH_CHANNELS {design.array.size}")
+    lines.append(f"#define LOBESMITH_CHANNELS {len(order)}")
     if contents.is_table:
-        looks = ", ".join(decimal(beam.look_deg) for beam in beams)
         lines += [f"#define LOBESMITH_BEAMS {len(beams)}", ""]
-        lines.append(f"static const double lobesmith_look_deg[LOBESMITH_BEAMS] = {{{looks}}};")
+        for name, looks in contents.looks.items():
+            lines.append(
+                f"static const double lobesmith_{name}[LOBESMITH_BEAMS] = {{{', '.join(map(decimal, looks))}}};"
+            )
     for name in ("attenuator_codes", "phase_codes"):
         lines += ["", _array(name, np.array([getattr(beam, name)[order] for beam in beams]), contents.is_table)]
     words = list(map(contents.words, beams))

@@ -2,15 +2,25 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from engine.antenna import ArrayModel
 from engine.bench import element_words
-from engine.common import SPEED_OF_LIGHT, Complexes, Indices, InputError, Reals, to_db
-from engine.design import Design, Port, are_plain
-from engine.results import Beam, BeamTable, Result, beam_of
+from engine.common import (
+    SPEED_OF_LIGHT,
+    Complexes,
+    Indices,
+    InputError,
+    Reals,
+    frame_at,
+    from_theta_phi,
+    theta_phi_of,
+    to_db,
+)
+from engine.design import Array, Design, Port, are_plain
+from engine.results import Beam, BeamTable, Result, beam_of, look_columns
 
 DEFAULT_SOURCE_NAMES = "Port{n}:1"
 
@@ -59,6 +69,16 @@ class Contents:
         return self.subject.problem.model
 
     @property
+    def looks(self) -> dict[str, list[float]]:
+        rows = [look_columns(beam.look_deg) for beam in self.beams]
+        return {name: [row[name] for row in rows] for name in rows[0]}
+
+    @property
+    def channel_order(self) -> Indices:
+        """One element, from 0, of each channel."""
+        return np.unique(cast(Indices, self.beams[0].channels), return_index=True)[1]
+
+    @property
     def port_order(self) -> list[int]:
         """The elements, from 0, in the order in which the simulator numbers them."""
         return sorted(range(len(self.ports)), key=lambda element: self.ports[element].number or 0)
@@ -91,7 +111,7 @@ class Contents:
         array, weights = self.design.array, beam.weights
         columns = {
             "element": np.arange(1, len(weights) + 1),
-            f"position_{array.unit}": array.places(),
+            **position_columns(array),
             "amplitude": np.abs(weights),
             "amplitude_db": to_db(weights),
             "phase_deg": phases_deg(weights),
@@ -118,7 +138,7 @@ class Contents:
         size = self.design.array.size
         leading = {
             "beam": np.repeat(np.arange(1, len(parts) + 1), size),
-            "look_deg": np.repeat([beam.look_deg for beam in self.beams], size),
+            **{name: np.repeat(values, size) for name, values in self.looks.items()},
         }
         return leading | {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
@@ -130,7 +150,7 @@ class Contents:
         sets = {"built_" * bool(self.design.hardware): [beam.metrics for beam in self.beams]}
         if isinstance(self.subject, Result):
             sets = {"": [self.subject.metrics]} | sets
-        figures: dict[str, list[float | None]] = {"look_deg": [beam.look_deg for beam in self.beams]}
+        figures: dict[str, list[float | None]] = {name: list(values) for name, values in self.looks.items()}
         for prefix, rows in sets.items():
             figures |= {prefix + name: [getattr(metrics, name) for metrics in rows] for name in names}
             for index in range(len(self.design.target.nulls)):
@@ -143,7 +163,9 @@ class Contents:
         if array.frequency_hz is None:
             raise InputError("this format gives positions in metres, which needs the frequency", "array.frequency_hz")
         points = self.model.points(array) * SPEED_OF_LIGHT / array.frequency_hz
-        values = np.column_stack([points, np.abs(self.weights), phases_deg(self.weights), np.zeros((len(points), 3))])
+        values = np.column_stack(
+            [points, np.abs(self.weights), phases_deg(self.weights), *_rotations(self.model.facings())]
+        )
         rows = [[str(self.ports[element].number), *map(decimal, values[element])] for element in self.port_order]
         return rows, decimal(array.frequency_hz)
 
@@ -155,3 +177,25 @@ def phases_deg(weights: Complexes) -> Reals:
 def decimal(value: float) -> str:
     """Twelve significant digits with no exponent, which not every simulator reads."""
     return np.format_float_positional(round(value, 24) + 0.0, 12, unique=False, fractional=False, trim="-")
+
+
+def position_columns(array: Array) -> dict[str, Any]:
+    """Along a line, or x, y and z; then the normals, unless all face +z, and any subarrays."""
+    places, unit = array.places(), array.unit
+    columns = (
+        {f"position_{unit}": places}
+        if array.is_line
+        else {f"{name}_{unit}": places[:, at] + 0.0 for at, name in enumerate("xyz")}
+    )
+    if not array.is_line and (array.sites().normals[:, 2] < 1).any():
+        columns |= {f"normal_{name}": array.sites().normals[:, at] + 0.0 for at, name in enumerate("xyz")}
+    return columns | ({"subarray": array.groups() + 1} if array.channel_count < array.size else {})
+
+
+def _rotations(normals: Reals) -> list[Reals]:
+    """φ, θ and γ: the turns about z, then y, then z that give an element its normal, with its y towards +y."""
+    (theta, phi), along = theta_phi_of(normals), frame_at(normals)[:, 0]
+    parts = (
+        (along * each).sum(axis=1) for each in (from_theta_phi(90 + 0 * phi, phi + 90), from_theta_phi(theta + 90, phi))
+    )
+    return [angle.round(9) for angle in (phi, theta, np.degrees(np.arctan2(*parts)))]

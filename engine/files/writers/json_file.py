@@ -3,8 +3,10 @@
 import json
 from dataclasses import asdict
 
+import numpy as np
+
 from engine.files.writers.contents import Contents
-from engine.results import Result, conventions
+from engine.results import Result, conventions, look_columns
 
 
 def write(contents: Contents) -> bytes:
@@ -13,9 +15,14 @@ def write(contents: Contents) -> bytes:
     if isinstance(subject, Result):
         summary = subject.to_dict()
     else:
-        summary = {"beams": contents.figures(), "skipped": {f"{look:g}": why for look, why in subject.skipped.items()}}
+        summary = {
+            "beams": contents.figures(),
+            "skipped": {
+                ",".join(f"{angle:g}" for angle in np.ravel(look)): why for look, why in subject.skipped.items()
+            },
+        }
         summary["warnings"] = [
-            {"beam": number, "look_deg": beam.look_deg, **asdict(notice)}
+            {"beam": number, **look_columns(beam.look_deg), **asdict(notice)}
             for number, beam in enumerate(subject.beams, 1)
             for notice in beam.warnings
         ]

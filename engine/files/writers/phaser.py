@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.common import InputError
+from engine.common import Indices, InputError
 from engine.files.writers.adar1000 import chip_hardware
 from engine.files.writers.comments import commented, preamble
 from engine.files.writers.contents import Contents, decimal
@@ -36,31 +36,31 @@ if __name__ == "__main__":
 """
 
 
-def _row(beam: Beam, failed: tuple[int, ...]) -> str:
+def _row(beam: Beam, is_on: Indices) -> str:
     """A channel that is off or not used gets gain 0, which also switches its attenuator in."""
     assert beam.channels is not None and beam.attenuator_codes is not None and beam.phase_codes is not None
     settings = [(0, 0.0)] * _CHANNELS
-    for index in np.setdiff1d(np.arange(len(beam.channels)), np.array(failed, int) - 1):
+    for index in np.flatnonzero(is_on):
         phase_deg = float(beam.phase_codes[index] * _PHASE_STEP_DEG)
         settings[beam.channels[index] - 1] = int(beam.attenuator_codes[index]), phase_deg
-    return f"    {decimal(beam.look_deg)}: {settings},"
+    return f"    {decimal(np.ravel(beam.look_deg)[0])}: {settings},"
 
 
 def write(contents: Contents) -> bytes:
     hardware, array = chip_hardware(contents, "CN0566 Phaser"), contents.design.array
     if hardware.chip != "adar1000-receive":
         raise InputError("the Phaser only receives; load the CN0566 Phaser profile", "hardware.chip")
-    if array.size > _CHANNELS:
-        raise InputError(f"the Phaser has {_CHANNELS} elements, and this array has {array.size}", "array")
+    if array.channel_count > _CHANNELS:
+        raise InputError(f"the Phaser has {_CHANNELS} elements, and this array has {array.channel_count}", "array")
+    if len(set(contents.looks.get("look_el_deg", ()))) > 1:
+        raise InputError("the Phaser steers in azimuth only; sweep one elevation", "sweep.el_deg")
     about = preamble(contents, "codes", "angles")
     about.append("The Phaser's own steering has the opposite phase slope: check on which side the beam lands.")
-    zeros = (
-        np.delete(np.array(beam.attenuator_codes), np.array(array.failed, int) - 1) == 0 for beam in contents.beams
-    )
+    zeros = (np.array(beam.attenuator_codes)[array.channel_is_on()] == 0 for beam in contents.beams)
     if any(map(np.any, zeros)):
         raise InputError("pyadi-iio switches the attenuator in at gain code 0, which these codes use; "
                          "load the CN0566 Phaser profile, which leaves it out", "hardware")  # fmt: skip
     lines = [*commented(about, "#"), "", "import argparse", ""]
     lines += ["# For each look angle: every channel's gain code, and its phase in degrees.", "BEAMS = {"]
-    lines += [*(_row(beam, array.failed) for beam in contents.beams), "}", _PROGRAM]
+    lines += [*(_row(beam, array.channel_is_on()) for beam in contents.beams), "}", _PROGRAM]
     return "\n".join(lines).encode()

@@ -21,6 +21,9 @@ from engine.intent.problem import Problem
 
 # The papers fit on whole degrees, which resolves every lobe up to this aperture.
 _WHOLE_DEGREE_APERTURE = 20.0
+MAX_OPTIMAL_ELEMENTS = 512
+# The first cones take three rows a lobe, and each row a number for every element.
+MAX_SIZE = 600_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,19 @@ class LineProblem(Problem):
         grid = grid[(grid >= self.model.span[0]) & (grid <= self.model.span[1])]
         missed = [(line.start, line.stop) for line in self.limits.sectors if not line.covers(grid).any()]
         return np.union1d(grid, np.ravel(missed))
+
+    def check_optimal_size(self) -> None:
+        size, layout = self.model.size, self.design.array.layout
+        if size > MAX_OPTIMAL_ELEMENTS:
+            raise InputError(
+                f"the optimal method takes up to {MAX_OPTIMAL_ELEMENTS} elements, not {size}; try qp",
+                "array.count" if layout == "spacing" else f"array.{layout}",
+            )
+        if size * self.model.aperture * (3 if self.design.get("band.hold") else 1) > MAX_SIZE:
+            raise InputError(
+                f"the optimal method takes elements × aperture up to {MAX_SIZE:,} wavelengths, a third of it over a band",
+                f"array.{layout}",
+            )
 
     def chart_axis(self) -> tuple[Reals, Reals]:
         return self.design.convert(self.fit_grid), self.fit_grid

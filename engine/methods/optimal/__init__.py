@@ -1,4 +1,4 @@
 """The `optimal` method: the best excitation under a mask."""
 
 from engine.methods.optimal.choice import solve
-from engine.methods.optimal.line.study import study
+from engine.methods.optimal.study import study

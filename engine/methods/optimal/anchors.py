@@ -10,6 +10,9 @@ from engine.common import Complexes, Reals
 from engine.methods.optimal.specification import Specification
 from engine.solvers import Subspace, solve_equations
 
+# A smaller slope, against the field, is rounding: the pattern cannot change that way.
+_NO_SLOPE = 1e-12
+
 
 @dataclass(frozen=True)
 class Anchor:
@@ -20,19 +23,76 @@ class Anchor:
     is_peak: bool = True
 
 
-def _real_rows(rows: Complexes) -> Reals:
-    """Re(rows·w), acting on w's real and imaginary parts."""
-    return np.hstack([rows.real, -rows.imag])
+class Unknowns:
+    """The weights as origin + basis·y with real y, which meets the anchors and the point nulls exactly.
 
+    Where each element has a twin through the centre, and the anchors are real, the twins' weights are conjugate and
+    the pattern is real. That halves the unknowns, and makes every cone an interval.
+    """
 
-def anchored_space(spec: Specification, anchors: Sequence[Anchor]) -> Subspace | None:
-    model = spec.problem.model
-    fixed = model.free_manifold(model.joined([anchor.direction for anchor in anchors], spec.problem.zeros))
-    turned = [model.slopes(anchor.direction) * np.conj(anchor.value) for anchor in anchors if anchor.is_peak]
-    slopes = _real_rows(model.free(np.vstack([np.empty((0, model.size)), *turned])))
-    size, lengths = np.abs(fixed).max(), np.linalg.norm(slopes, axis=1)
-    slopes = slopes[lengths > 1e-12 * size] / lengths[lengths > 1e-12 * size, None] * size
-    values = np.zeros(len(fixed), complex)
-    values[: len(anchors)] = [anchor.value for anchor in anchors]
-    equations = np.vstack([_real_rows(fixed), _real_rows(-1j * fixed), slopes])
-    return solve_equations(equations, np.concatenate([values.real, values.imag, np.zeros(len(slopes))]))
+    def __init__(self, spec: Specification, anchors: Sequence[Anchor], may_be_real: bool) -> None:
+        model = self._model = spec.problem.model
+        is_real = may_be_real and all(abs(np.imag(anchor.value)) < 1e-9 for anchor in anchors)
+        mirror, every = model.mirror if is_real else None, np.arange(model.size)
+        self._twins = (
+            None
+            if mirror is None
+            else (mirror, np.flatnonzero(model.live & (every < mirror)), np.flatnonzero(model.live & (every == mirror)))
+        )
+        space = self._anchored(spec, anchors)
+        self._free = np.eye(space.size) if space.basis is None else space.basis
+        self._free, self._free_origin = np.column_stack([self._free, np.zeros(len(self._free))]), space.origin
+        self.origin, self.basis = self._weights(space.origin), self._weights(self._free)
+
+    @property
+    def is_real(self) -> bool:
+        return self._twins is not None
+
+    def _parts(self, rows: Complexes) -> Reals:
+        """Re(rows·w), acting on the real numbers that w is made of."""
+        if self._twins is None:
+            return np.hstack([(free := self._model.free(rows)).real, -free.imag])
+        pairs = rows.take(self._twins[1], axis=1) * 2**0.5
+        return np.hstack([pairs.real, -pairs.imag, rows[:, self._twins[2]].real])
+
+    def _weights(self, parts: Reals) -> Complexes:
+        if self._twins is None:
+            return self._model.all_weights(parts[: len(parts) // 2] + 1j * parts[len(parts) // 2 :])
+        mirror, firsts, centre = self._twins
+        weights, count = np.zeros((len(mirror), *parts.shape[1:]), complex), len(firsts)
+        weights[firsts], weights[centre] = (parts[:count] + 1j * parts[count : 2 * count]) / 2**0.5, parts[2 * count :]
+        weights[mirror[firsts]] = weights[firsts].conj()
+        return weights
+
+    def _anchored(self, spec: Specification, anchors: Sequence[Anchor]) -> Subspace:
+        model = self._model
+        fixed = model.manifold(model.joined([anchor.direction for anchor in anchors], spec.problem.zeros))
+        turned = [model.slopes(anchor.direction) * np.conj(anchor.value) for anchor in anchors if anchor.is_peak]
+        slopes = self._parts(np.vstack([np.empty((0, model.size), complex), *turned]))
+        size, lengths = np.abs(model.free(fixed)).max(initial=0), np.linalg.norm(slopes, axis=1)
+        slopes = slopes[lengths > _NO_SLOPE * size] / lengths[lengths > _NO_SLOPE * size, None] * size
+        values = np.zeros(len(fixed), complex)
+        values[: len(anchors)] = [anchor.value for anchor in anchors]
+        imaginary = slice(0 if self.is_real else None)
+        equations = np.vstack([self._parts(fixed), self._parts(-1j * fixed)[imaginary], slopes])
+        if (
+            space := solve_equations(equations, np.r_[values.real, values.imag[imaginary], np.zeros(len(slopes))])
+        ) is None:
+            raise spec.unreachable()
+        return space
+
+    def weights(self, y: Reals) -> Complexes:
+        return self.origin + self.basis[:, :-1] @ y
+
+    def fields(self, rows: Complexes) -> tuple[Complexes, Complexes]:
+        """Rows of a manifold as rows on (y, t), and their offset."""
+        if not self.is_real:
+            return rows @ self.basis, rows @ self.origin
+        return (parts := self._parts(rows)) @ self._free, parts @ self._free_origin
+
+    def norm(self, matrix: Complexes | None) -> tuple[Complexes, Complexes]:
+        """The same for ‖matrix·w‖, or with none for ‖w‖."""
+        if self.is_real and matrix is None:
+            return self._free, self._free_origin
+        rows, offset = (self.basis, self.origin) if matrix is None else (matrix @ self.basis, matrix @ self.origin)
+        return (np.vstack([rows.real, rows.imag]), np.r_[offset.real, offset.imag]) if self.is_real else (rows, offset)

@@ -15,9 +15,6 @@ from engine.methods.optimal.phase_only import solve_phase_only
 from engine.methods.optimal.shaped import solve_shaped
 from engine.methods.optimal.specification import Answer, Specification
 
-MAX_OPTIMAL_ELEMENTS = 512
-# The first cones take three rows a lobe, and each row a number for every element.
-MAX_SIZE = 600_000
 # The solver places each peak between samples, and can read it this much too low.
 _PEAK_PLACING_DB = 0.002
 # About a quarter of a dB, which is a pixel or two on the plot.
@@ -38,20 +35,6 @@ def _answer(spec: Specification, progress: Progress) -> tuple[Answer, str]:
     if spec.problem.limits.floors:
         return solve_shaped(spec, progress), "margin"
     return solve_pencil(spec, progress)
-
-
-def _check_size(problem: Problem) -> None:
-    size, layout = problem.model.size, problem.design.array.layout
-    if size > MAX_OPTIMAL_ELEMENTS:
-        raise InputError(
-            f"the optimal method takes up to {MAX_OPTIMAL_ELEMENTS} elements, not {size}; try qp",
-            "array.count" if layout == "spacing" else f"array.{layout}",
-        )
-    if size * problem.model.aperture * (3 if problem.design.get("band.hold") else 1) > MAX_SIZE:
-        raise InputError(
-            f"the optimal method takes elements × aperture up to {MAX_SIZE:,} wavelengths, a third of it over a band",
-            f"array.{layout}",
-        )
 
 
 def _optimality(spec: Specification, answer: Answer, goal: str) -> dict[str, Any]:
@@ -83,7 +66,7 @@ def _notices(spec: Specification, answer: Answer, goal: str) -> tuple[Notice, ..
 
 def optimal_answer(problem: Problem, progress: Progress) -> tuple[Specification, Answer, str]:
     """Where the peak cannot be held at the beam, lobes that rival it are let go, and it is tried again."""
-    _check_size(problem)
+    problem.check_optimal_size()
     if problem.limits.zeros or problem.model.element:
         null_space(problem)
         if np.isfinite(problem.limits.floor_db(problem.zeros)).any():

@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 
 from engine.antenna import ArrayModel, Directions, Region, Samples
-from engine.common import Complexes, Progress, Reals, SolverError, to_db
-from engine.methods.optimal.anchors import Anchor, anchored_space
+from engine.common import Complexes, Progress, Reals, SolverError, blocks, to_db
+from engine.methods.optimal.anchors import Anchor, Unknowns
 from engine.methods.optimal.specification import PEAK_SLACK, PEAK_TOLERANCE, Answer, Specification
-from engine.solvers import Cones, Infeasible, Optimum, Subspace, Verdict, minimise
+from engine.solvers import Cones, Infeasible, Optimum, Verdict, minimise
 
 _PEAK = 1 + PEAK_SLACK
 # Up to this size the manifold of the search is kept, in single precision, which serves down to this level.
@@ -41,10 +41,7 @@ def _norm_cone(rows: Complexes, offset: Complexes, slope: float, level: float) -
 
 
 class FieldProgramme:
-    """Weights are origin + basis·y with real y, which meets the anchors and the point nulls exactly.
-
-    `fixed` are ceilings that do not move with t. `phases` is an excitation whose phase the floors are measured along.
-    """
+    """`fixed` are ceilings that do not move with t. `phases` is an excitation whose phase the floors are measured along."""
 
     def __init__(
         self,
@@ -55,17 +52,8 @@ class FieldProgramme:
         phases: Complexes | None = None,
     ) -> None:
         self._spec, self._anchors, self._phases = spec, anchors, phases
-        model, count = spec.problem.model, spec.problem.model.freedom
-        space = (
-            anchored_space(spec, anchors)
-            if anchors or spec.problem.limits.zeros
-            else Subspace(np.zeros(2 * count), None)
-        )
-        if space is None:
-            raise spec.unreachable()
-        basis = np.eye(2 * count) if space.basis is None else space.basis
-        self._origin = spec.problem.model.all_weights(space.origin[:count] + 1j * space.origin[count:])
-        self._basis = model.all_weights(np.column_stack([basis[:count] + 1j * basis[count:], np.zeros(count)]))
+        model, self._unknowns = spec.problem.model, Unknowns(spec, anchors, may_be_real=phases is None)
+        self._origin, self._basis, self.weights = self._unknowns.origin, self._unknowns.basis, self._unknowns.weights
         self._floors = spec.problem.limits.floors if phases is not None else ()
         self._moving, self._fixed = list(moving), list(fixed)
         self._gaps = model.gaps([*moving, *fixed, *spec.grating_lobes])
@@ -75,9 +63,6 @@ class FieldProgramme:
         self._fine_rows: dict[ArrayModel, Complexes] = {}
         self._lowest = float(self._fine.samples.limit.min(initial=1))
         self._headroom = _PEAK if all(anchor.is_peak for anchor in anchors) else 1.05
-
-    def weights(self, y: Reals) -> Complexes:
-        return self._origin + self._basis[:, :-1] @ y
 
     def _near(self) -> Reals | None:
         """In a drag, the y closest to the last answer, once that is scaled to have this one's value at the beam."""
@@ -90,8 +75,12 @@ class FieldProgramme:
         )
 
     def _ceilings(self, view: ArrayModel, directions: Directions, slope: Reals, level: Reals) -> Cones:
-        rows = view.manifold(directions)
-        return Cones(rows @ self._basis, rows @ self._origin, slope, level)
+        parts = [
+            self._unknowns.fields(view.manifold(directions[part])) for part in blocks(max(len(slope), 1), view.size)
+        ]
+        return Cones(
+            np.vstack([rows for rows, _ in parts]), np.concatenate([offset for _, offset in parts]), slope, level
+        )
 
     def _moving_cuts(self, view: ArrayModel, at: Samples, t: float) -> Cones:
         is_moving = at.limit * t < self._headroom
@@ -175,17 +164,17 @@ class FieldProgramme:
 
     def _minimise(self, norm: Complexes | None, radius: float, first_t: float, progress: Progress) -> Optimum:
         spec, first = self._spec, self._first_cones(first_t)
-        long = [] if norm is None else [_norm_cone(norm @ self._basis, norm @ self._origin, 1, 0)]
+        long = [] if norm is None else [_norm_cone(*self._unknowns.norm(norm), 1, 0)]
         enough, near = spec.enough if norm is None else 0, self._near()
         # The efficiency floor rarely binds where supergain is impossible, and its cone slows every step.
-        if spec.is_widely_spaced and spec.problem.design.method.min_efficiency is None and self._anchors:
+        if not spec.problem.model.may_supergain and spec.problem.design.method.min_efficiency is None and self._anchors:
             with suppress(SolverError):
                 found = minimise(
                     long, first, partial(self._judge, norm, np.inf), spec.tolerance, enough, progress, near
                 )
                 if np.linalg.norm(self.weights(found.y)) <= radius:
                     return found
-        long.append(_norm_cone(self._basis, self._origin, 0, radius))
+        long.append(_norm_cone(*self._unknowns.norm(None), 0, radius))
         try:
             return minimise(long, first, partial(self._judge, norm, radius), spec.tolerance, enough, progress, near)
         except Infeasible:

@@ -1,19 +1,22 @@
 """Pencil, dual and difference beams. With the peaks held in place, these are convex."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from engine.antenna import Region
-from engine.common import Complexes, InputError, Progress, nth_portion, portion
+from engine.common import Complexes, InputError, Progress, SolverError, nth_portion, portion
 from engine.methods.optimal.anchors import Anchor
 from engine.methods.optimal.field_programme import FieldProgramme
-from engine.methods.optimal.specification import FINE_TOLERANCE, Answer, Specification
+from engine.methods.optimal.specification import FINE_TOLERANCE, PROVEN_DB, Answer, Specification
 
 # What the solver may exceed a ceiling by, with a little to spare.
 _SAFETY_DB = 0.003
 _LOBE_ROUNDS = 6
+# Margins this close count as equal. Over this floor on efficiency, little is left to gain among them.
+_EQUAL_MARGIN_DB, _THRIFTY_FLOOR = 0.005, 0.25
 
 
 def _anchors(spec: Specification) -> list[Anchor]:
@@ -72,6 +75,33 @@ def _radiation_factor(spec: Specification) -> Complexes:
     return np.sqrt(np.maximum(values, 0))[:, None] * vectors.conj().T
 
 
+def _efficiency_norm(spec: Specification) -> Complexes:
+    model = spec.problem.model
+    return np.linalg.norm(model.manifold(np.array([spec.beam]))[0, model.live]) * np.eye(model.size, dtype=complex)
+
+
+def _may_waste(spec: Specification, widest: Answer) -> bool:
+    """Whether only a low floor on efficiency has kept the weights from hiding power out of view."""
+    problem = spec.problem
+    is_proven = widest.bound_db is not None and np.isfinite(widest.bound_db)
+    return problem.prefers_efficiency and is_proven and problem.near is None and spec.min_efficiency < _THRIFTY_FLOOR
+
+
+def _most_efficient(spec: Specification, widest: Answer, progress: Progress) -> Answer:
+    """Among excitations with all but the same margin."""
+    kept = widest.value_db - (
+        _EQUAL_MARGIN_DB if not 0 <= widest.value_db < 2 * _EQUAL_MARGIN_DB else widest.value_db / 4
+    )
+    with suppress(SolverError, InputError):
+        found = solve_beam(spec, progress, (), [each.lowered(kept) for each in spec.ceilings], _efficiency_norm(spec))
+        answer = spec.measured(replace(widest, weights=found.weights))
+        if (widest.bound_db or 0) - answer.value_db < PROVEN_DB - _SAFETY_DB and (
+            answer.value_db >= 0 or widest.value_db < 0
+        ):
+            return answer
+    return widest
+
+
 def solve_pencil(spec: Specification, progress: Progress) -> tuple[Answer, str]:
     """The answer, and the goal that it serves: a mask that cannot be met gets the largest margin whatever the goal."""
     problem = spec.problem
@@ -80,13 +110,13 @@ def solve_pencil(spec: Specification, progress: Progress) -> tuple[Answer, str]:
         widest = solve_beam(spec, progress if goal == "margin" else portion(progress, 0, 0.5), spec.ceilings)
         if widest.value_db < 0 <= (widest.bound_db or -1) and problem.near is None:
             widest = solve_beam(fine, portion(progress, 0.5, 1), spec.ceilings)
+        if goal == "margin" and _may_waste(spec, widest):
+            return _most_efficient(spec, widest, portion(progress, 0.5, 1)), goal
         if goal == "margin" or not widest.value_db > 5 * _SAFETY_DB:
             return widest, "margin"
     if goal == "directivity":
         norm = _radiation_factor(spec)
     else:
-        row = problem.model.manifold(np.array([spec.beam]))[0, problem.model.live]
-        norm, goal = np.linalg.norm(row) * np.eye(problem.model.size, dtype=complex), "efficiency"
-    return solve_beam(
-        fine, portion(progress, 0.5, 1), (), [each.lowered(_SAFETY_DB) for each in spec.ceilings], norm
-    ), goal
+        norm, goal = _efficiency_norm(spec), "efficiency"
+    held = [each.lowered(_SAFETY_DB) for each in spec.ceilings]
+    return solve_beam(fine, portion(progress, 0.5, 1), (), held, norm), goal

@@ -25,7 +25,7 @@ def fixed_amplitudes(spec: Specification) -> Reals:
         given = np.ones(problem.model.size) if problem.template.curve else np.abs(problem.template.classical_weights())
     if not (given * problem.model.live).any():
         raise InputError("every working element has amplitude 0", "method.amplitudes")
-    return given * problem.model.live / given.max()
+    return np.abs(problem.model.shared(given))[problem.model.channel_of] * problem.model.live / given.max()
 
 
 def _beam_directions(spec: Specification, gaps: list[Region]) -> tuple[Directions, Directions, Directions]:
@@ -53,14 +53,16 @@ def _phase_problem(spec: Specification, amplitudes: Reals) -> PhaseProblem:
     if not regions and not problem.limits.floors:
         regions = [gap.lowered(OPEN_DB) for gap in gaps]
     ceilings, floors = model.samples(regions, _DENSER), model.samples(problem.limits.floors, _DENSER)
-    peaks, caps, pairs = (model.manifold(each) * amplitudes for each in _beam_directions(spec, gaps))
+    peaks, caps, pairs = (model.by_channel(model.manifold(each) * amplitudes) for each in _beam_directions(spec, gaps))
     most = max(float(np.abs(peaks).sum(axis=1).max()), 1e-100)
     zeros = model.joined(problem.zeros, [problem.intent.null] * (problem.intent.null is not None))
     least = np.sqrt(amplitudes @ amplitudes / spec.most_power(spec.beam))
 
     def rows(at: Samples) -> Complexes:
         views = spec.views[:: len(spec.views) // 8 + 1]
-        return np.vstack([view.manifold(at.directions) * amplitudes / at.limit[:, None] for view in views])
+        return np.vstack(
+            [model.by_channel(view.manifold(at.directions) * amplitudes) / at.limit[:, None] for view in views]
+        )
 
     return PhaseProblem(
         rows(ceilings),
@@ -68,7 +70,7 @@ def _phase_problem(spec: Specification, amplitudes: Reals) -> PhaseProblem:
         peaks,
         caps * (10 ** (-BALANCE_DB / 2 / 20) if problem.intent.equal_beams else 1),
         pairs,
-        model.manifold(zeros) * amplitudes / most,
+        model.by_channel(model.manifold(zeros) * amplitudes) / most,
         max(min(least, most), 1e-100),
     )
 
@@ -96,6 +98,10 @@ def solve_phase_only(spec: Specification, progress: Progress) -> Answer:
     starts = _starts(spec)
     if (near := spec.problem.near) is not None:
         starts = np.array([np.angle(near), starts[0]])
-    weights = amplitudes * np.exp(1j * minimise_phases(_phase_problem(spec, amplitudes), starts, progress))
+    model = spec.problem.model
+    starts = starts if model.groups is None else np.angle(model.by_channel(np.exp(1j * starts)))
+    weights = (
+        amplitudes * np.exp(1j * minimise_phases(_phase_problem(spec, amplitudes), starts, progress))[model.channel_of]
+    )
     weights *= np.exp(-1j * np.angle(spec.problem.model.manifold(np.array([spec.beam]))[0] @ weights))
     return Answer(weights, spec.margin_db(weights), None)

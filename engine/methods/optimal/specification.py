@@ -80,10 +80,6 @@ class Specification:
         return max(floors, key=lambda floor: sum(floor.ends_db)).middle if floors else self.problem.beams[0]
 
     @cached_property
-    def is_widely_spaced(self) -> bool:
-        return self.problem.model.least_gap > 0.5 - 1e-9
-
-    @cached_property
     def min_efficiency(self) -> float:
         """The user's floor, or a share of what a beam this wide can reach: small where supergain is impossible."""
         problem = self.problem
@@ -93,11 +89,11 @@ class Specification:
             problem.model.lobes_in(each) * 10 ** (min(sum(each.ends_db), 0) / 20) for each in problem.limits.floors
         )
         beamwidths = len(problem.template.beams) + sum(spreads)
-        return (_WIDE_SPACING_EFFICIENCY if self.is_widely_spaced else _CLOSE_SPACING_EFFICIENCY) / beamwidths
+        return (_CLOSE_SPACING_EFFICIENCY if problem.model.may_supergain else _WIDE_SPACING_EFFICIENCY) / beamwidths
 
     def most_power(self, direction: Direction) -> float:
         """The largest Σ|w|² that keeps the efficiency, for a peak of 1 in a direction."""
-        row = self.problem.model.free_manifold(np.array([direction]))
+        row = self.problem.model.manifold(np.array([direction]))[:, self.problem.model.live]
         return 1 / (self.min_efficiency * max(float(np.vdot(row, row).real), 1e-200))
 
     def margin_db(self, weights: Complexes) -> float:
@@ -116,8 +112,10 @@ class Specification:
             "move it away from the point nulls"
             if self.problem.limits.zeros
             else "move it to where the elements radiate"
+            if self.problem.model.groups is None
+            else "move it to where the subarrays can steer"
         )
-        return InputError(f"no efficient excitation has its peak at the beam; {cure}", "target.look_deg")
+        return InputError(f"no efficient excitation has its peak at the beam; {cure}", self.problem.look_key)
 
 
 def better(first: Answer, second: Answer) -> Answer:

@@ -10,8 +10,9 @@ import engine
 from engine import Design, InputError, load_design, save_design
 from engine.design.angle_edits import steered, with_convention
 from engine.design.array import Array
-from engine.design.array_edits import with_layout, with_unit
+from engine.design.array_edits import with_unit
 from engine.design.bench import Band, Hardware, Measurement, Sweep, Tolerance, Word
+from engine.design.layout_edits import with_layout
 from engine.design.method import METHODS, Method
 from engine.design.source import Axis, Polarisation, Role, Source
 from engine.design.target import Shape, Target

@@ -14,8 +14,8 @@ from engine.analysis import mask_margin
 from engine.antenna.line import LineModel
 from engine.common import InputError, Progress, SolverError, portion
 from engine.design import Design, with_count
-from engine.intent.line import LineProblem, with_main_lobe, with_mask
-from engine.methods.optimal.choice import MAX_OPTIMAL_ELEMENTS, optimal_answer
+from engine.intent.line import MAX_OPTIMAL_ELEMENTS, LineProblem, with_main_lobe, with_mask
+from engine.methods.optimal.choice import optimal_answer
 
 _ANGLE_STEP = 0.05
 _MOST_GROWTH = 4
@@ -98,7 +98,12 @@ def _wider_lobe(problem: LineProblem, bare: Design, margin_db: float, progress: 
 
 def _larger_count(problem: LineProblem, bare: Design, margin_db: float, progress: Progress) -> int | None:
     size = problem.model.size
-    if problem.model.is_embedded or bare.array.coupling or (bare.method.phase_only and bare.method.amplitudes):
+    if (
+        problem.model.is_embedded
+        or bare.array.coupling
+        or problem.model.groups is not None
+        or (bare.method.phase_only and bare.method.amplitudes)
+    ):
         return None
     most = min(MAX_OPTIMAL_ELEMENTS - size, _MOST_GROWTH * size + 16)
     extra = _Search(problem.model, lambda extra: with_count(bare, size + extra), progress).least(

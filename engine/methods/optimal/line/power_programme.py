@@ -9,8 +9,8 @@ from typing import cast
 
 import numpy as np
 
-from engine.antenna import Samples, lowest_db
-from engine.antenna.line import ArrayFactor, FineGrid, LineModel, coarse, flat, open_gaps, phases
+from engine.antenna import Samples, lowest_db, phases
+from engine.antenna.line import ArrayFactor, FineGrid, LineModel, coarse, flat, open_gaps
 from engine.common import Complexes, Progress, Reals, acosd, cosd, portion
 from engine.methods.optimal.field_programme import floor_cones
 from engine.methods.optimal.specification import Answer, Specification
@@ -25,7 +25,7 @@ def applies_to(spec: Specification) -> bool:
     """Every element must be alike, and at every frequency the pattern must be one polynomial."""
     if not isinstance(model := spec.problem.model, LineModel):
         return False
-    is_plain = model.live.all() and not model.is_embedded and model.coupling is None
+    is_plain = model.live.all() and not model.is_embedded and model.coupling is None and model.groups is None
     return model.spacing is not None and model.size > 1 and bool(is_plain) and len(spec.views) == 1
 
 

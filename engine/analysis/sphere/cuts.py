@@ -1,0 +1,82 @@
+"""Along great circles: the band's map, a measured cut, and the charts of a shape."""
+
+from typing import cast
+
+import numpy as np
+
+from engine.analysis.band import BandResponse
+from engine.analysis.comparison import Comparison, best_shift
+from engine.analysis.measured_lobes import MeasuredLobes
+from engine.analysis.metrics import mask_margin, worst_null
+from engine.analysis.sphere.metrics import SkyMetrics, beam_of_pattern, sky_null_levels
+from engine.antenna import Cut, MeasuredCut
+from engine.antenna.sphere import SkyPattern
+from engine.common import Chart, Complexes, GreatCircle, Progress, Series, degrees_between, from_db, to_db
+from engine.intent.sphere import SkyProblem
+
+_FREQUENCIES, _MAP_COLUMNS = 21, 720
+
+
+def sky_band(problem: SkyProblem, weights: Complexes, steering: str, progress: Progress) -> BandResponse:
+    """The squint is positive away from +z. The map lies along the azimuth cut through the beam."""
+    design = problem.design
+    assert design.band is not None and design.array.frequency_hz is not None
+    frequencies = np.linspace(design.band.low_hz, design.band.high_hz, _FREQUENCIES).tolist()
+    centre, cut = beam_of_pattern(problem.model.pattern(weights), problem.look), problem.chart_axis()[1]
+    squints, nulls, margins, rows, patterns = [], [], [], [], dict[float, SkyPattern]()
+    for index, frequency in enumerate(frequencies):
+        progress(index / len(frequencies), "Sweeping the band")
+        pattern = cast(SkyPattern, problem.at_frequency(frequency, steering).pattern(weights))
+        beam = beam_of_pattern(pattern, centre)
+        squints.append(float(np.copysign(degrees_between(beam, centre), centre[2] - beam[2])) + 0.0)
+        nulls.append(worst_null(sky_null_levels(pattern, problem)))
+        margins.append(found[0] if (found := mask_margin(pattern, problem.limits)) else None)
+        patterns |= {frequency: pattern} if index in (0, _FREQUENCIES - 1) else {}
+        rows.append(np.maximum.reduceat(pattern.level_db(cut), np.arange(_MAP_COLUMNS) * len(cut) // _MAP_COLUMNS))
+    return BandResponse(frequencies, squints, nulls, margins, np.array(rows), patterns)
+
+
+def _top_and_sidelobe(lobes: MeasuredLobes, near: float) -> tuple[float, float, float | None]:
+    main = lobes.beam(near)
+    others = sorted(set(range(len(lobes.peaks))) - {main}, key=lambda index: lobes.heights[index])[-8:]
+    return *lobes.top(main), max((lobes.top(index)[1] for index in others), default=None)
+
+
+def compare_cut(problem: SkyProblem, measured: MeasuredCut, pattern: SkyPattern, metrics: SkyMetrics) -> Comparison:
+    """A file's broadside is the cut's 0°, and its axis +90°. The two curves' tops are brought to one level."""
+    settings, cut, aperture = problem.design.measurement, measured.cut, problem.model.aperture
+    assert settings is not None
+    grid = np.linspace(0, 180, 3601)
+    predicted_db, doubts = pattern.level_db(settings.circle.at(90 - grid)), measured.doubts
+    given = -(settings.angle_offset_deg or 0.0)
+    shift = best_shift(cut, grid, predicted_db, aperture) if settings.angle_offset_deg is None else given
+    if shift is None:
+        shift, doubts = 0.0, (*doubts, "No shift makes the cut resemble the prediction; check along which cut it lies.")
+    ours = MeasuredLobes.of(Cut("", grid, from_db(predicted_db), False), aperture, 0.0)
+    beam, top_db, sidelobe_db = _top_and_sidelobe(ours, 90 - float(settings.circle.angle_of(metrics.peak)))
+    found = MeasuredLobes.of(cut, aperture, settings.cut.noise_db)
+    peak, their_top_db, theirs = _top_and_sidelobe(found, beam - shift)
+    offset_db = top_db - their_top_db if settings.level_offset_db is None else settings.level_offset_db
+    theta, levels = cut.theta + shift, to_db(cut.values) + offset_db
+    nulls = tuple(
+        float(levels[is_in].max()) if is_in.any() else None
+        for is_in in problem.in_nulls(settings.circle.at(90 - theta))
+    )
+    figures = (-shift + 0.0, offset_db, 90 - peak - given, None if theirs is None else theirs + offset_db, nulls)
+    in_nulls = problem.in_nulls(settings.circle.at(90 - grid))
+    expected = (
+        90 - beam,
+        sidelobe_db,
+        *(float(predicted_db[is_in].max()) if is_in.any() else None for is_in in in_nulls),
+    )
+    return Comparison(*figures, measured.assumptions, found.noise_db, theta, levels, cut, doubts, expected)
+
+
+def principal_cuts(problem: SkyProblem, progress: Progress) -> tuple[Chart, ...]:
+    """The shape's own pattern."""
+    angles, planes = problem.cut_angles, {"Along azimuth": 0.0, "Along elevation": 90.0}
+    series = (
+        Series(name, angles, to_db(problem.template.field(GreatCircle(problem.look, heading).at(angles))).clip(-100))
+        for name, heading in planes.items()
+    )
+    return (Chart("The template through the beam", "Angle (°)", "Level (dB)", tuple(series)),)

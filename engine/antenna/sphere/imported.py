@@ -1,0 +1,125 @@
+"""A simulator's far fields over the sphere as element patterns that can be evaluated in any direction.
+
+With θ taken from 0° to 360°, each field component is smooth and periodic both ways, so cubic splines need no special
+case at the poles. The elements' path phases are taken out first, which leaves only what varies slowly.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from engine.antenna.coverage import SampleGrid
+from engine.antenna.cut import Cut
+from engine.antenna.phasors import phasors
+from engine.antenna.sphere.elements import SkyElement
+from engine.common import Complexes, Indices, InputError, Reals, blocks, cosd, from_theta_phi, sind, theta_phi_of
+
+_HALF = 0.5**0.5
+# Each polarisation and the one at right angles to it, from θ̂ and φ̂ or, turned by φ, from Ludwig's third x and y.
+SKY_POLARISATIONS = {
+    "x": (True, (1, 0), (0, 1)), "y": (True, (0, 1), (1, 0)),
+    "rhcp": (True, (_HALF, _HALF * 1j), (_HALF, -_HALF * 1j)), "lhcp": (True, (_HALF, -_HALF * 1j), (_HALF, _HALF * 1j)),
+    "theta": (False, (1, 0), (0, 1)), "phi": (False, (0, 1), (1, 0)),
+}  # fmt: skip
+_SPLINE = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
+
+
+def _torus(grid: SampleGrid, name: str) -> tuple[Indices, Reals, Reals]:
+    """Which sample lies at each θ and φ of a table that goes right round both ways, and those angles."""
+    rings, turns = np.unique(grid.theta), np.unique(grid.phi[(grid.theta > 0) & (grid.theta < 180)])
+    down, around = round(180 / np.diff(rings).min()), len(turns)
+    row, column = grid.theta * down / 180, (grid.phi - turns[0]) * around / 360 * (grid.theta % 180 > 0)
+    table = np.full((down + 1, around), -1)
+    table[np.rint(row).astype(int), np.rint(column).astype(int) % around] = np.arange(len(row))
+    table[[0, -1]] = table[[0, -1], :1]
+    if grid.is_over_ground:
+        table[down // 2 + 1 :] = table[: (down + 1) // 2][::-1]
+    if around % 2 or table.min() < 0 or max(np.abs(each - np.rint(each)).max() for each in (row, column)) > 0.02:
+        raise InputError(
+            f"{name}: export the far field in even steps of θ from 0°, and in an even number of steps of φ"
+        )
+    table = np.vstack([table, np.roll(table[-2:0:-1], around // 2, axis=1)])
+    return table, np.arange(2 * down)[:, None] * 180 / down, turns[0] + np.arange(around) * 360 / around
+
+
+def components(cut: Cut, polarisation: str, place: Reals | None = None) -> Complexes:
+    """The table of the wanted field and the one at right angles to it, without the phase of a `place`, in λ."""
+    assert cut.sphere is not None
+    grid, fields = cut.sphere.grid, cut.sphere.fields
+    table, theta, phi = _torus(grid, cut.name)
+    fields = fields if place is None else fields * phasors(-place @ grid.directions)
+    if len(fields) == 1:
+        return np.array([fields[0, table], 0 * table], complex)
+    vectors = np.einsum("pk,pik->ki", fields, grid.basis)[table]
+    # Below ground stands the mirror image, which keeps the table smooth across the horizon.
+    vectors[..., :2] *= np.where(grid.is_over_ground & (cosd(theta) < 0), -1, 1)[..., None]
+    parts = [
+        (vectors * each).sum(axis=-1)
+        for each in (from_theta_phi(theta + 90, phi), from_theta_phi(90 + 0 * theta, phi + 90))
+    ]
+    is_turned, *pairs = SKY_POLARISATIONS[polarisation]
+    if is_turned:
+        parts = [parts[0] * cosd(phi) - parts[1] * sind(phi), parts[0] * sind(phi) + parts[1] * cosd(phi)]
+    return np.array([first * parts[0] + second * parts[1] for first, second in pairs])
+
+
+def strengths(cut: Cut) -> dict[str, float]:
+    """The power of each polarisation."""
+    tables = {name: components(cut, name)[0] for name in SKY_POLARISATIONS}
+    return {
+        name: float(np.abs(sind(np.arange(len(each)) * 360 / len(each))) @ (np.abs(each) ** 2).sum(axis=1))
+        for name, each in tables.items()
+    }
+
+
+def _interpolant(tables: Complexes, grid: SampleGrid, first_phi: float) -> Callable[[Reals], Complexes]:
+    """`tables` are θ by φ by elements."""
+    from scipy.ndimage import spline_filter1d
+
+    for axis in (0, 1):
+        parts = (
+            spline_filter1d(part, axis=axis, output="float32", mode="grid-wrap") for part in (tables.real, tables.imag)
+        )
+        tables = next(parts) + 1j * next(parts)
+    down, around, count = tables.shape
+    flat = np.ascontiguousarray(tables).reshape(-1, count)
+
+    def gain(directions: Reals) -> Complexes:
+        own = directions @ grid.frame
+        theta, phi = theta_phi_of(own)
+        places = theta * down / 360, (phi - first_phi) * around / 360
+        (rows, down_shares), (columns, shares) = (
+            (np.floor(place).astype(int)[:, None] + np.arange(-1, 3), np.vander(place % 1, 4, True) @ _SPLINE)
+            for place in places
+        )
+        weights = (down_shares[:, :, None] * shares[:, None]).reshape(-1, 1, 16).astype("float32")
+        nodes = ((rows % down)[:, :, None] * around + (columns % around)[:, None]).reshape(-1, 16)
+        values = np.empty((len(nodes), count), "complex64")
+        for part in blocks(len(nodes), 128 * count):
+            values[part] = (weights[part] @ flat[nodes[part]].view("float32"))[:, 0].view("complex64")
+        return values * ((own[:, 2:] > -1e-9) | (not grid.is_over_ground))
+
+    return gain
+
+
+def sampled_element(
+    cuts: Sequence[Cut], places: Sequence[Reals | None], polarisation: str, is_embedded: bool
+) -> SkyElement:
+    """One pattern for all elements keeps only its magnitude, since its phase is common to them."""
+    assert cuts[0].sphere is not None
+    grid, tables = (
+        cuts[0].sphere.grid,
+        [components(*pair).astype("complex64") for pair in zip(cuts, [polarisation] * len(cuts), places, strict=True)],
+    )
+    if len({table.shape for table in tables}) > 1:
+        raise InputError("the patterns are not all sampled in the same steps")
+    stacked, powers = np.stack(tables, axis=-1), [cut.isotropic_power for cut in cuts if cut.isotropic_power]
+    if not (scale := float(np.abs(stacked[0]).max())) > 1e-6 * np.abs(stacked[1]).max():
+        raise InputError(f"there is no {polarisation} field in these patterns; choose another polarisation")
+    wanted, other = (_interpolant(each / scale, grid, _torus(grid, cuts[0].name)[2][0]) for each in stacked)
+
+    def shared(gain: Callable[[Reals], Complexes]) -> Callable[[Reals], Complexes]:
+        return gain if is_embedded else lambda at: np.abs(gain(at.reshape(-1, 3))).reshape(at.shape[:-1])
+
+    power = np.array(powers) / scale**2 if len(powers) == len(cuts) else None
+    return SkyElement(shared(wanted), None, is_embedded, SkyElement(shared(other), None, is_embedded), power)

@@ -1,0 +1,274 @@
+"""Elements anywhere, each facing its own way: F(r̂) = Σ wₙ·gₙ(r̂)·exp(+j2π·r̂·pₙ)."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.antenna.model import ArrayModel, groups_of
+from engine.antenna.pattern import Field
+from engine.antenna.phasors import phases
+from engine.antenna.regions import OPEN_DB, Direction, Directions, Samples
+from engine.antenna.sphere.elements import SkyElement, sky_element
+from engine.antenna.sphere.pattern import SkyPattern, whole_mesh
+from engine.antenna.sphere.radiation import distances_between, lattice_power, overlap, pair_power, sphere_rule
+from engine.antenna.sphere.sampling import View, axes_of, joined_samples, mesh_on, samples_of
+from engine.antenna.sphere.search import PER_LOBE, SkySearch
+from engine.antenna.sphere.stacks import Stacks
+from engine.common import (
+    ZENITH,
+    Complexes,
+    Cone,
+    Indices,
+    Patch,
+    Reals,
+    Vector,
+    blocks,
+    cosd,
+    frame_at,
+    from_theta_phi,
+    from_uv,
+    sind,
+    unit,
+)
+from engine.design import Array, closest_pair, numbered
+
+_COARSE_PER_LOBE = 3.0
+# Lobes are taken to be no wider than those of this aperture: an element's own pattern has detail too.
+_LEAST_WIDTH = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class SkyModel(ArrayModel):
+    element: SkyElement | None = None
+    normals: Any = None
+    is_flat: bool = True
+
+    @classmethod
+    def of(cls, array: Array) -> "SkyModel":
+        """With the design's own kind of element."""
+        points, sites = array.wavelengths(), array.sites()
+        centred = points - (points.min(axis=0) + points.max(axis=0)) / 2
+        element, ports = sky_element(array.element, array.element_exponent), numbered(array.ports, array.size)
+        return cls(
+            centred,
+            array.live(),
+            element,
+            ports=ports,
+            groups=groups_of(array),
+            normals=sites.normals,
+            is_flat=sites.is_flat,
+        )
+
+    @cached_property
+    def ideal(self) -> "SkyModel":
+        """Every element on and free, uncoupled, and alike."""
+        element = self.element
+        if element and element.is_embedded:
+            gain = element.gain
+            element = SkyElement(
+                lambda at: np.sqrt(np.mean(np.abs(gain(at.reshape(-1, 3))) ** 2, axis=1)).reshape(at.shape[:-1])
+            )
+        normals = np.tile(ZENITH, (self.size, 1)) if self.is_embedded else self.normals
+        return SkyModel(self.positions, np.ones(self.size, bool), element, normals=normals, is_flat=self.is_flat)
+
+    @cached_property
+    def stacks(self) -> Stacks:
+        return Stacks(self.positions, self.normals)
+
+    @cached_property
+    def view(self) -> View:
+        across, up = np.ptp(self.positions, axis=0)[:2].tolist() if self.is_flat else (self.aperture,) * 2
+        # An embedded pattern ripples as fast as the whole array's, either way.
+        across, up = (max(across, up),) * 2 if self.is_embedded else (across, up)
+        return View((max(across, _LEAST_WIDTH), max(up, _LEAST_WIDTH)), self.is_flat)
+
+    @cached_property
+    def aperture(self) -> float:
+        return float(
+            np.ptp(self.positions, axis=0).max() if self.is_flat else 2 * np.linalg.norm(self.positions, axis=1).max()
+        )
+
+    @cached_property
+    def least_gap(self) -> float:
+        return closest_pair(self.positions)[0]
+
+    @property
+    def fineness(self) -> float:
+        return float(np.pi * np.prod(self.view.widths) * (1 if self.is_flat else 4))
+
+    @property
+    def may_supergain(self) -> bool:
+        """Even at half a wavelength, the corners of a lattice's period in u and v are out of view."""
+        return True
+
+    @cached_property
+    def element_scale(self) -> float:
+        return float(np.abs(self.element.gain(self.evenly(13))).max()) if self.element else 1.0
+
+    @cached_property
+    def mirror(self) -> Indices | None:
+        if not self.is_flat or self.is_embedded or self.coupling is not None or self.groups is not None:
+            return None
+        order, mirror = np.lexsort(self.positions.round(7).T), np.empty(self.size, int)
+        mirror[order] = order[::-1]
+        is_alike = (
+            np.abs(self.positions + self.positions[mirror]).max() < 1e-9 and (self.live == self.live[mirror]).all()
+        )
+        return mirror if is_alike else None
+
+    def points(self, array: Array) -> Reals:
+        return array.wavelengths()
+
+    def facings(self) -> Reals:
+        return np.tile(ZENITH, (self.size, 1)) if self.is_embedded else self.normals
+
+    def joined(self, *parts: Directions | Sequence[Direction]) -> Reals:
+        return np.vstack([np.reshape(part, (-1, 3)) for part in parts])
+
+    def cosines(self, directions: Reals) -> Reals:
+        return directions
+
+    def offsets(self, directions: Reals, origin: ArrayLike) -> Reals:
+        return self.view.lobes(directions - origin) / max(self.view.widths)
+
+    def beside(self, directions: Reals, lobes: Reals) -> Reals:
+        ways = np.eye(3)[None, :2] if self.is_flat else frame_at(directions)[:, :2]
+        steps = (ways / np.array(self.view.widths)[:, None])[:, :, None] * lobes[:, None]
+        return unit(self.view.settled(directions[:, None, None] + steps)).reshape(-1, 3)
+
+    def is_well_inside(self, directions: Reals) -> Indices:
+        return (directions[:, 2] > 1e-9) | (not self.is_flat)
+
+    def slopes(self, direction: Direction) -> Complexes:
+        steps = frame_at(direction)[:2] * (4e-5 / (self.aperture + 1))
+        return self.manifold(unit(direction + steps)) - self.manifold(unit(direction - steps))
+
+    def radiators(self, directions: Reals, is_rough: bool = False) -> Complexes:
+        stacks = self.stacks
+        rows = stacks.columns(directions, self.element, is_rough)
+        if stacks.is_table:
+            rows = rows.take(stacks.column, axis=1)
+            rows *= stacks.rows(directions, is_rough).take(stacks.row, axis=1)
+        if self.element and self.is_embedded:
+            rows *= self.element.gain(directions)
+        return rows
+
+    def field(self, weights: Complexes, is_rough: bool = False) -> Field:
+        stacks, currents = self.stacks, self.radiating(weights).astype("complex64" if is_rough else complex)
+        table = stacks.table(currents).astype(currents.dtype)
+
+        def part(directions: Reals) -> Complexes:
+            if self.is_embedded or not stacks.is_table:
+                return self.radiators(directions, is_rough) @ currents
+            columns = stacks.columns(directions, self.element, is_rough)
+            return np.einsum("ij,ij->i", stacks.rows(directions, is_rough) @ table, columns)
+
+        # Blocks that fit the cache are several times faster.
+        width = 64 * (self.size if self.is_embedded else stacks.cost)
+        return lambda at: np.concatenate([part(at[each]) for each in blocks(max(len(at), 1), width)], dtype=complex)
+
+    def uv_field(self, weights: Complexes, u: Reals, v: Reals) -> Complexes:
+        """In front, with a row for each v. A flat array's is a product of matrices."""
+        if self.is_embedded or not self.is_flat:
+            return self.field(weights, True)(from_uv(u, v[:, None]).reshape(-1, 3)).reshape(len(v), len(u))
+        stacks, currents = self.stacks, self.radiating(weights)
+        if stacks.is_table:
+            fields = phases(v, stacks.heights) @ stacks.table(currents) @ phases(u, stacks.feet[:, 0]).T
+        else:
+            parts = ((self.positions[part].T, currents[part]) for part in blocks(self.size, len(u) + len(v)))
+            fields = sum((phases(v, y) * each) @ phases(u, x).T for (x, y, _), each in parts)
+        return fields * self.element.gain(from_uv(u, v[:, None])) if self.element else fields
+
+    def mesh_power(self, weights: Complexes) -> tuple[Reals, Reals]:
+        """Directions all over the view, as rows by columns, and |F|² there."""
+        across, up, points = whole_mesh(self.view)
+        fields = self.uv_field(weights, across, up) if self.is_flat else self.field(weights)(points.reshape(-1, 3))
+        return points, (fields.real**2 + fields.imag**2).reshape(points.shape[:2])
+
+    def pattern(self, weights: Complexes) -> SkyPattern:
+        return SkyPattern(self, weights)
+
+    @property
+    def _has_closed_form(self) -> bool:
+        return self.element is None or (self.is_flat and self.element.exponent is not None)
+
+    def _rule(self, is_front: bool, extra: float) -> tuple[Reals, Reals]:
+        width = 2 * np.linalg.norm(self.positions, axis=1).max() + extra
+        return sphere_rule(int(5 * width) + 16, 4 * int(1.7 * width + 6), is_front)
+
+    def _polarisations(self) -> tuple[list["SkyModel"], tuple[Reals, Reals]]:
+        """This array and its cross-polar twin, with a rule for their power. A sharp edge needs a finer one."""
+        assert self.element is not None
+        models = [self, replace(self, element=self.element.cross)] if self.element.cross else [self]
+        exponent = 1.0 if self.element.exponent is None else self.element.exponent
+        return models, self._rule(False, 4 if exponent >= 1 else 12 if exponent >= 0.5 else 70)
+
+    def mean_power(self, weights: Complexes) -> float:
+        """|F|² averaged over the sphere."""
+        if not self._has_closed_form:
+            models, (directions, shares) = self._polarisations()
+            return float(sum(shares @ np.abs(model.field(weights)(directions)) ** 2 for model in models))
+        currents, exponent = self.radiating(weights), self.element.exponent if self.element else None
+        if self.is_flat and (steps := self.stacks.steps()):
+            return lattice_power(self.stacks.table(currents), steps, exponent)
+        return pair_power(self.positions, currents, exponent)
+
+    def power_matrix(self) -> Complexes:
+        if self._has_closed_form:
+            currents = np.column_stack([self.radiating(column) for column in np.eye(self.size, dtype=complex)])
+            kernel = overlap(
+                distances_between(self.positions, self.positions), self.element.exponent if self.element else None
+            )
+            return currents.conj().T @ kernel @ currents
+        (models, (directions, shares)), gram = self._polarisations(), np.zeros((self.size, self.size), complex)
+        for model, part in itertools.product(models, blocks(len(shares), self.size)):
+            rows = model.manifold(directions[part])
+            gram += (rows.conj().T * shares[part]) @ rows
+        return gram
+
+    def evenly(self, count: int) -> Reals:
+        """Rings round +z, with the same step along them as between them."""
+        theta = np.linspace(0, 180, count)
+        theta = theta[theta <= 90 + 1e-9] if self.is_flat else theta
+        sizes = np.maximum(np.rint(2 * (count - 1) * sind(theta)).astype(int), 1)
+        return from_theta_phi(theta.repeat(sizes), np.concatenate([np.arange(size) * 360 / size for size in sizes]))
+
+    def quadrature(self, extra: float) -> tuple[Reals, Reals]:
+        """The extra aperture stands for the corners of shapes drawn along a line, which have no twin here."""
+        return self._rule(self.is_flat, 1.0)
+
+    def samples(self, regions: Sequence[Patch], density: float = 1.0, extra: float = 0.0) -> Samples:
+        per_lobe = _COARSE_PER_LOBE * density**0.5
+        return joined_samples(regions, [samples_of(region, self.view, per_lobe) for region in regions])
+
+    def search(self, regions: Sequence[Patch]) -> SkySearch:
+        return SkySearch(regions, self.view)
+
+    def gaps(self, regions: Sequence[Patch]) -> list[Patch]:
+        rest = Patch(None, OPEN_DB, self.is_flat, holes=tuple(replace(each, level_db=0.0) for each in regions))
+        return [rest] if rest.middle else []
+
+    def without(self, regions: Sequence[Patch], holes: Sequence[Patch]) -> list[Patch]:
+        return [left for region in regions if (left := replace(region, holes=(*region.holes, *holes))).middle]
+
+    def speck(self, direction: Vector, level_db: float) -> list[Patch]:
+        return [Patch(Cone(direction, 1e-3), level_db, self.is_flat)]
+
+    def lobes_in(self, region: Patch) -> float:
+        across, up, frame = axes_of(region, self.view, PER_LOBE)
+        shares = region.covers(mesh_on(across, up, frame)) * (
+            1 if frame is None else cosd(up).clip(0)[:, None] * np.radians(1) ** 2
+        )
+        return float(shares.sum() * (across[1] - across[0]) * (up[1] - up[0]) * np.prod(self.view.widths))
+
+    def null_rows(self, region: Patch, count: int) -> Complexes:
+        """The combinations that put the most power into it: the eigenvector constraints of Er and Cantoni."""
+        if not count:
+            return np.empty((0, self.size), complex)
+        rows = self.manifold(self.samples([region], 2).directions) * self.live
+        return np.linalg.svd(rows, full_matrices=False)[2][:count] * np.sqrt(self.size) * self.element_scale

@@ -1,0 +1,183 @@
+"""The pattern of one excitation over the sphere, with its peaks found on continuous direction."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.antenna.pattern import Pattern, power_db
+from engine.antenna.sphere.sampling import View, axes_of, mesh_on
+from engine.antenna.sphere.search import PER_LOBE, SkySearch, Starts, stencils_of, tops_among
+from engine.common import (
+    FLOOR_DB,
+    ZENITH,
+    Complexes,
+    Indices,
+    InputError,
+    Patch,
+    Reals,
+    Vector,
+    as_vector,
+    degrees_between,
+    from_uv,
+    horizon,
+    unit,
+)
+
+# A small array's mesh is made finer, which costs little and places its wide lobes better.
+_LEAST_WIDTH = 5.0
+_CLIMB = (0.3, 0.1, 0.02)
+# Peaks are placed exactly where they are within this of the highest that matters, as far as this many exponentials go.
+_CONTENDER_DB, _CLIMBING_WORK = 1.0, 2e7
+# A peak from which the pattern falls by less than this on the way to another is a part of that one's ridge.
+_RIDGE_DB = 20 * np.log10(0.999)
+_PATH = np.linspace(0, 1, 200)[:, None]
+
+
+class SkyPattern(Pattern):
+    """`peaks` are placed to about 0.1 dB, and exactly once `contenders` has returned them."""
+
+    def __init__(self, model: Any, weights: Complexes) -> None:
+        self.model, self.weights, self.field, view = model, weights, model.field(weights), model.view
+        self._worst: dict[tuple[Patch, bool], tuple[float, Vector]] = {}
+        points, self._mesh_power = model.mesh_power(weights)
+        self._mesh, everywhere = points.reshape(-1, 3), Patch(None, 0.0, view.is_flat)
+        power, columns = self._mesh_power.ravel(), points.shape[1]
+        middle = self._mesh_power[1:-1, 1:-1]
+        rows, places = np.nonzero(
+            (middle >= self._mesh_power[1:-1, :-2])
+            & (middle > self._mesh_power[1:-1, 2:])
+            & (middle >= self._mesh_power[:-2, 1:-1])
+            & (middle >= self._mesh_power[2:, 1:-1])
+        )
+        stencils = tops_among(stencils_of((rows + 1) * columns + places + 1, columns), power)
+        starts = Starts.of(self._mesh, stencils, np.sqrt(power), view)
+        is_seen = everywhere.covers(starts.points)
+        inner, self._tangents = starts.points[is_seen], starts.tangents[is_seen]
+        rough = (
+            self.power(inner) if len(inner) * model.stacks.cost < 1e5 else _heights(np.sqrt(power)[stencils[is_seen]])
+        )
+        # The strongest sample stands in where the pattern has no peak at all, as one element's has none.
+        extra = self._on_horizon() if view.is_flat else np.empty((0, 3))
+        extra = extra if len(inner) + len(extra) else np.array([ZENITH])
+        self.peaks, self._powers = np.vstack([inner, extra]), np.concatenate([rough, self.power(extra)])
+        self._is_exact = np.arange(len(self.peaks)) >= len(inner)
+        self.top_power = float(self._powers.max())
+        if not self.top_power > 0:
+            raise InputError("the excitation radiates nothing")
+        self.peak_db = power_db(self._powers / self.top_power)
+        self.contenders(np.ones(len(self.peaks), bool))
+        self.top_power = float(self._powers.max())
+        self.peak_db = power_db(self._powers / self.top_power)
+
+    def _on_horizon(self) -> Reals:
+        """The peaks along it from which the pattern falls inwards."""
+        if self.model.element and self.model.element.exponent:
+            return np.empty((0, 3))
+        found, powers = horizon_search(self.model.view).peaks(lambda at: self.power(at.directions))
+        inwards = found.directions[:, :2] * (1 - 1e-3 / max(self.model.aperture, 1))
+        # The horizon is one piece, and its two ends are no peaks unless it falls both ways from there.
+        sides = self.power(horizon(np.array([1e-5, -1e-5]))).max()
+        is_seam = (found.directions[:, 0] > 1 - 1e-14) & (powers < sides * (1 - 1e-12))
+        return found.directions[(self.power(from_uv(*inwards.T)) <= powers * (1 + 1e-12)) & (powers > 0) & ~is_seam]
+
+    def contenders(self, is_wanted: Indices) -> Indices:
+        """Those of some peaks that may be the highest of them, placed exactly, highest first."""
+        wanted = np.flatnonzero(is_wanted)
+        wanted = wanted[np.argsort(-self.peak_db[wanted], kind="stable")]
+        wanted = wanted[self.peak_db[wanted] > self.peak_db[wanted[:1]] - _CONTENDER_DB]
+        wanted = wanted[: max(int(_CLIMBING_WORK / 28 / self.model.stacks.cost), 24)]
+        if len(rough := wanted[~self._is_exact[wanted]]):
+            starts = Starts(self.peaks[rough], self._tangents[rough])
+            tops = starts.climbed(lambda at: np.abs(self.field(at)), self.model.view, _CLIMB)
+            self.peaks[rough] = tops = unit(tops)
+            self._powers[rough], self._is_exact[rough] = self.power(tops), True
+            self.peak_db[rough] = power_db(self._powers[rough] / self.top_power)
+        return wanted[np.argsort(-self.peak_db[wanted], kind="stable")]
+
+    def highest_in(self, is_wanted: Indices) -> float:
+        return float(self.peak_db[self.contenders(is_wanted)].max(initial=FLOOR_DB))
+
+    def scaled(self, factor: float) -> Self:
+        other = super().scaled(factor)
+        other._powers, other._mesh_power = self._powers * factor**2, self._mesh_power * factor**2
+        other.peaks, other.peak_db, other._is_exact = self.peaks.copy(), self.peak_db.copy(), self._is_exact.copy()
+        return other
+
+    def lowest_between(self, points: Reals, other: ArrayLike) -> Reals:
+        """The lowest level on the way from each direction to another."""
+        paths = self.model.view.settled(points[:, None] + _PATH * (np.asarray(other) - points[:, None]) + 1e-12)
+        return self.level_db(paths.reshape(-1, 3)).reshape(len(points), -1).min(axis=1)
+
+    def highest_apart(self, lobes: Sequence[ArrayLike], is_wanted: Indices | None = None) -> int | None:
+        """The highest of some peaks that is parted from each of some lobes by a dip."""
+        is_left = np.ones(len(self.peaks), bool) if is_wanted is None else is_wanted.copy()
+        for lobe in lobes:
+            is_left &= self.model.view.lobes(self.peaks - lobe) > 0.05
+        while is_left.any():
+            tried = self.contenders(is_left)
+            for part in (tried[:1], *np.array_split(tried[1:], len(tried) // 32 + 1)):
+                dips = [self.lowest_between(self.peaks[part], lobe) for lobe in lobes] if len(part) else []
+                if (
+                    is_apart := np.max(dips or [np.full(len(part), -np.inf)], axis=0) < self.peak_db[part] + _RIDGE_DB
+                ).any():
+                    return int(part[np.argmax(is_apart)])
+            is_left[tried] = False
+        return None
+
+    def worst_against(self, region: Patch, is_floor: bool = False) -> tuple[float, Vector]:
+        if (region, is_floor) not in self._worst:
+            self._worst[region, is_floor] = self._search(region, is_floor)
+        return self._worst[region, is_floor]
+
+    def _search(self, region: Patch, is_floor: bool) -> tuple[float, Vector]:
+        view, sign = self.model.view, -1 if is_floor else 1
+        # A wide region's inner peaks are the pattern's own. A narrow one's ripples need a mesh of its own.
+        is_wide = not is_floor and bool(
+            len(region.rim) == 0 or view.lobes(np.ptp(region.rim, axis=0)) > 6 or region.is_outside
+        )
+        found = SkySearch([region], view, not is_wide, 2).peaks(
+            lambda at: sign * self.power(at.directions) ** (1 if is_floor else 0.5)
+        )[0]
+        inner = self.peaks[self.contenders(region.covers(self.peaks))] if is_wide else found.directions[:0]
+        places = np.vstack([found.directions, inner[region.covers(inner)], [region.middle]])
+        margins = sign * (region.level_db - self.level_db(places))
+        return float(margins.min()), as_vector(places[np.argmin(margins)])
+
+    def top_near(self, direction: ArrayLike) -> Vector:
+        """Of the nearest peaks, the first that is reached without going down."""
+        nearest = np.argsort(self.model.view.lobes(self.peaks - direction))[:6]
+        is_uphill = self.lowest_between(self.peaks[nearest], direction) > self.level_db(np.array([direction]))[0] - 0.1
+        index = self.contenders(np.arange(len(self.peaks)) == nearest[np.argmax(is_uphill)])[0]
+        return as_vector(self.peaks[index])
+
+    def degrees_to(self, first: ArrayLike, second: ArrayLike) -> float:
+        return float(degrees_between(first, second))
+
+    def above(self, level_db: float) -> Reals:
+        points = self._mesh[self._mesh_power.ravel() > self.top_power * 10 ** (level_db / 10)]
+        points = points[Patch(None, 0.0, self.model.view.is_flat).covers(points)]
+        return np.vstack([points[:: len(points) // 1500 + 1], self.peaks[self.peak_db > level_db][:200]])
+
+
+def _heights(stencils: Reals) -> Reals:
+    """The power at the top of each stencil of magnitudes, by a parabola each way."""
+    middle, height = stencils[:, 4], stencils[:, 4].copy()
+    for before, after in (stencils[:, [3, 5]].T, stencils[:, [1, 7]].T):
+        height += (after - before) ** 2 / np.maximum(8 * (2 * middle - before - after), 1e-300)
+    return height**2
+
+
+@lru_cache(maxsize=8)
+def horizon_search(view: View) -> SkySearch:
+    return SkySearch([Patch(None, 0.0, True)], view, has_mesh=False)
+
+
+@lru_cache(maxsize=4)
+def whole_mesh(view: View) -> tuple[Reals, Reals, Reals]:
+    """The steps across and up, and the directions."""
+    finer = View((max(view.widths[0], _LEAST_WIDTH), max(view.widths[1], _LEAST_WIDTH)), view.is_flat)
+    across, up, frame = axes_of(Patch(None, 0.0, view.is_flat), finer, PER_LOBE)
+    return across, up, mesh_on(across, up, frame)

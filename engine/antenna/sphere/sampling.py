@@ -1,0 +1,100 @@
+"""Regions as samples: a mesh over the inside, and points along the border."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from engine.antenna.regions import OPEN_DB, Samples
+from engine.common import (
+    RIM_POINTS,
+    ZENITH,
+    Patch,
+    Reals,
+    cosd,
+    degrees_between,
+    frame_at,
+    from_az_el,
+    from_db,
+    from_uv,
+    unit,
+)
+
+# However small a region is, it has this many samples across for each one that a lobe has. A low one has more.
+_LEAST_LOBES, _DB_PER_LOBE = 1.0, 60.0
+# A region that reaches farther than this from its middle is meshed with the whole sphere.
+_WIDEST_CAP_DEG = 70.0
+_MARGIN = 2
+
+
+@dataclass(frozen=True)
+class View:
+    """What sampling needs of an array: its `widths` along x and y, in wavelengths, and whether it is flat."""
+
+    widths: tuple[float, float]
+    is_flat: bool
+
+    def settled(self, points: Reals) -> Reals:
+        """Vectors near the sphere as directions. Before a flat array, u and v are kept."""
+        return from_uv(points[..., 0], points[..., 1]) if self.is_flat else unit(points)
+
+    def lobes(self, steps: Reals) -> Reals:
+        """The length of differences between directions."""
+        if self.is_flat:
+            return np.hypot(steps[..., 0] * self.widths[0], steps[..., 1] * self.widths[1])
+        return np.linalg.norm(steps, axis=-1) * max(self.widths)
+
+
+def _least_lobes(patch: Patch) -> float:
+    return _LEAST_LOBES + max(-patch.level_db, 0) / _DB_PER_LOBE
+
+
+def _steps(low: float, high: float, width: float, per_lobe: float, least_lobes: float) -> Reals:
+    count = int(per_lobe * max((high - low) * width, least_lobes)) + 1
+    return low + (high - low) / count * np.arange(-_MARGIN, count + _MARGIN + 1)
+
+
+def axes_of(patch: Patch, view: View, per_lobe: float) -> tuple[Reals, Reals, Reals | None]:
+    """The mesh's steps: in u and v before a flat array, and else in the azimuth and elevation of a frame."""
+    least, rim = _least_lobes(patch), patch.rim
+    if view.is_flat:
+        low, high = (rim.min(axis=0) - 1e-9, rim.max(axis=0) + 1e-9) if len(rim) else (-np.ones(2), np.ones(2))
+        return *(_steps(low[at], high[at], view.widths[at], per_lobe, least) for at in (0, 1)), None  # type: ignore[return-value]
+    middle, width = patch.middle or ZENITH, np.radians(max(view.widths))
+    reach = float(degrees_between(rim, middle).max()) if len(rim) else 180.0
+    if reach > _WIDEST_CAP_DEG or patch.covers(-np.array(middle)):
+        return _steps(-180, 180, width, per_lobe, least), _steps(-90, 90, width, per_lobe, least), np.eye(3)
+    return *[_steps(-reach, reach, width, per_lobe, least)] * 2, frame_at(middle)  # type: ignore[return-value]
+
+
+def mesh_on(across: Reals, up: Reals, frame: Reals | None) -> Reals:
+    """Rows by columns by 3."""
+    return from_uv(across, up[:, None]) if frame is None else from_az_el(across, up[:, None]) @ frame
+
+
+def border_of(patch: Patch, view: View, per_lobe: float) -> list[Reals]:
+    """Evenly along each piece, with both its ends."""
+    lengths = view.lobes(np.diff(patch.rim.reshape(len(patch.border), RIM_POINTS, 3), axis=1)).sum(axis=1)
+    lengths *= max(1.0, 2 * _least_lobes(patch) / max(lengths.sum(), 1e-12))
+    return [
+        edge(np.linspace(0, 1, 3 + int(per_lobe * length))) for edge, length in zip(patch.border, lengths, strict=True)
+    ]
+
+
+@lru_cache(maxsize=64)
+def samples_of(patch: Patch, view: View, per_lobe: float) -> Reals:
+    across, up, frame = axes_of(patch, view, per_lobe)
+    points = mesh_on(across, up, frame)
+    is_kept = patch.covers(points)
+    if frame is not None:
+        # Towards the poles a row keeps ever fewer of its points, and none that go round a second time.
+        passed = np.floor(np.outer(cosd(up).clip(0), np.arange(len(across) + 1)))
+        is_kept &= (np.diff(passed, axis=1) > 0) & (across >= -180) & (across < 180 - 1e-9)
+    # Where there is no ceiling but the peak itself, the neighbours' own samples guard the border.
+    return np.vstack([points[is_kept], *(border_of(patch, view, per_lobe) if patch.level_db < OPEN_DB else ())])
+
+
+def joined_samples(patches: Sequence[Patch], parts: Sequence[Reals]) -> Samples:
+    limits = np.repeat(from_db([patch.level_db for patch in patches]), list(map(len, parts)))
+    return Samples(np.vstack([np.empty((0, 3)), *parts]), limits)

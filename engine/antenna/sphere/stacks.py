@@ -1,0 +1,67 @@
+"""Elements as columns and rows, which makes the pattern of a grid or a cylinder a matrix product."""
+
+import numpy as np
+
+from engine.antenna.phasors import phasors
+from engine.antenna.sphere.elements import SkyElement
+from engine.common import Complexes, Indices, Reals, frame_at
+
+# The product pays while the table of columns by rows is at least this full.
+_LEAST_FILL = 0.25
+
+
+def _distinct(values: Reals) -> tuple[Indices, Indices]:
+    """The first element with each value, and each element's value."""
+    firsts, places = np.unique(values.round(9) + 0.0, axis=0, return_index=True, return_inverse=True)[1:]
+    return firsts, places.ravel()
+
+
+class Stacks:
+    """A column's elements share x, z and their normal, and a row's share y. Scattered elements are a column each."""
+
+    def __init__(self, positions: Reals, normals: Reals) -> None:
+        firsts, self.column = _distinct(np.column_stack([positions[:, ::2], normals]))
+        heights, self.row = _distinct(positions[:, 1])
+        cells = len(firsts) * len(heights)
+        self.is_table = _LEAST_FILL * cells <= len(positions) and len(firsts) + len(heights) < len(positions)
+        if self.is_table:
+            self.feet, self.heights = positions[firsts] * [1, 0, 1], positions[heights, 1]
+        else:
+            firsts = self.column = np.arange(len(positions))
+            self.feet, self.heights, self.row = positions, np.zeros(1), 0 * firsts
+        facings, self._facing = _distinct(normals[firsts])
+        self._frames = frame_at(normals[firsts][facings])
+
+    @property
+    def cost(self) -> int:
+        """The exponentials for one direction."""
+        return len(self.feet) + len(self.heights)
+
+    def table(self, currents: Complexes) -> Complexes:
+        table = np.zeros((len(self.heights), len(self.feet)), complex)
+        table[self.row, self.column] = currents
+        return table
+
+    def columns(self, directions: Reals, element: SkyElement | None, is_rough: bool) -> Complexes:
+        """The field of each column's foot."""
+        fields = phasors(directions @ self.feet.T, is_rough)
+        if element and not element.is_embedded:
+            gains = element.gain(
+                (directions @ self._frames.reshape(-1, 3).T).reshape(len(directions), len(self._frames), 3)
+            )
+            fields *= gains if len(self._frames) == 1 else gains[:, self._facing]
+        return fields
+
+    def rows(self, directions: Reals, is_rough: bool) -> Complexes:
+        return phasors(np.outer(directions[:, 1], self.heights), is_rough)
+
+    def steps(self) -> tuple[tuple[Indices, float], ...] | None:
+        """Where the table is evenly spaced: for y and for x, each row's or column's number of steps, and the step."""
+        found = []
+        for places in (self.heights, self.feet[:, 0]):
+            step = float(np.diff(np.sort(places)).min(initial=np.inf)) if len(places) > 1 else 1.0
+            counts = (places - places.min()) / max(step, 1e-12)
+            if not self.is_table or np.abs(counts - np.rint(counts)).max() > 1e-7 or counts.max() > 4 * len(places):
+                return None
+            found.append((np.rint(counts).astype(int), step))
+        return tuple(found)

@@ -1,0 +1,267 @@
+"""The shapes of regions of the sphere, and a region with its border."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache, partial
+from itertools import pairwise
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.common.numeric import Indices, Reals, cosd
+from engine.common.sky import (
+    ZENITH,
+    Vector,
+    as_vector,
+    az_el_of,
+    degrees_between,
+    frame_at,
+    from_az_el,
+    from_theta_phi,
+    from_uv,
+    sind,
+    theta_phi_of,
+)
+
+Edge = Callable[[Reals], Reals]
+Span = tuple[float, float]
+_EDGE = 1e-9
+RIM_POINTS = 49
+# An edge is tried at this many places for whether it belongs to a region, and each change is then narrowed down.
+_EDGE_TRIALS, _NARROWINGS = 193, 6
+
+
+class Outline(Protocol):
+    def depth(self, points: Reals, is_flat: bool) -> Reals:
+        """Positive inside and 0 on the border. In front of a flat array, the horizon is no border."""
+
+    def edges(self) -> list[Edge]:
+        """Curves from 0 to 1 that hold the whole border."""
+
+    @property
+    def middle(self) -> Reals: ...
+
+
+def _circle(share: Reals) -> tuple[Reals, Reals]:
+    return np.cos(2 * np.pi * share), np.sin(2 * np.pi * share)
+
+
+def horizon(share: Reals) -> Reals:
+    return from_theta_phi(90.0, 360 * share)
+
+
+def _sides(corners: Reals, convert: Callable[[Reals, Reals], Reals]) -> list[Edge]:
+    def side(start: Reals, stop: Reals, share: Reals) -> Reals:
+        return convert(*(start[:, None] + np.outer(stop - start, share)))
+
+    return [partial(side, *pair) for pair in zip(corners, np.roll(corners, -1, axis=0), strict=True)]
+
+
+@dataclass(frozen=True)
+class Cone:
+    centre: Vector
+    radius_deg: float
+
+    def depth(self, points: Reals, is_flat: bool) -> Reals:
+        return np.radians(self.radius_deg - degrees_between(points, self.centre))
+
+    def edges(self) -> list[Edge]:
+        frame = frame_at(self.centre)
+        return [lambda share: from_theta_phi(self.radius_deg, 360 * share) @ frame]
+
+    @property
+    def middle(self) -> Reals:
+        return np.array(self.centre)
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    """In the u and v of the hemisphere that faces `front`."""
+
+    centre: Span
+    radii: Span
+    front: Vector = ZENITH
+
+    def depth(self, points: Reals, is_flat: bool) -> Reals:
+        points = points if self.front == ZENITH else points @ frame_at(self.front).T
+        (u, v), (across, up) = self.centre, self.radii
+        depth = (1 - np.hypot((points[..., 0] - u) / across, (points[..., 1] - v) / up)) * min(self.radii)
+        return depth if is_flat else np.minimum(depth, points[..., 2])
+
+    def edges(self) -> list[Edge]:
+        frame = frame_at(self.front)
+
+        def rim(share: Reals) -> Reals:
+            cos, sin = _circle(share)
+            return from_uv(self.centre[0] + self.radii[0] * cos, self.centre[1] + self.radii[1] * sin) @ frame
+
+        return [rim]
+
+    @property
+    def middle(self) -> Reals:
+        return from_uv(*self.centre) @ frame_at(self.front)
+
+
+@dataclass(frozen=True)
+class Box:
+    """A span `around` an axis and one `across` it: azimuth and elevation or, if `is_polar`, φ and θ."""
+
+    around: Span
+    across: Span
+    is_polar: bool = False
+
+    def _point(self, around: ArrayLike, across: ArrayLike) -> Reals:
+        return from_theta_phi(across, around) if self.is_polar else from_az_el(around, across)
+
+    def depth(self, points: Reals, is_flat: bool) -> Reals:
+        around, across = theta_phi_of(points)[::-1] if self.is_polar else az_el_of(points)
+        (first, last), (low, high), poles = self.around, self.across, (0, 180) if self.is_polar else (-90, 90)
+        depth = np.full(across.shape, 180.0)
+        if low > poles[0]:
+            depth = np.minimum(depth, across - low)
+        if high < poles[1]:
+            depth = np.minimum(depth, high - across)
+        if last - first < 360:
+            turn = np.abs((around - (first + last) / 2 + 180) % 360 - 180)
+            depth = np.minimum(depth, ((last - first) / 2 - turn) * (sind(across) if self.is_polar else cosd(across)))
+        return np.radians(depth)
+
+    def edges(self) -> list[Edge]:
+        (first, last), (low, high) = self.around, self.across
+        return _sides(np.array([[first, low], [last, low], [last, high], [first, high]]), self._point)
+
+    @property
+    def middle(self) -> Reals:
+        return self._point(sum(self.around) / 2, sum(self.across) / 2)
+
+
+@dataclass(frozen=True)
+class Polygon:
+    """Corners in u and v."""
+
+    corners: tuple[Span, ...]
+
+    def depth(self, points: Reals, is_flat: bool) -> Reals:
+        u, v = points[..., 0], points[..., 1]
+        is_inside, nearest = np.zeros(u.shape, bool), np.full(u.shape, np.inf)
+        for (u0, v0), (u1, v1) in pairwise((*self.corners, self.corners[0])):
+            du, dv = u1 - u0, v1 - v0
+            is_inside ^= ((v0 > v) != (v1 > v)) & (((u - u0) * dv - (v - v0) * du) * dv < 0)
+            share = np.clip(((u - u0) * du + (v - v0) * dv) / (du * du + dv * dv), 0, 1)
+            nearest = np.minimum(nearest, np.hypot(u - u0 - share * du, v - v0 - share * dv))
+        depth = np.where(is_inside, nearest, -nearest)
+        return depth if is_flat else np.minimum(depth, points[..., 2])
+
+    def edges(self) -> list[Edge]:
+        return _sides(np.array(self.corners), from_uv)
+
+    @property
+    def middle(self) -> Reals:
+        return from_uv(*np.mean(self.corners, axis=0))
+
+    def fault(self) -> str:
+        """Why the corners make no simple polygon; nothing if they do."""
+        starts = np.array(self.corners) @ [1, 1j]
+        steps, count = np.roll(starts, -1) - starts, len(starts)
+        if np.abs(steps).min() < _EDGE:
+            return f"corner {np.argmin(np.abs(steps)) + 1} is the same as the next; list each corner once"
+        # Which side of each edge the two ends of each other edge lie on.
+        sides = [((ends - starts[:, None]) * steps.conj()[:, None]).imag for ends in (starts, starts + steps)]
+        straddles = sides[0] * sides[1] < -1e-24
+        if (crossed := np.argwhere(straddles & straddles.T & ~np.eye(count, dtype=bool))).size:
+            return f"the polygon is crossed: side {crossed[0, 0] + 1} cuts side {crossed[0, 1] + 1}"
+        return "the corners lie on one line, so the region is empty" * bool(
+            abs((starts.conj() * steps).imag.sum()) < 1e-12
+        )
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A region with a level: an outline's inside or outside, or with none every direction, less some `holes`.
+
+    It includes its border. If `is_flat`, it ends at the horizon.
+    """
+
+    outline: Outline | None
+    level_db: float
+    is_flat: bool
+    is_outside: bool = False
+    holes: tuple["Patch", ...] = ()
+
+    def _depth(self, points: Reals) -> Reals:
+        depth = self.outline.depth(points, self.is_flat) if self.outline else np.ones(points.shape[:-1])
+        depth = -depth if self.is_outside else depth
+        for hole in self.holes:
+            depth = np.minimum(depth, -hole._depth(points))
+        return depth
+
+    def covers(self, points: Reals) -> Indices:
+        is_real = points[..., 0] ** 2 + points[..., 1] ** 2 <= 1 + _EDGE
+        return (self._depth(points) >= -_EDGE) & is_real & ((points[..., 2] >= -_EDGE) | (not self.is_flat))
+
+    def at(self, points: Reals) -> Reals:
+        return np.full(len(points), self.level_db)
+
+    @property
+    def ends_db(self) -> Span:
+        return self.level_db, self.level_db
+
+    def lowered(self, by_db: float) -> "Patch":
+        return replace(self, level_db=self.level_db - by_db)
+
+    def _outlines(self) -> list[Outline]:
+        return [*filter(None, [self.outline]), *(outline for hole in self.holes for outline in hole._outlines())]
+
+    @property
+    def border(self) -> tuple[Edge, ...]:
+        """The pieces of the outlines' edges, and of the horizon, that bound it."""
+        return _border(replace(self, level_db=0.0))
+
+    @property
+    def rim(self) -> Reals:
+        """Points along the whole border."""
+        return _rim(replace(self, level_db=0.0))
+
+    @cached_property
+    def middle(self) -> Any:
+        """A direction well inside; None if it is empty."""
+        if self.outline and not self.is_outside and self.covers(middle := self.outline.middle):
+            return as_vector(middle)
+        tried = np.vstack(
+            [from_az_el(*np.meshgrid(np.arange(-180, 180, 3), np.arange(-88, 90, 3))).reshape(-1, 3), self.rim]
+        )
+        tried = tried[self.covers(tried)]
+        return as_vector(tried[np.argmax(self._depth(tried))]) if len(tried) else None
+
+
+def _last_inside(patch: Patch, edge: Edge, inside: float, outside: float) -> float:
+    for _ in range(_NARROWINGS):
+        shares = np.linspace(inside, outside, 33)
+        first_out = max(int(np.argmin(patch.covers(edge(shares)))), 1)
+        inside, outside = shares[first_out - 1 : first_out + 1]
+    return inside
+
+
+def _piece(edge: Edge, start: float, stop: float, share: Reals) -> Reals:
+    return edge(start + (stop - start) * share)
+
+
+@lru_cache(maxsize=256)
+def _border(patch: Patch) -> tuple[Edge, ...]:
+    outlines, shares, pieces = patch._outlines(), np.linspace(0, 1, _EDGE_TRIALS), list[Edge]()
+    edges = [edge for outline in outlines for edge in outline.edges()]
+    if patch.is_flat or any(isinstance(outline, Ellipse | Polygon) for outline in outlines):
+        edges.append(horizon)
+    for edge in edges:
+        changes = np.flatnonzero(np.diff(patch.covers(edge(shares)), prepend=False, append=False))
+        for first, after in changes.reshape(-1, 2):
+            start = _last_inside(patch, edge, shares[first], shares[first - 1]) if first else 0.0
+            stop = _last_inside(patch, edge, shares[after - 1], shares[after]) if after < len(shares) else 1.0
+            pieces += [partial(_piece, edge, start, stop)] * bool(stop - start > 1e-7)
+    return tuple(pieces)
+
+
+@lru_cache(maxsize=256)
+def _rim(patch: Patch) -> Reals:
+    return np.vstack([np.empty((0, 3)), *(edge(np.linspace(0, 1, RIM_POINTS)) for edge in patch.border)])

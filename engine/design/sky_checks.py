@@ -1,0 +1,63 @@
+"""The checks of a design that span its geometry and its target. They take a `Design`, whose module uses them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from engine.common import InputError, place_words
+from engine.design.regions import SkyNull, SkyRow
+from engine.design.target import DIFFERENCE_SHAPES, LINE_SHAPES
+
+MAX_REGIONS = 64
+LINE_KEYS = (
+    "target.look_deg",
+    "target.second_look_deg",
+    "target.points",
+    "method.sectors",
+    "method.constraints",
+    "sweep.from_deg",
+    "markers_theta_deg",
+)
+SKY_KEYS = ("target.look", "target.second_look", "sweep.az_deg", "measurement.through")
+
+
+def _rows(design: Any) -> Iterator[tuple[str, Any]]:
+    for key in ("target.nulls", "target.mask"):
+        yield from ((f"{key}[{number}]", row) for number, row in enumerate(design.get(key), 1))
+
+
+def check_keys_fit(design: Any) -> None:
+    is_line = design.array.is_line
+    foreign = [key for key in (SKY_KEYS if is_line else LINE_KEYS) if design.get(key) not in (None, ())]
+    foreign += [key for key, row in _rows(design) if isinstance(row, SkyRow) == is_line]
+    if foreign and is_line:
+        raise InputError("is for planar and conformal arrays, and this array is a line", foreign[0])
+    if foreign:
+        raise InputError(
+            f"is for line arrays, and this one has {design.array.layout}; give directions and regions", foreign[0]
+        )
+    if not is_line and design.target.shape in LINE_SHAPES:
+        words = f"{design.target.shape} is a line array's shape; for a shaped footprint, give a mask region a floor"
+        raise InputError(words, "target.shape")
+
+
+def check_regions(design: Any) -> None:
+    target, is_flat = design.target, design.array.is_flat
+    beams = {"target.look": design.look}
+    beams |= {"target.second_look": target.second_look.vector} if target.shape == "dual" else {}
+    if max(len(target.mask), sum(null.kind != "point" for null in target.nulls)) > MAX_REGIONS:
+        raise InputError(f"the mask and the nulls each take up to {MAX_REGIONS} regions", "target")
+    for key, beam in beams.items():
+        if is_flat and beam[2] < -1e-9:
+            raise InputError("lies behind the array, which is flat and judged in front", key)
+    has_beams = not (target.shape in DIFFERENCE_SHAPES or target.has_floor or design.method.name == "manual")
+    for key, row in _rows(design):
+        patch = design.patch(row)
+        if patch.middle is None:
+            raise InputError("the region is empty" + ": none of it lies in front of the array" * is_flat, key)
+        if has_beams and isinstance(row, SkyNull) and (is_on := patch.covers(np.array([*beams.values()]))).any():
+            raise InputError(
+                f"the null lies on the beam at {place_words([*beams.values()][np.argmax(is_on)])}; move one of them",
+                key,
+            )

@@ -1,0 +1,147 @@
+"""A line's model, with the element patterns that its design names."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.antenna import Cut
+from engine.antenna.line import (
+    Element,
+    ElementsAcrossBand,
+    LineModel,
+    Treatment,
+    analytic_element,
+    embedded_element,
+    finest_step_needed,
+    roughness_doubts,
+    shared_element,
+)
+from engine.common import DIRECTIONS, SPEED_OF_LIGHT, InputError, Progress, Reals, naming
+from engine.design import Design, Source
+from engine.files.loading.frequencies import data_hz, note_band, own_copy
+from engine.files.loading.ports import ports_of
+from engine.files.readers.cache import patterns_of, remembered
+from engine.files.readers.kinds import MEASURED_KINDS
+from engine.files.readers.reading import Reading
+
+_LEAST_LIKENESS, _UNCOUPLED = 0.5, 0.999
+_PLACE_TOLERANCE = 0.01
+# Patterns that change by more than this share from one frequency to the next cannot be followed between them.
+_MOST_CHANGE = 0.25
+_TOLD_NOISE_DB = 0.02
+
+
+@dataclass(frozen=True)
+class _Imported:
+    element: Element
+    across_band: ElementsAcrossBand | None
+    reading: Reading
+
+
+def _check_places(reading: Reading, positions: Reals, design_hz: float | None) -> None:
+    frequency = design_hz or reading.choices.get("frequency_hz")
+    places = [cut.place for cut in reading.cuts if cut.place is not None]
+    if frequency and len(places) == len(positions):
+        errors = np.array(places) * frequency / SPEED_OF_LIGHT - positions
+        if np.ptp(errors) > 2 * _PLACE_TOLERANCE:
+            reading.note(f"The design's positions differ from the file's by up to {np.ptp(errors):.2f} λ.", True)
+
+
+def _check_sphere(reading: Reading, element: Element, likeness: float, aperture: float) -> None:
+    if (sphere := reading.cuts[0].sphere) is None:
+        return
+    if element.power_matrix is None:
+        reading.note("Directivity needs all patterns at the same directions, at most 15° apart.")
+    elif likeness < _UNCOUPLED and (step := finest_step_needed(sphere, aperture)):
+        words = (
+            f"Directivity may be off by some tenths of a dB: this aperture needs samples every {step:.1f}° or closer."
+        )
+        reading.note(words, True)
+
+
+def _across_band(
+    design: Design, element: Element, reading: Reading, make: Callable[[list[Cut], float], Element]
+) -> ElementsAcrossBand | None:
+    if design.band is None:
+        return None
+    centre = data_hz(design, reading.choices.get("frequency_hz") or 1.0)
+    elements = {hertz / centre: make(cuts, hertz / centre) for hertz, cuts in reading.band_cuts.items()} | {
+        1.0: element
+    }
+    ratios = np.array(sorted(elements))
+    note_band(design, "element pattern is", ratios, reading)
+    if len(ratios) == 1:
+        return None
+    theta = reading.cuts[0].theta
+    found = ElementsAcrossBand(
+        ratios, [elements[r] for r in ratios], theta[(theta >= element.span[0]) & (theta <= element.span[1])]
+    )
+    if found.largest_change() > _MOST_CHANGE:
+        reading.note("The patterns change much from one frequency to the next; between them, they are uncertain.", True)
+    return found
+
+
+def _elements(design: Design, reading: Reading, positions: Reals) -> _Imported:
+    reading, is_embedded, cuts = own_copy(reading), design.array.embedded_patterns is not None, reading.cuts
+    noise = reading.source.noise_db
+    noise = 0.0 if noise is None and reading.kind not in MEASURED_KINDS else noise
+    how = Treatment(DIRECTIONS[reading.choices.get("axis", "x")], noise, reading.given("phase_origin") != "element")
+    if is_embedded:
+        if len(cuts) != len(positions):
+            raise InputError(f"{len(cuts)} patterns were read for {len(positions)} elements")
+        if not all(cut.has_phase for cut in cuts):
+            raise InputError("embedded patterns need phase, and these have levels only")
+        element, likeness = embedded_element(cuts, positions, how)
+        _check_sphere(reading, element, likeness, float(np.ptp(positions)))
+        _check_places(reading, positions, design.array.frequency_hz)
+        if likeness < _LEAST_LIKENESS:
+            reading.note(
+                "The patterns' phases do not fit the positions: check the spacing, order and phase origin.", True
+            )
+    elif len(cuts) != 1:
+        raise InputError(f"one pattern is needed, and {len(cuts)} were read; use them as embedded_patterns")
+    else:
+        element = shared_element(cuts[0], how)
+        if noise is None and not element.noise_db:
+            for words in roughness_doubts(cuts[0].theta, np.abs(cuts[0].values)):
+                reading.note(words, True)
+    if element.noise_db > _TOLD_NOISE_DB:
+        reading.note(f"The element data have about {element.noise_db:.2f} dB of noise, which is smoothed away.")
+    if element.isotropic_power is not None and not is_embedded:
+        reading.note("Realised gain is the element's times the array factor, which holds for an embedded element.")
+
+    def make(cuts: list[Cut], ratio: float) -> Element:
+        return embedded_element(cuts, positions * ratio, how)[0] if is_embedded else shared_element(cuts[0], how)
+
+    return _Imported(element, _across_band(design, element, reading, make), reading)
+
+
+def _imported(design: Design, source: Source, positions: Reals, progress: Progress) -> _Imported:
+    is_embedded = design.array.embedded_patterns is not None
+    with naming("array.embedded_patterns" if is_embedded else "array.element_pattern"):
+        reading = patterns_of(design, source, "embedded" if is_embedded else "element", progress)
+        key = reading, is_embedded and positions.tobytes(), design.array.frequency_hz
+        return remembered(source, key, lambda: _elements(design, reading, positions))
+
+
+def line_model(design: Design, progress: Progress) -> tuple[LineModel, list[Reading]]:
+    array, readings = design.array, []
+    element = analytic_element(array.element, array.element_exponent)
+    model = LineModel(np.zeros(1), np.ones(1), element, axis=array.axis or "x").laid_out(array)
+    if source := array.embedded_patterns or array.element_pattern:
+        found = _imported(design, source, model.positions, progress)
+        readings.append(reading := found.reading)
+        ports = ports_of(array, reading.cuts) if array.embedded_patterns else model.ports
+        names = {port.name for port in ports}
+        model = replace(
+            model,
+            element=found.element,
+            element_at=found.across_band.at if found.across_band else None,
+            ports=ports,
+            axis=reading.choices.get("axis", model.axis),
+            idle_sources=tuple(
+                n for n in reading.offers.get("sources", ()) if n not in names and array.embedded_patterns
+            ),
+        )
+    return model, readings

@@ -1,0 +1,219 @@
+"""The problem of a planar or conformal array."""
+
+import itertools
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+
+from engine.antenna.sphere import SkyModel, border_of
+from engine.common import (
+    Ellipse,
+    GreatCircle,
+    Indices,
+    InputError,
+    Patch,
+    Reals,
+    Vector,
+    as_vector,
+    frame_at,
+    place_words,
+    unit,
+)
+from engine.design import DIFFERENCE_SHAPES, LEVELLED_SHAPES, Design
+from engine.intent.intent import Intent
+from engine.intent.limits import Limits
+from engine.intent.problem import Problem
+from engine.intent.sphere.default_mask import with_default_mask
+from engine.intent.sphere.template import SkyTemplate
+
+# Fewer samples a lobe than this cannot tell the elements apart.
+_FIT_DENSITY = 0.7
+# Against the mean square error. It keeps a fit from hiding large weights in the corners that are out of view.
+_LEAST_REGULARISATION = 1e-6
+_MOST_FITTED, _MOST_OPTIMAL, _MOST_OPTIMAL_ON_GRID, _MOST_WORK = 2048, 512, 1024, 3_000_000
+_CHART_SAMPLES = 721
+
+
+def _limits(design: Design) -> Limits[Patch]:
+    mask, nulls = design.target.mask, design.target.nulls
+    return Limits(
+        tuple(design.patch(row, row.max_db) for row in mask if row.max_db is not None),
+        tuple(design.patch(row, row.min_db) for row in mask if row.min_db is not None),
+        tuple(design.patch(null, null.level_db) for null in nulls if null.level_db is not None),
+        tuple(null.at.vector for null in nulls if null.level_db is None),
+    )
+
+
+def _intent(design: Design, limits: Limits[Patch]) -> Intent:
+    target, look = design.target, design.look
+    null = look if target.shape in DIFFERENCE_SHAPES else None
+    if limits.floors:
+        return Intent(null=None if np.isfinite(limits.floor_db(np.array([look]))[0]) else null)
+    levels = (Patch(None, target.sidelobe_db, design.array.is_flat),) * (target.shape in LEVELLED_SHAPES)
+    if target.shape == "dual" and target.second_look and target.second_look.vector != look:
+        return Intent(equal_beams=(look, target.second_look.vector), levels=levels)
+    return Intent(null=null, levels=levels) if null else Intent(pointing=look, levels=levels)
+
+
+@dataclass(frozen=True, eq=False)
+class SkyProblem(Problem):
+    model: SkyModel
+    template: SkyTemplate
+    own_limits: Limits[Patch]
+    limits: Limits[Patch]
+
+    least_regularisation: ClassVar[float] = _LEAST_REGULARISATION
+    prefers_efficiency: ClassVar[bool] = True
+    look_key: ClassVar[str] = "target.look"
+
+    @classmethod
+    def of(cls, design: Design, model: SkyModel) -> Self:
+        name, key = design.method.name, f"array.{design.array.layout}"
+        most = _MOST_FITTED if name != "optimal" else _MOST_OPTIMAL_ON_GRID if design.array.grid else _MOST_OPTIMAL
+        if name not in ("taper", "manual") and model.size > most:
+            raise InputError(
+                f"the {name} method takes up to {most:,} elements here, not {model.size:,}; try taper", key
+            )
+        if name not in ("taper", "manual") and model.size * model.fineness > _MOST_WORK * (2 - (name == "optimal")):
+            raise InputError(
+                f"this array has too many lobes in view, {model.fineness:,.0f}, for the {name} method; try taper", key
+            )
+        template, limits = SkyTemplate(design, model.ideal), _limits(design)
+        intent = _intent(design, limits)
+        return cls(
+            design,
+            model,
+            template,
+            intent,
+            limits,
+            with_default_mask(limits, intent, template) if name == "optimal" else limits,
+        )
+
+    def check_optimal_size(self) -> None:
+        """It was checked when the problem was stated."""
+
+    @cached_property
+    def conflicts(self) -> str:
+        design, found = self.design, []
+        ceilings = [
+            (f"mask row {n}", design.patch(row, row.max_db))
+            for n, row in enumerate(design.target.mask, 1)
+            if row.max_db is not None
+        ]
+        ceilings += [
+            (f"null {n}", design.patch(row, row.level_db))
+            for n, row in enumerate(design.target.nulls, 1)
+            if row.level_db
+        ]
+        for number, row in enumerate(design.target.mask, 1):
+            if row.min_db is None:
+                continue
+            floor = design.patch(row, row.min_db)
+            found += [f"The floor of mask row {number} lies above 0 dB, which is the pattern's own peak."] * (
+                row.min_db > 0
+            )
+            for name, ceiling in ceilings:
+                pairs = ((floor, ceiling), (ceiling, floor))
+                if row.min_db > ceiling.level_db and any(
+                    one.covers(np.vstack([other.rim, other.middle])).any() for one, other in pairs
+                ):
+                    found.append(
+                        f"The floor of mask row {number} lies {row.min_db - ceiling.level_db:.3g} dB above the ceiling of {name}."
+                    )
+        beams = self.intent.equal_beams or [self.intent.pointing] * (self.intent.pointing is not None)
+        for (name, ceiling), beam in itertools.product(ceilings, beams * (design.method.name != "manual")):
+            if ceiling.level_db < 0 and ceiling.covers(np.array(beam)):
+                found.append(f"The ceiling of {name} covers the beam at {place_words(beam)}, where the level is 0 dB.")
+        return " ".join(found[:3])
+
+    @cached_property
+    def beams(self) -> Reals:
+        return np.array(self.template.beams)
+
+    @property
+    def everywhere(self) -> Patch:
+        return Patch(None, 0.0, self.model.is_flat)
+
+    @cached_property
+    def fit_grid(self) -> Reals:
+        """Even over the view, and closer in the nulls."""
+        return self.model.samples([self.everywhere, *self.limits.sectors], _FIT_DENSITY).directions
+
+    @property
+    def cut_angles(self) -> Reals:
+        return np.linspace(-1, 1, max(_CHART_SAMPLES, 24 * int(self.model.aperture) + 1)) * (
+            90 if self.model.is_flat else 180
+        )
+
+    def chart_axis(self) -> tuple[Reals, Reals]:
+        """Through the beam, along azimuth or in the plane of a difference beam."""
+        heading = 90.0 * self.template.split_axis * (self.design.target.shape in DIFFERENCE_SHAPES)
+        return self.cut_angles, GreatCircle(self.look, heading).at(self.cut_angles)
+
+    def integration_rule(self) -> tuple[Reals, Reals]:
+        directions, shares = self.model.quadrature(0)
+        return directions, shares / shares.sum()
+
+    def filling(self, region: Patch) -> Reals:
+        return self.model.samples([region], 9 if self.model.lobes_in(region) < 40 else 4).directions
+
+    def survey(self, per_lobe: float, least: int) -> tuple[Reals, Reals]:
+        """As many samples for a lobe's area as a line has along it."""
+        limits, density = self.own_limits, per_lobe / 9
+        even = self.model.samples([self.everywhere], density).directions
+        edges = [points for each in limits.ceilings + limits.floors for points in border_of(each, self.model.view, 10)]
+        return even, self.model.joined(
+            even, *edges, self.model.samples(limits.sectors, density).directions, limits.zeros
+        )
+
+    def in_nulls(self, directions: Reals) -> list[Indices]:
+        return [self.design.patch(null).covers(directions) for null in self.design.target.nulls]
+
+    def twin_lobes(self, offset: float) -> list[tuple[Vector, int]]:
+        twins = self.template.twins_at(offset * max(self.model.view.widths) * np.array([1, -1]))
+        return [
+            (as_vector(twin), sign)
+            for twin, sign in zip(twins, (1, -1), strict=True)
+            if self.model.is_well_inside(twin[None])[0]
+        ]
+
+    def repeats(self, is_loose: bool) -> list[Patch]:
+        """Each is as wide as the gap that the ceilings leave round the beam itself."""
+        model, regions = self.model, list[Patch]()
+        for beam in self.beams if is_loose or model.least_gap > 0.5 + 1e-9 or abs(self.look[2]) < 1e-6 else ():
+            if not (row := model.manifold(beam[None])[0] * model.live).any():
+                continue
+            matched = model.pattern(model.all_weights(model.free(row).conj()))
+            is_rival = matched.peak_db > matched.level_db(beam[None])[0] - (3 if is_loose else 0.5)
+            ways = model.beside(beam[None], np.linspace(0, 4, 81)).reshape(2, -1, 3)
+            is_held = self.limits.ceiling_db(ways.reshape(-1, 3)).reshape(2, -1) < -3
+            radii = np.where(is_held.any(axis=1), is_held.argmax(axis=1) / 20, 2.0).clip(0.5) / model.view.widths
+            while (index := matched.highest_apart([beam], is_rival)) is not None and len(regions) < 24:
+                place = as_vector(matched.peaks[index])
+                if not is_loose and matched.peak_db[index] < matched.level_db(beam[None])[0] - 0.01:
+                    break
+                outline = (
+                    Ellipse(place[:2], tuple(radii)) if model.is_flat else Ellipse((0.0, 0.0), tuple(radii), place)
+                )
+                regions.append(Patch(outline, 0.0, model.is_flat))
+                is_rival &= ~regions[-1].covers(matched.peaks)
+        return [region for region in regions if not region.covers(self.beams).any()]
+
+    def _footprint(self) -> tuple[Reals, Reals, Reals]:
+        """The floors' middle, the two ways across it, and their half-widths along those."""
+        points = self.model.samples(self.limits.floors).directions
+        middle = unit(self.model.view.settled(points.mean(axis=0) + 1e-9))
+        ways = np.eye(3)[:2] if self.model.is_flat else frame_at(middle)[:2]
+        return middle, ways, np.maximum(np.ptp(points @ ways.T, axis=0) / 2, 0.5 / np.array(self.model.view.widths))
+
+    def shaping_grid(self) -> tuple[Reals, Reals]:
+        directions = self.model.samples([self.everywhere, *self.limits.floors, *self.limits.sectors]).directions
+        middle, ways, halves = self._footprint()
+        return directions, np.pi / 2 * ((directions - middle) @ ways.T) ** 2 @ (self.model.view.widths / halves)
+
+    def defocused(self, bends: Reals) -> Reals:
+        middle, ways, halves = self._footprint()
+        spread = (self.model.positions @ ways.T) ** 2 @ (halves / self.model.view.widths)
+        return -2 * np.pi * (self.model.positions @ middle + bends[:, None] * spread)

@@ -1,0 +1,134 @@
+"""The wanted pattern of a planar or conformal design: that of its shape's classical weights."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.antenna.sphere import SkyModel
+from engine.common import Complexes, InputError, Reals, Vector, as_vector, frame_at
+from engine.design import DIFFERENCE_SHAPES, LEVELLED_SHAPES, Design
+from engine.intent.tapers.circular import circular_taylor
+from engine.intent.tapers.classical import broadside_taper
+
+_WINDOW_SAMPLES = 401
+_RAY = np.linspace(0, 6, 241)
+
+
+@dataclass(frozen=True, eq=False)
+class SkyTemplate:
+    design: Design
+    ideal: SkyModel
+    curve: None = None
+
+    @property
+    def look(self) -> Vector:
+        return self.design.look
+
+    @property
+    def split_axis(self) -> int:
+        """Along which a difference beam has its two lobes: 0 is azimuth."""
+        return int(self.design.target.difference_plane == "elevation")
+
+    @property
+    def is_product(self) -> bool:
+        """Whether the shape is a product of two line tapers."""
+        grid = self.design.array.grid
+        return (self.design.array.cylinder is not None and self._faces_one_way) or bool(
+            grid and grid.outline == "rectangle"
+        )
+
+    @property
+    def _faces_one_way(self) -> bool:
+        return bool((self.ideal.normals @ self.look > 0).all())
+
+    def _line_taper(self, shape: str, count: int) -> Reals:
+        target = self.design.target
+        return broadside_taper(shape, count, target.sidelobe_db, target.alpha, target.nbar, 0.0)
+
+    def _product(self) -> Reals:
+        lattice, shape = self.design.array.grid or self.design.array.cylinder, self.design.target.shape
+        assert lattice is not None
+        shapes = [{"difference": "uniform", "bayliss": "taylor"}.get(shape, shape)] * 2
+        shapes[self.split_axis] = shape
+        (column, row), counts = lattice.cells(), (lattice.columns, lattice.rows)
+        return self._line_taper(shapes[0], counts[0])[column] * self._line_taper(shapes[1], counts[1])[row]
+
+    def _on_disc(self) -> tuple[Reals, Reals]:
+        """Each element's place in the aperture, which is scaled to a unit disc, and the share that it stands for.
+
+        A conformal array's aperture is its outline as seen from the beam.
+        """
+        ideal, grid = self.ideal, self.design.array.grid
+        if grid:
+            return ideal.positions[:, :2] / (
+                np.array([grid.columns * grid.dx, grid.rows * grid.dy]) * self.design.array.wavelengths_per_unit / 2
+            ), np.ones(ideal.size)
+        facing = np.ones(ideal.size) if ideal.is_flat or ideal.element is None else (ideal.normals @ self.look).clip(0)
+        facing = facing if facing.any() else np.ones(ideal.size)
+        places = ideal.positions @ (np.eye(3) if ideal.is_flat else frame_at(self.look))[:2].T
+        lit, gap = places[facing > 0], min(ideal.least_gap, 1.0)
+        places = (places - (lit.min(axis=0) + lit.max(axis=0)) / 2) / (np.ptp(lit, axis=0) + gap) * 2
+        return places / max(np.linalg.norm(places[facing > 0], axis=1).max(), 1), facing > 0
+
+    @cached_property
+    def _taper(self) -> Reals:
+        target, shape = self.design.target, self.design.target.shape
+        if shape == "uniform":
+            return np.ones(self.ideal.size)
+        if self.is_product:
+            return self._product()
+        places, shares = self._on_disc()
+        radii, side = np.linalg.norm(places, axis=1).clip(max=1), places[:, self.split_axis].round(9)
+        if shape in DIFFERENCE_SHAPES and not side.any():
+            raise InputError(
+                f"the array has no width in {target.difference_plane} for a difference beam", "target.shape"
+            )
+        if shape == "difference":
+            return np.sign(side) * shares
+        if shape in LEVELLED_SHAPES:
+            # Two beams' sidelobes can add, and the odd factor of a difference beam raises them.
+            level_db = target.sidelobe_db - {"dual": 6.0, "bayliss": 10.0}.get(shape, 0.0)
+            return circular_taylor(radii, level_db, target.nbar) * shares * (side if shape == "bayliss" else 1)
+        return np.interp(radii, np.linspace(-1, 1, _WINDOW_SAMPLES), self._line_taper(shape, _WINDOW_SAMPLES)) * shares
+
+    @cached_property
+    def _looks(self) -> tuple[Vector, ...]:
+        target = self.design.target
+        return (self.look, target.second_look.vector) if target.shape == "dual" and target.second_look else (self.look,)
+
+    def classical_weights(self) -> Complexes:
+        return self._taper * sum(map(self.ideal.steering, self._looks))
+
+    @cached_property
+    def _field(self) -> Callable[[Reals], Complexes]:
+        return self.ideal.field(self.classical_weights())
+
+    def twins_at(self, lobes: Reals) -> Reals:
+        """The directions so many lobes from the null of a difference beam, along its plane."""
+        return self.ideal.beside(np.array([self.look]), lobes).reshape(2, -1, 3)[self.split_axis]
+
+    @cached_property
+    def beams(self) -> tuple[Vector, ...]:
+        if self.design.target.shape not in DIFFERENCE_SHAPES:
+            return self._looks
+        # The two sides together, so that an element pattern leaves the twins at one distance.
+        sizes = sum(np.abs(self._field(self.twins_at(sign * _RAY[:121]))) for sign in (1, -1))
+        return tuple(map(as_vector, self.twins_at(_RAY[np.argmax(sizes)] * np.array([1, -1]))))
+
+    @cached_property
+    def _top(self) -> complex:
+        tops = self._field(np.array(self.beams))
+        if not np.abs(tops).max() > 1e-9:
+            raise InputError("the elements radiate nothing in this direction", "target.look")
+        return tops[np.argmax(np.abs(tops).round(9))]
+
+    def field(self, directions: Reals) -> Complexes:
+        return self._field(directions) / self._top
+
+    def magnitude(self, directions: Reals) -> Reals:
+        return np.abs(self.field(directions))
+
+    def details(self) -> dict[str, float]:
+        return {}
