@@ -17,8 +17,8 @@ class Comparison:
     """Measured figures, with angles in the design's convention; None where the cut does not reach.
 
     `peak_deg` has only an offset that the user gave, since an alignment would hide a pointing error. The levels, and
-    the curve `theta` (from the axis) against `level_db`, have both offsets. `predicted` are the same figures of the prediction:
-    the peak, the sidelobe and the nulls.
+    the curve `theta` (from the axis) against `level_db`, have both offsets. `predicted` are the same figures of the
+    prediction: the peak, the sidelobe and the nulls.
     """
 
     angle_offset_deg: float

@@ -114,7 +114,7 @@ class ArrayModel(ABC):
         """Three samples a lobe, or `density` times as many, for an aperture that is `extra` λ larger."""
 
     @abstractmethod
-    def search(self, regions: Sequence[Any]) -> PeakSearch: ...
+    def search(self, regions: Sequence[Any], is_thorough: bool = False) -> PeakSearch: ...
 
     @abstractmethod
     def gaps(self, regions: Sequence[Any]) -> list[Any]:

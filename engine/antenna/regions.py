@@ -58,5 +58,8 @@ class Samples:
 class PeakSearch(Protocol):
     samples: Samples
 
-    def peaks(self, function: Callable[[Samples], Reals]) -> tuple[Samples, Reals]:
-        """A smooth function's local maxima in each region, between the samples and on the borders, and its values."""
+    def peaks(self, function: Callable[[Samples], Reals], /) -> tuple[Samples, Reals]:
+        """A smooth function's local maxima in each region, between the samples and on the borders, and its values.
+
+        Of a complex function, those of its magnitude.
+        """

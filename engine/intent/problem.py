@@ -58,6 +58,8 @@ class Problem(ABC):
     least_regularisation: ClassVar[float] = 0.0
     # Whether many excitations share the largest margin, of which `optimal` should then seek the most efficient.
     prefers_efficiency: ClassVar[bool] = False
+    # Whether a solver's search for peaks is rougher than that of the metrics, unless it is asked to be thorough.
+    has_quick_search: ClassVar[bool] = False
     look_key: ClassVar[str] = "target.look_deg"
 
     @classmethod

@@ -52,7 +52,12 @@ def _ideal(design: Design, data: DesignData, progress: Progress, near: Complexes
 def _answer(problem: Problem, data: DesignData, progress: Progress) -> Result:
     design, judge = problem.design, judge_of(problem)
     solution = method_named(design.method.name).solve(problem, progress)
-    pattern = problem.model.pattern(_normalised(solution.weights))
+    weights = _normalised(solution.weights)
+    if problem.has_quick_search and solution.pattern and solution.pattern.weights is solution.weights:
+        pattern = solution.pattern.scaled(1 / np.abs(solution.weights).max())
+        pattern.weights = weights
+    else:
+        pattern = problem.model.pattern(weights)
     metrics = judge.measure(pattern, problem)
     uses_shape = problem.follows_shape and design.method.name != "manual"
     details = (problem.template.details() if uses_shape else {}) | solution.details

@@ -7,7 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from engine.analysis import Notice
-from engine.antenna import Directions
+from engine.antenna import Directions, Pattern
 from engine.common import Chart, Complexes, Series, to_db
 from engine.intent import Problem
 
@@ -19,6 +19,8 @@ class Solution:
     weights: Complexes
     details: dict[str, Any] = field(default_factory=dict)
     notices: tuple[Notice, ...] = ()
+    # Where the method has had to analyse its answer already.
+    pattern: Pattern | None = None
 
 
 def level_series(label: str, problem: Problem, field: Callable[[Directions], Complexes], role: str = "") -> Series:

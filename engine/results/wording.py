@@ -72,9 +72,9 @@ def conventions(design: Design) -> dict[str, str]:
     }
     if not design.array.is_line:
         lines |= {
-            "pattern": "F = Σ w·g·exp(+j2π·(x·u + y·v + z·w)), in wavelengths; apply the weights as given, with no conjugate",
+            "pattern": "F = Σ w·g·exp(+j2π·r̂·p), p in wavelengths; apply w as given, with no conjugate",
             "phase": "positive is an advance; the phase falls along x for a beam towards +x",
-            "angles": "u = cos el·sin az and v = sin el; azimuth turns from +z towards +x, and elevation rises towards +y",
+            "angles": "u = cos el·sin az and v = sin el; azimuth turns from +z to +x, and elevation rises to +y",
         }
     if design.array.channel_count < design.array.size:
         lines["subarrays"] = "the elements of a subarray share one channel, in equal parts and in phase"

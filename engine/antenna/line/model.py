@@ -135,7 +135,7 @@ class LineModel(ArrayModel):
     def samples(self, regions: Sequence[Sector], density: float = 1.0, extra: float = 0.0) -> Samples:
         return coarse(regions, density * self.aperture + extra)
 
-    def search(self, regions: Sequence[Sector]) -> FineGrid:
+    def search(self, regions: Sequence[Sector], is_thorough: bool = False) -> FineGrid:
         return FineGrid(regions, self.aperture)
 
     def gaps(self, regions: Sequence[Sector]) -> list[Sector]:

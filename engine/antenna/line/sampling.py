@@ -52,8 +52,12 @@ class FineGrid:
         self._inward = np.zeros(len(self.samples), int)
         self._inward[self._first], self._inward[self._last] = 1, -1
 
-    def peaks(self, function: Callable[[Samples], Reals]) -> tuple[Samples, Reals]:
+    def peaks(self, given: Callable[[Samples], Reals]) -> tuple[Samples, Reals]:
         """The local maxima of each line, placed between the samples by a parabola, and the true values there."""
+
+        def function(at: Samples) -> Reals:
+            return np.abs(values) if np.iscomplexobj(values := given(at)) else values
+
         values = function(self.samples)
         rising = np.empty(len(values) + 1, bool)
         np.greater(values[1:], values[:-1], out=rising[1:-1])

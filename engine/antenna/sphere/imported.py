@@ -18,7 +18,8 @@ _HALF = 0.5**0.5
 # Each polarisation and the one at right angles to it, from θ̂ and φ̂ or, turned by φ, from Ludwig's third x and y.
 SKY_POLARISATIONS = {
     "x": (True, (1, 0), (0, 1)), "y": (True, (0, 1), (1, 0)),
-    "rhcp": (True, (_HALF, _HALF * 1j), (_HALF, -_HALF * 1j)), "lhcp": (True, (_HALF, -_HALF * 1j), (_HALF, _HALF * 1j)),
+    "rhcp": (True, (_HALF, _HALF * 1j), (_HALF, -_HALF * 1j)),
+    "lhcp": (True, (_HALF, -_HALF * 1j), (_HALF, _HALF * 1j)),
     "theta": (False, (1, 0), (0, 1)), "phi": (False, (0, 1), (1, 0)),
 }  # fmt: skip
 _SPLINE = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6

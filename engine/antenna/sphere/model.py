@@ -85,7 +85,10 @@ class SkyModel(ArrayModel):
         across, up = np.ptp(self.positions, axis=0)[:2].tolist() if self.is_flat else (self.aperture,) * 2
         # An embedded pattern ripples as fast as the whole array's, either way.
         across, up = (max(across, up),) * 2 if self.is_embedded else (across, up)
-        return View((max(across, _LEAST_WIDTH), max(up, _LEAST_WIDTH)), self.is_flat)
+        exponent = self.element.exponent if self.element and not self.is_flat else None
+        return View(
+            (max(across, _LEAST_WIDTH), max(up, _LEAST_WIDTH)), self.is_flat, exponent is not None and exponent < 2
+        )
 
     @cached_property
     def aperture(self) -> float:
@@ -184,11 +187,10 @@ class SkyModel(ArrayModel):
             fields = sum((phases(v, y) * each) @ phases(u, x).T for (x, y, _), each in parts)
         return fields * self.element.gain(from_uv(u, v[:, None])) if self.element else fields
 
-    def mesh_power(self, weights: Complexes) -> tuple[Reals, Reals]:
-        """Directions all over the view, as rows by columns, and |F|² there."""
-        across, up, points = whole_mesh(self.view)
-        fields = self.uv_field(weights, across, up) if self.is_flat else self.field(weights)(points.reshape(-1, 3))
-        return points, (fields.real**2 + fields.imag**2).reshape(points.shape[:2])
+    def mesh_field(self, weights: Complexes) -> Complexes:
+        """At the directions of the view's whole mesh."""
+        across, up, points, _ = whole_mesh(self.view)
+        return self.uv_field(weights, across, up).ravel() if self.is_flat else self.field(weights)(points)
 
     def pattern(self, weights: Complexes) -> SkyPattern:
         return SkyPattern(self, weights)
@@ -246,8 +248,8 @@ class SkyModel(ArrayModel):
         per_lobe = _COARSE_PER_LOBE * density**0.5
         return joined_samples(regions, [samples_of(region, self.view, per_lobe) for region in regions])
 
-    def search(self, regions: Sequence[Patch]) -> SkySearch:
-        return SkySearch(regions, self.view)
+    def search(self, regions: Sequence[Patch], is_thorough: bool = False) -> SkySearch:
+        return SkySearch(regions, self.view.finer, True, 2) if is_thorough else SkySearch(regions, self.view)
 
     def gaps(self, regions: Sequence[Patch]) -> list[Patch]:
         rest = Patch(None, OPEN_DB, self.is_flat, holes=tuple(replace(each, level_db=0.0) for each in regions))

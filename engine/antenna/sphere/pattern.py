@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from engine.antenna.pattern import Pattern, power_db
 from engine.antenna.sphere.sampling import View, axes_of, mesh_on
-from engine.antenna.sphere.search import PER_LOBE, SkySearch, Starts, stencils_of, tops_among
+from engine.antenna.sphere.search import PER_LOBE, SkySearch, Starts, crest, signed, stencils_of, tops_among
 from engine.common import (
     FLOOR_DB,
     ZENITH,
@@ -26,13 +26,12 @@ from engine.common import (
     unit,
 )
 
-# A small array's mesh is made finer, which costs little and places its wide lobes better.
-_LEAST_WIDTH = 5.0
-_CLIMB = (0.3, 0.1, 0.02)
+_CLIMB = (0.4, 0.25, 0.1, 0.02)
 # Peaks are placed exactly where they are within this of the highest that matters, as far as this many exponentials go.
 _CONTENDER_DB, _CLIMBING_WORK = 1.0, 2e7
 # A peak from which the pattern falls by less than this on the way to another is a part of that one's ridge.
 _RIDGE_DB = 20 * np.log10(0.999)
+_WIDE_LOBES = 12
 _PATH = np.linspace(0, 1, 200)[:, None]
 
 
@@ -42,22 +41,13 @@ class SkyPattern(Pattern):
     def __init__(self, model: Any, weights: Complexes) -> None:
         self.model, self.weights, self.field, view = model, weights, model.field(weights), model.view
         self._worst: dict[tuple[Patch, bool], tuple[float, Vector]] = {}
-        points, self._mesh_power = model.mesh_power(weights)
-        self._mesh, everywhere = points.reshape(-1, 3), Patch(None, 0.0, view.is_flat)
-        power, columns = self._mesh_power.ravel(), points.shape[1]
-        middle = self._mesh_power[1:-1, 1:-1]
-        rows, places = np.nonzero(
-            (middle >= self._mesh_power[1:-1, :-2])
-            & (middle > self._mesh_power[1:-1, 2:])
-            & (middle >= self._mesh_power[:-2, 1:-1])
-            & (middle >= self._mesh_power[2:, 1:-1])
-        )
-        stencils = tops_among(stencils_of((rows + 1) * columns + places + 1, columns), power)
-        starts = Starts.of(self._mesh, stencils, np.sqrt(power), view)
+        fields, (self._mesh, stencils) = model.mesh_field(weights), whole_mesh(view)[2:]
+        self._mesh_power, everywhere = fields.real**2 + fields.imag**2, Patch(None, 0.0, view.is_flat)
+        starts = Starts.of(self._mesh, stencils := tops_among(stencils, fields), fields, view)
         is_seen = everywhere.covers(starts.points)
         inner, self._tangents = starts.points[is_seen], starts.tangents[is_seen]
         rough = (
-            self.power(inner) if len(inner) * model.stacks.cost < 1e5 else _heights(np.sqrt(power)[stencils[is_seen]])
+            self.power(inner) if len(inner) * model.stacks.cost < 1e5 else _heights(signed(fields[stencils[is_seen]]))
         )
         # The strongest sample stands in where the pattern has no peak at all, as one element's has none.
         extra = self._on_horizon() if view.is_flat else np.empty((0, 3))
@@ -88,10 +78,10 @@ class SkyPattern(Pattern):
         wanted = np.flatnonzero(is_wanted)
         wanted = wanted[np.argsort(-self.peak_db[wanted], kind="stable")]
         wanted = wanted[self.peak_db[wanted] > self.peak_db[wanted[:1]] - _CONTENDER_DB]
-        wanted = wanted[: max(int(_CLIMBING_WORK / 28 / self.model.stacks.cost), 24)]
+        wanted = wanted[: max(int(_CLIMBING_WORK / 37 / self.model.stacks.cost), 24)]
         if len(rough := wanted[~self._is_exact[wanted]]):
             starts = Starts(self.peaks[rough], self._tangents[rough])
-            tops = starts.climbed(lambda at: np.abs(self.field(at)), self.model.view, _CLIMB)
+            tops = starts.climbed(self.field, self.model.view, _CLIMB)
             self.peaks[rough] = tops = unit(tops)
             self._powers[rough], self._is_exact[rough] = self.power(tops), True
             self.peak_db[rough] = power_db(self._powers[rough] / self.top_power)
@@ -135,11 +125,10 @@ class SkyPattern(Pattern):
     def _search(self, region: Patch, is_floor: bool) -> tuple[float, Vector]:
         view, sign = self.model.view, -1 if is_floor else 1
         # A wide region's inner peaks are the pattern's own. A narrow one's ripples need a mesh of its own.
-        is_wide = not is_floor and bool(
-            len(region.rim) == 0 or view.lobes(np.ptp(region.rim, axis=0)) > 6 or region.is_outside
-        )
-        found = SkySearch([region], view, not is_wide, 2).peaks(
-            lambda at: sign * self.power(at.directions) ** (1 if is_floor else 0.5)
+        lobes = float(view.lobes(np.ptp(region.rim, axis=0))) if len(region.rim) and not region.is_outside else np.inf
+        is_wide = not is_floor and lobes > _WIDE_LOBES
+        found = SkySearch([region], view, not is_wide, 5 if lobes < _WIDE_LOBES or view.is_creased else 2).peaks(
+            lambda at: -self.power(at.directions) if is_floor else self.field(at.directions)
         )[0]
         inner = self.peaks[self.contenders(region.covers(self.peaks))] if is_wide else found.directions[:0]
         places = np.vstack([found.directions, inner[region.covers(inner)], [region.middle]])
@@ -157,17 +146,16 @@ class SkyPattern(Pattern):
         return float(degrees_between(first, second))
 
     def above(self, level_db: float) -> Reals:
-        points = self._mesh[self._mesh_power.ravel() > self.top_power * 10 ** (level_db / 10)]
+        points = self._mesh[self._mesh_power > self.top_power * 10 ** (level_db / 10)]
         points = points[Patch(None, 0.0, self.model.view.is_flat).covers(points)]
         return np.vstack([points[:: len(points) // 1500 + 1], self.peaks[self.peak_db > level_db][:200]])
 
 
 def _heights(stencils: Reals) -> Reals:
-    """The power at the top of each stencil of magnitudes, by a parabola each way."""
-    middle, height = stencils[:, 4], stencils[:, 4].copy()
-    for before, after in (stencils[:, [3, 5]].T, stencils[:, [1, 7]].T):
-        height += (after - before) ** 2 / np.maximum(8 * (2 * middle - before - after), 1e-300)
-    return height**2
+    """The power at the top of each stencil of magnitudes, raised to its crest each way."""
+    across, up = (np.minimum(stencils[:, side], stencils[:, 4:5] * (1 - 1e-12)).T for side in ([3, 5], [1, 7]))
+    middle = stencils[:, 4]
+    return (crest(across[0], middle, across[1]) + crest(up[0], middle, up[1]) - middle) ** 2
 
 
 @lru_cache(maxsize=8)
@@ -175,9 +163,11 @@ def horizon_search(view: View) -> SkySearch:
     return SkySearch([Patch(None, 0.0, True)], view, has_mesh=False)
 
 
-@lru_cache(maxsize=4)
-def whole_mesh(view: View) -> tuple[Reals, Reals, Reals]:
-    """The steps across and up, and the directions."""
-    finer = View((max(view.widths[0], _LEAST_WIDTH), max(view.widths[1], _LEAST_WIDTH)), view.is_flat)
-    across, up, frame = axes_of(Patch(None, 0.0, view.is_flat), finer, PER_LOBE)
-    return across, up, mesh_on(across, up, frame)
+@lru_cache(maxsize=2)
+def whole_mesh(view: View) -> tuple[Reals, Reals, Reals, Indices]:
+    """The steps across and up, the directions, and the stencils round those in view or nearly."""
+    across, up, frame = axes_of(Patch(None, 0.0, view.is_flat), view.finer, PER_LOBE)
+    reach = 1 + 1.5 * max(across[1] - across[0], up[1] - up[0]) if view.is_flat else np.inf
+    rows, columns = np.nonzero(np.hypot(across[1:-1], up[1:-1, None]) <= reach)
+    stencils = stencils_of((rows + 1) * len(across) + columns + 1, len(across))
+    return across, up, mesh_on(across, up, frame).reshape(-1, 3), stencils

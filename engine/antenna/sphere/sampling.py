@@ -1,7 +1,7 @@
 """Regions as samples: a mesh over the inside, and points along the border."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -26,6 +26,7 @@ _LEAST_LOBES, _DB_PER_LOBE = 1.0, 60.0
 # A region that reaches farther than this from its middle is meshed with the whole sphere.
 _WIDEST_CAP_DEG = 70.0
 _MARGIN = 2
+_FINE_FLAT_WIDTH, _FINE_CURVED_WIDTH = 11.0, 7.0
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,15 @@ class View:
 
     widths: tuple[float, float]
     is_flat: bool
+    # Whether the edges of elements' own patterns cross the view.
+    is_creased: bool = False
+
+    @property
+    def finer(self) -> "View":
+        """For figures. A small array's deep lobes are narrow, and a closer mesh costs it little."""
+        most = _FINE_FLAT_WIDTH if self.is_flat else _FINE_CURVED_WIDTH
+        across, up = (max(width, min(2 * width + 3, most)) for width in self.widths)
+        return replace(self, widths=(across, up))
 
     def settled(self, points: Reals) -> Reals:
         """Vectors near the sphere as directions. Before a flat array, u and v are kept."""

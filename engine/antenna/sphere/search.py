@@ -2,8 +2,13 @@
 
 Outline
     1. Sample each region on a mesh that reaches a little beyond it, and along each piece of its border.
-    2. From each of the mesh's local maxima take Newton steps, on ever smaller stencils. Keep those that end inside.
-    3. Place each of the border's local maxima by a parabola; a piece's ends count too.
+    2. Raise each sample on a crest to the crest's height, or a ridge that runs askew to the mesh would seem to peak
+       wherever it meets a sample.
+    3. From each local maximum take Newton steps, on ever smaller stencils. Keep those that end inside.
+    4. Place each of the border's local maxima by a parabola; a piece's ends count too.
+
+A complex function is searched by its magnitude, which counts as negative beyond a null. A lobe as narrow as two
+samples, such as the first sidelobe of a strong taper, is then not hidden by the beam beside it.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,18 +20,38 @@ import numpy as np
 
 from engine.antenna.regions import OPEN_DB, Samples
 from engine.antenna.sphere.sampling import View, axes_of, border_of, joined_samples, mesh_on
-from engine.common import Indices, Patch, Reals, unit
+from engine.common import Complexes, Indices, Patch, Reals, blocks, unit
 
 # Five samples a lobe leave a peak within a tenth of one, from where two Newton steps place it to 0.001 dB.
 PER_LOBE = 5.0
 # A border is cheap, and the pattern is steep across it.
 _BORDER_PER_LOBE = 14.0
 _STENCIL = np.array([(across, up) for up in (-1, 0, 1) for across in (-1, 0, 1)], float)
+# A crest that changes by less than this share from one sample to the next may hide a top between them.
+_LEVEL = 0.012
+# Where an element's own horizon creases the pattern, Newton steps only halve the distance to a top on the crease.
+_ON_CREASES = tuple(0.5 ** np.arange(1, 9))
+_CROSS = [1, 3, 4, 5, 7]
 # The slopes across and up, and the curvatures across, up and mixed, from the stencil's nine values.
 _DERIVATIVES = np.array([
     [0, 0, 0, -0.5, 0, 0.5, 0, 0, 0], [0, -0.5, 0, 0, 0, 0, 0, 0.5, 0],
     [0, 0, 0, 1, -2, 1, 0, 0, 0], [0, 1, 0, 0, -2, 0, 0, 1, 0], [0.25, 0, -0.25, 0, 0, 0, -0.25, 0, 0.25],
 ])  # fmt: skip
+
+
+def _sizes(values: Complexes) -> Reals:
+    return np.abs(values) if np.iscomplexobj(values) else values
+
+
+def _signs(rows: Complexes) -> Reals | float:
+    """Of a field, -1 where a null parts a sample from the middle of its row."""
+    if not np.iscomplexobj(rows):
+        return 1.0
+    return np.copysign(1.0, (rows * rows[:, rows.shape[1] // 2, None].conj()).real)
+
+
+def signed(stencils: Complexes) -> Reals:
+    return _sizes(stencils) * _signs(stencils)
 
 
 def newton_steps(values: Reals, reach: float) -> Reals:
@@ -51,16 +76,16 @@ class Starts:
     def of(cls, points: Reals, stencils: Indices, values: Reals, view: View) -> Self:
         """`stencils` are rows of nine indices into the points and their values."""
         tangents = (points[stencils[:, [5, 7]]] - points[stencils[:, [3, 1]]]) / 2
-        moves = newton_steps(values[stencils], 1.0)[:, None, :] @ tangents
+        moves = newton_steps(signed(values[stencils]), 1.0)[:, None, :] @ tangents
         return cls(view.settled(points[stencils[:, 4]] + moves[:, 0]), tangents)
 
     def climbed(self, function: Callable[[Reals], Reals], view: View, sizes: Sequence[float]) -> Reals:
         """`function` takes nine directions for each start. A step that leads down is taken back in the next round."""
         points, every = self.points, np.arange(len(self.points))
         best_points, best = points, np.full(len(points), -np.inf)
-        for size in sizes:
+        for size in _ON_CREASES if view.is_creased else sizes:
             stencils = view.settled(points[:, None] + size * _STENCIL @ self.tangents)
-            values = function(stencils.reshape(-1, 3)).reshape(-1, 9)
+            values = signed(function(stencils.reshape(-1, 3)).reshape(-1, 9))
             top = values.argmax(axis=1)
             is_better = (values[every, top] >= best)[:, None]
             best_points, best = (
@@ -71,20 +96,38 @@ class Starts:
             points = np.where(
                 is_better | (values[:, 4] > best * (1 - 1e-4 * np.sign(best)))[:, None], moved, best_points
             )
-        return points
+        return best_points if view.is_creased else points
 
 
 def stencils_of(centres: Indices, columns: int) -> Indices:
     return centres[:, None] + (_STENCIL @ [1, columns]).astype(int)
 
 
-def tops_among(stencils: Indices, values: Reals) -> Indices:
-    """The stencils whose middle is highest. Of equals, only the last counts, so that a plain is no peak."""
-    middle = values[stencils[:, 4]]
-    stencils = stencils[
-        (middle >= values[stencils[:, 3]]) & (middle > values[stencils[:, 5]]) & (middle >= values[stencils[:, 1]])
-    ]
-    return stencils[values[stencils[:, 4]] >= values[stencils].max(axis=1, initial=-np.inf)]
+def crest(before: Reals, at: Reals, after: Reals) -> Reals:
+    """Where the middle one of three samples is highest, the top of a cosine through them; elsewhere -∞."""
+    heights, tops = np.full(len(at), -np.inf), np.flatnonzero((at >= before) & (at > after))
+    before, at, after = before[tops], at[tops], after[tops]
+    bend = np.maximum(2 * at - before - after, 1e-300)
+    rise, size = (after - before) ** 2 / (8 * bend), np.maximum(at, bend / 2)
+    heights[tops] = at + np.sqrt(size * size + 2 * size * rise / (1 - bend / (4 * size))) - size
+    return heights
+
+
+def _crests(stencils: Indices, values: Complexes, sizes: Reals) -> Reals:
+    cross = stencils[:, _CROSS]
+    below, left, middle, right, above = (sizes[cross] * _signs(values[cross])).T
+    return np.maximum(crest(left, middle, right), crest(below, middle, above))
+
+
+def tops_among(stencils: Indices, values: Complexes) -> Indices:
+    """The stencils whose middle is highest, or lies on a crest that is all but level. A plain has none."""
+    sizes = _sizes(values)
+    crests = np.concatenate([_crests(stencils[part], values, sizes) for part in blocks(max(len(stencils), 1), 200)])
+    stencils, heights = stencils[is_crest := crests > -np.inf], sizes.copy()
+    heights[stencils[:, 4]] = crests[is_crest]
+    signs, own = _signs(values[stencils]), crests[is_crest]
+    is_level = (heights[stencils] * signs).max(axis=1) <= own + _LEVEL * np.abs(own)
+    return stencils[is_level | ((sizes[stencils] * signs).argmax(axis=1) == 4)]
 
 
 def _grown(is_in: Indices) -> Indices:
@@ -96,9 +139,9 @@ def _grown(is_in: Indices) -> Indices:
 
 
 @lru_cache(maxsize=32)
-def _mesh(patch: Patch, view: View) -> tuple[Reals, Indices]:
+def _mesh(patch: Patch, view: View, per_lobe: float) -> tuple[Reals, Indices]:
     """The points in and just beyond a region, and the stencils round those near which a peak may lie in it."""
-    points = mesh_on(*axes_of(patch, view, PER_LOBE))
+    points = mesh_on(*axes_of(patch, view, per_lobe))
     is_centre = _grown(patch.covers(points))
     is_centre[[0, -1]], is_centre[:, [0, -1]] = False, False
     is_used = _grown(is_centre).ravel()
@@ -114,11 +157,11 @@ def _border(patch: Patch, view: View, per_lobe: float) -> list[Reals]:
 
 
 class SkySearch:
-    """Without `has_mesh`, only the borders are searched. An `exactness` of 2 is for figures, and 1 for a solver."""
+    """Without `has_mesh`, only the borders are searched. An `exactness` over 1 takes more samples and steps."""
 
     def __init__(self, patches: Sequence[Patch], view: View, has_mesh: bool = True, exactness: int = 1) -> None:
         self._patches, self._view, self._sizes = patches, view, [0.3, 0.1, 0.03][: 2 * exactness - 1]
-        meshes = [_mesh(patch, view) for patch in patches] if has_mesh else []
+        meshes = [_mesh(patch, view, PER_LOBE * exactness**0.5) for patch in patches] if has_mesh else []
         pieces = [
             (at, each)
             for at, patch in enumerate(patches)
@@ -165,6 +208,6 @@ class SkySearch:
         if not len(self.samples):
             return self.samples, np.empty(0)
         values = function(self.samples)
-        parts = self._inner(function, values), self._along_borders(values)
+        parts = self._inner(function, values), self._along_borders(_sizes(values))
         found = Samples(np.vstack([part.directions for part in parts]), np.concatenate([part.limit for part in parts]))
-        return found, function(found) if len(found) else np.empty(0)
+        return found, _sizes(function(found)) if len(found) else np.empty(0)

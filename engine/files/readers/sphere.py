@@ -142,7 +142,7 @@ def _whole(far: FarField, reading: Reading) -> Cut:
     rows, angles = far.half_plane("x", "z")
     if sphere is None or len(rows) < 3:
         raise InputError(
-            f"{far.name}: a planar array needs the far field over the sphere, or its front half, in steps of 15° or less"
+            f"{far.name}: a planar array needs the far field over the sphere, or its front, in steps of 15° or less"
         )
     cut = Cut(
         far.name,

@@ -70,7 +70,7 @@ class LineProblem(Problem):
             )
         if size * self.model.aperture * (3 if self.design.get("band.hold") else 1) > MAX_SIZE:
             raise InputError(
-                f"the optimal method takes elements × aperture up to {MAX_SIZE:,} wavelengths, a third of it over a band",
+                f"the optimal method takes elements × aperture up to {MAX_SIZE:,} wavelengths, a third over a band",
                 f"array.{layout}",
             )
 

@@ -66,6 +66,7 @@ class SkyProblem(Problem):
 
     least_regularisation: ClassVar[float] = _LEAST_REGULARISATION
     prefers_efficiency: ClassVar[bool] = True
+    has_quick_search: ClassVar[bool] = True
     look_key: ClassVar[str] = "target.look"
 
     @classmethod
@@ -119,9 +120,8 @@ class SkyProblem(Problem):
                 if row.min_db > ceiling.level_db and any(
                     one.covers(np.vstack([other.rim, other.middle])).any() for one, other in pairs
                 ):
-                    found.append(
-                        f"The floor of mask row {number} lies {row.min_db - ceiling.level_db:.3g} dB above the ceiling of {name}."
-                    )
+                    excess = row.min_db - ceiling.level_db
+                    found.append(f"The floor of mask row {number} lies {excess:.3g} dB above the ceiling of {name}.")
         beams = self.intent.equal_beams or [self.intent.pointing] * (self.intent.pointing is not None)
         for (name, ceiling), beam in itertools.product(ceilings, beams * (design.method.name != "manual")):
             if ceiling.level_db < 0 and ceiling.covers(np.array(beam)):

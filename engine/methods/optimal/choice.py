@@ -88,4 +88,4 @@ def solve(problem: Problem, progress: Progress) -> Solution:
         cure = "move the nulls away from the beam" if problem.design.target.nulls else "steer less; or try qp"
         raise SolverError(f"No optimum was found: {error}. Ease the deepest level, or {cure}.") from None
     details = {"goal": goal, "min_efficiency": spec.min_efficiency, **_optimality(spec, answer, goal)}
-    return Solution(answer.weights, details, _notices(spec, answer, goal))
+    return Solution(answer.weights, details, _notices(spec, answer, goal), answer.pattern)

@@ -41,7 +41,7 @@ def _norm_cone(rows: Complexes, offset: Complexes, slope: float, level: float) -
 
 
 class FieldProgramme:
-    """`fixed` are ceilings that do not move with t. `phases` is an excitation whose phase the floors are measured along."""
+    """`fixed` are ceilings that do not move with t. The floors are measured along the phase of `phases`."""
 
     def __init__(
         self,
@@ -57,7 +57,7 @@ class FieldProgramme:
         self._floors = spec.problem.limits.floors if phases is not None else ()
         self._moving, self._fixed = list(moving), list(fixed)
         self._gaps = model.gaps([*moving, *fixed, *spec.grating_lobes])
-        search = max(spec.views, key=lambda view: view.aperture).search
+        search = partial(max(spec.views, key=lambda view: view.aperture).search, is_thorough=spec.is_thorough)
         self._fine = search([*moving, *self._gaps])
         self._fine_fixed, self._fine_floors = (search(each) if each else None for each in (fixed, self._floors))
         self._fine_rows: dict[ArrayModel, Complexes] = {}
@@ -125,7 +125,7 @@ class FieldProgramme:
 
     def _findings(self, view: ArrayModel, weights: Complexes, t: float, gap: float) -> Iterator[Finding]:
         field, near = self._field(view, weights, t), -min(gap, 0.3)
-        at, ratio = self._fine.peaks(lambda at: np.abs(field(at)) / np.minimum(at.limit * t, self._headroom))
+        at, ratio = self._fine.peaks(lambda at: field(at) / np.minimum(at.limit * t, self._headroom))
         is_moving = at.limit * t < self._headroom
         yield Finding(self._moving_cuts, at, ratio * np.minimum(1, self._headroom / (at.limit * t)) - 1, near, True)
         # Only at the design frequency is the peak known to be 1; there it is held more tightly than the mask.
@@ -133,7 +133,7 @@ class FieldProgramme:
             over = (ratio[~is_moving] - 1) * (self._spec.tolerance / 2 / PEAK_TOLERANCE)
             yield Finding(self._moving_cuts, at[~is_moving], over, 0.0, False)
         if self._fine_fixed:
-            at, ratio = self._fine_fixed.peaks(lambda at: np.abs(field(at)) / np.minimum(at.limit, _PEAK))
+            at, ratio = self._fine_fixed.peaks(lambda at: field(at) / np.minimum(at.limit, _PEAK))
             yield Finding(self._fixed_cuts, at, ratio - 1, near, False)
         if self._fine_floors and self._phases is not None:
             reference = self._field(view, self._phases, t)

@@ -10,7 +10,7 @@ from engine.antenna import Region
 from engine.common import Complexes, InputError, Progress, SolverError, nth_portion, portion
 from engine.methods.optimal.anchors import Anchor
 from engine.methods.optimal.field_programme import FieldProgramme
-from engine.methods.optimal.specification import FINE_TOLERANCE, PROVEN_DB, Answer, Specification
+from engine.methods.optimal.specification import FINE_TOLERANCE, PROVEN_DB, Answer, Specification, better
 
 # What the solver may exceed a ceiling by, with a little to spare.
 _SAFETY_DB = 0.003
@@ -67,6 +67,19 @@ def solve_beam(
     return FieldProgramme(spec, _anchors(spec), moving, fixed).solve(progress, norm)
 
 
+def _widest(spec: Specification, progress: Progress) -> Answer:
+    """An optimum seeks out whatever its own search for peaks is blind to, so a quick search is checked afterwards."""
+    answer, problem = solve_beam(spec, progress, spec.ceilings), spec.problem
+    if not problem.has_quick_search or problem.near is not None or not np.isfinite(answer.bound_db or np.nan):
+        return answer
+    answer = spec.measured(answer)
+    if (answer.bound_db or 0) - answer.value_db > PROVEN_DB - _SAFETY_DB:
+        thorough = replace(spec, tolerance=spec.tolerance / 2, is_thorough=True)
+        with suppress(SolverError):
+            return better(answer, spec.measured(solve_beam(thorough, portion(progress, 1, 1), spec.ceilings)))
+    return answer
+
+
 def _radiation_factor(spec: Specification) -> Complexes:
     """The matrix R for which ‖R·w‖² is the radiated power, on the scale where directivity is |F|²/‖R·w‖²."""
     if (matrix := spec.problem.model.power_matrix()) is None:
@@ -93,7 +106,13 @@ def _most_efficient(spec: Specification, widest: Answer, progress: Progress) -> 
         _EQUAL_MARGIN_DB if not 0 <= widest.value_db < 2 * _EQUAL_MARGIN_DB else widest.value_db / 4
     )
     with suppress(SolverError, InputError):
-        found = solve_beam(spec, progress, (), [each.lowered(kept) for each in spec.ceilings], _efficiency_norm(spec))
+        found = solve_beam(
+            spec,
+            progress,
+            (),
+            [each.lowered(kept) for each in spec.ceilings],
+            _efficiency_norm(spec),
+        )
         answer = spec.measured(replace(widest, weights=found.weights))
         if (widest.bound_db or 0) - answer.value_db < PROVEN_DB - _SAFETY_DB and (
             answer.value_db >= 0 or widest.value_db < 0
@@ -105,11 +124,11 @@ def _most_efficient(spec: Specification, widest: Answer, progress: Progress) -> 
 def solve_pencil(spec: Specification, progress: Progress) -> tuple[Answer, str]:
     """The answer, and the goal that it serves: a mask that cannot be met gets the largest margin whatever the goal."""
     problem = spec.problem
-    goal, fine = problem.design.method.goal, replace(spec, tolerance=FINE_TOLERANCE)
+    goal, fine = problem.design.method.goal, replace(spec, tolerance=FINE_TOLERANCE, is_thorough=True)
     if spec.ceilings:
-        widest = solve_beam(spec, progress if goal == "margin" else portion(progress, 0, 0.5), spec.ceilings)
+        widest = _widest(spec, progress if goal == "margin" else portion(progress, 0, 0.5))
         if widest.value_db < 0 <= (widest.bound_db or -1) and problem.near is None:
-            widest = solve_beam(fine, portion(progress, 0.5, 1), spec.ceilings)
+            widest = _widest(fine, portion(progress, 0.5, 1))
         if goal == "margin" and _may_waste(spec, widest):
             return _most_efficient(spec, widest, portion(progress, 0.5, 1)), goal
         if goal == "margin" or not widest.value_db > 5 * _SAFETY_DB:

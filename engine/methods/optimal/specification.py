@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.analysis import mask_margin
-from engine.antenna import ArrayModel, Direction, Region
+from engine.antenna import ArrayModel, Direction, Pattern, Region
 from engine.common import Complexes, InputError, from_db
 from engine.intent import Limits, Problem
 
@@ -32,6 +32,7 @@ class Answer:
     weights: Complexes
     value_db: float
     bound_db: float | None
+    pattern: Pattern | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Specification:
     like: Complexes | None = None
     # Whether lobes that only come close to repeating the beam are let go too.
     is_loose: bool = False
+    is_thorough: bool = False
 
     @cached_property
     def views(self) -> list[ArrayModel]:
@@ -97,12 +99,14 @@ class Specification:
         return 1 / (self.min_efficiency * max(float(np.vdot(row, row).real), 1e-200))
 
     def margin_db(self, weights: Complexes) -> float:
-        """The margin that an excitation really has, at the worst frequency, without the ceilings that only cap it."""
-        limits = Limits(tuple(self.ceilings), self.problem.limits.floors)
-        return min((mask_margin(view.pattern(weights), limits) or (np.inf,))[0] for view in self.views)
+        return self.measured(Answer(weights, np.nan, None)).value_db
 
     def measured(self, answer: Answer) -> Answer:
-        return replace(answer, value_db=self.margin_db(answer.weights))
+        """With the margin that it really has, at the worst frequency, without the ceilings that only cap it."""
+        limits = Limits(tuple(self.ceilings), self.problem.limits.floors)
+        patterns = [view.pattern(answer.weights) for view in self.views]
+        margin = min((mask_margin(pattern, limits) or (np.inf,))[0] for pattern in patterns)
+        return replace(answer, value_db=margin, pattern=patterns[0])
 
     def unreachable(self) -> InputError:
         if self.problem.design.method.min_efficiency:
