@@ -247,19 +247,24 @@ def _piece(edge: Edge, start: float, stop: float, share: Reals) -> Reals:
     return edge(start + (stop - start) * share)
 
 
+def pieces_in(patch: Patch, edge: Edge, trials: int = _EDGE_TRIALS) -> list[Edge]:
+    """The parts of a curve that lie in a region."""
+    shares, pieces = np.linspace(0, 1, trials), list[Edge]()
+    changes = np.flatnonzero(np.diff(patch.covers(edge(shares)), prepend=False, append=False))
+    for first, after in changes.reshape(-1, 2):
+        start = _last_inside(patch, edge, shares[first], shares[first - 1]) if first else 0.0
+        stop = _last_inside(patch, edge, shares[after - 1], shares[after]) if after < len(shares) else 1.0
+        pieces += [partial(_piece, edge, start, stop)] * bool(stop - start > 1e-7)
+    return pieces
+
+
 @lru_cache(maxsize=256)
 def _border(patch: Patch) -> tuple[Edge, ...]:
-    outlines, shares, pieces = patch._outlines(), np.linspace(0, 1, _EDGE_TRIALS), list[Edge]()
+    outlines = patch._outlines()
     edges = [edge for outline in outlines for edge in outline.edges()]
     if patch.is_flat or any(isinstance(outline, Ellipse | Polygon) for outline in outlines):
         edges.append(horizon)
-    for edge in edges:
-        changes = np.flatnonzero(np.diff(patch.covers(edge(shares)), prepend=False, append=False))
-        for first, after in changes.reshape(-1, 2):
-            start = _last_inside(patch, edge, shares[first], shares[first - 1]) if first else 0.0
-            stop = _last_inside(patch, edge, shares[after - 1], shares[after]) if after < len(shares) else 1.0
-            pieces += [partial(_piece, edge, start, stop)] * bool(stop - start > 1e-7)
-    return tuple(pieces)
+    return tuple(piece for edge in edges for piece in pieces_in(patch, edge))
 
 
 @lru_cache(maxsize=256)

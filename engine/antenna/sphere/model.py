@@ -27,6 +27,7 @@ from engine.common import (
     Patch,
     Reals,
     Vector,
+    as_vector,
     blocks,
     cosd,
     frame_at,
@@ -40,6 +41,7 @@ from engine.design import Array, closest_pair, numbered
 _COARSE_PER_LOBE = 3.0
 # Lobes are taken to be no wider than those of this aperture: an element's own pattern has detail too.
 _LEAST_WIDTH = 1.5
+_MOST_CREASES = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +87,11 @@ class SkyModel(ArrayModel):
         across, up = np.ptp(self.positions, axis=0)[:2].tolist() if self.is_flat else (self.aperture,) * 2
         # An embedded pattern ripples as fast as the whole array's, either way.
         across, up = (max(across, up),) * 2 if self.is_embedded else (across, up)
-        exponent = self.element.exponent if self.element and not self.is_flat else None
-        return View(
-            (max(across, _LEAST_WIDTH), max(up, _LEAST_WIDTH)), self.is_flat, exponent is not None and exponent < 2
-        )
+        widths = max(across, _LEAST_WIDTH), max(up, _LEAST_WIDTH)
+        if self.is_flat or not self.element or self.element.exponent is None or self.element.exponent >= 2:
+            return View(widths, self.is_flat)
+        normals = self.normals[np.unique(self.normals.round(9) + 0.0, axis=0, return_index=True)[1]]
+        return View(widths, False, True, tuple(map(as_vector, normals)) * (len(normals) <= _MOST_CREASES))
 
     @cached_property
     def aperture(self) -> float:

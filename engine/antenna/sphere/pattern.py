@@ -1,6 +1,7 @@
 """The pattern of one excitation over the sphere, with its peaks found on continuous direction."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, Self
 
@@ -32,6 +33,7 @@ _CONTENDER_DB, _CLIMBING_WORK = 1.0, 2e7
 # A peak from which the pattern falls by less than this on the way to another is a part of that one's ridge.
 _RIDGE_DB = 20 * np.log10(0.999)
 _WIDE_LOBES = 12
+_STILL_RISING = 1e-4
 _PATH = np.linspace(0, 1, 200)[:, None]
 
 
@@ -109,13 +111,28 @@ class SkyPattern(Pattern):
         while is_left.any():
             tried = self.contenders(is_left)
             for part in (tried[:1], *np.array_split(tried[1:], len(tried) // 32 + 1)):
-                dips = [self.lowest_between(self.peaks[part], lobe) for lobe in lobes] if len(part) else []
-                if (
-                    is_apart := np.max(dips or [np.full(len(part), -np.inf)], axis=0) < self.peak_db[part] + _RIDGE_DB
-                ).any():
-                    return int(part[np.argmax(is_apart)])
+                for index in part[self._are_apart(part, lobes)] if len(part) else ():
+                    if self._stays(index) and self._are_apart(np.array([index]), lobes)[0]:
+                        return int(index)
             is_left[tried] = False
         return None
+
+    def _are_apart(self, peaks: Indices, lobes: Sequence[ArrayLike]) -> Indices:
+        dips = [self.lowest_between(self.peaks[peaks], lobe) for lobe in lobes]
+        return np.max(dips or [np.full(len(peaks), -np.inf)], axis=0) < self.peak_db[peaks] + _RIDGE_DB
+
+    def _stays(self, index: int) -> bool:
+        """False for a point of a gentle ridge that goes on rising. The ridge's top is a peak in its own right."""
+        if index >= len(self._tangents):
+            return True
+        start = Starts(self.peaks[[index]], self._tangents[[index]])
+        for _ in range(3):
+            start, before = replace(start, points=start.climbed(self.field, self.model.view, _CLIMB[1:])), start.points
+            if self.power(start.points)[0] < self.power(before)[0] * (1 + _STILL_RISING):
+                self.peaks[index], self._powers[index] = unit(before)[0], self.power(before)[0]
+                self.peak_db[index] = power_db(self._powers[index] / self.top_power)
+                return bool(before[0, :2] @ before[0, :2] <= 1 + 1e-9)
+        return False
 
     def worst_against(self, region: Patch, is_floor: bool = False) -> tuple[float, Vector]:
         if (region, is_floor) not in self._worst:

@@ -10,14 +10,18 @@ from engine.antenna.regions import OPEN_DB, Samples
 from engine.common import (
     RIM_POINTS,
     ZENITH,
+    Cone,
+    Edge,
     Patch,
     Reals,
+    Vector,
     cosd,
     degrees_between,
     frame_at,
     from_az_el,
     from_db,
     from_uv,
+    pieces_in,
     unit,
 )
 
@@ -35,8 +39,9 @@ class View:
 
     widths: tuple[float, float]
     is_flat: bool
-    # Whether the edges of elements' own patterns cross the view.
+    # Whether the edges of elements' own patterns cross the view, and if they are few, the normal of each.
     is_creased: bool = False
+    creases: tuple[Vector, ...] = ()
 
     @property
     def finer(self) -> "View":
@@ -90,6 +95,18 @@ def border_of(patch: Patch, view: View, per_lobe: float) -> list[Reals]:
     return [
         edge(np.linspace(0, 1, 3 + int(per_lobe * length))) for edge, length in zip(patch.border, lengths, strict=True)
     ]
+
+
+@lru_cache(maxsize=32)
+def _creases(patch: Patch, normals: tuple[Vector, ...]) -> list[Edge]:
+    return [piece for normal in normals for piece in pieces_in(patch, Cone(normal, 90.0).edges()[0], 721)]
+
+
+def creases_in(patch: Patch, view: View, per_lobe: float) -> list[Reals]:
+    """Evenly along each piece of a crease that lies in a region, with both its ends."""
+    pieces = _creases(patch, view.creases)
+    lengths = [view.lobes(np.diff(edge(np.linspace(0, 1, 9)), axis=0)).sum() for edge in pieces]
+    return [edge(np.linspace(0, 1, 7 + int(per_lobe * length))) for edge, length in zip(pieces, lengths, strict=True)]
 
 
 @lru_cache(maxsize=64)

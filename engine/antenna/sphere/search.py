@@ -5,7 +5,7 @@ Outline
     2. Raise each sample on a crest to the crest's height, or a ridge that runs askew to the mesh would seem to peak
        wherever it meets a sample.
     3. From each local maximum take Newton steps, on ever smaller stencils. Keep those that end inside.
-    4. Place each of the border's local maxima by a parabola; a piece's ends count too.
+    4. Place each of the border's local maxima by a parabola; a piece's ends count too. Creases are searched alike.
 
 A complex function is searched by its magnitude, which counts as negative beyond a null. A lobe as narrow as two
 samples, such as the first sidelobe of a strong taper, is then not hidden by the beam beside it.
@@ -19,7 +19,7 @@ from typing import Self
 import numpy as np
 
 from engine.antenna.regions import OPEN_DB, Samples
-from engine.antenna.sphere.sampling import View, axes_of, border_of, joined_samples, mesh_on
+from engine.antenna.sphere.sampling import View, axes_of, border_of, creases_in, joined_samples, mesh_on
 from engine.common import Complexes, Indices, Patch, Reals, blocks, unit
 
 # Five samples a lobe leave a peak within a tenth of one, from where two Newton steps place it to 0.001 dB.
@@ -83,7 +83,8 @@ class Starts:
         """`function` takes nine directions for each start. A step that leads down is taken back in the next round."""
         points, every = self.points, np.arange(len(self.points))
         best_points, best = points, np.full(len(points), -np.inf)
-        for size in _ON_CREASES if view.is_creased else sizes:
+        is_halving = view.is_creased and (len(sizes) > 1 or not view.creases)
+        for size in _ON_CREASES if is_halving else sizes:
             stencils = view.settled(points[:, None] + size * _STENCIL @ self.tangents)
             values = signed(function(stencils.reshape(-1, 3)).reshape(-1, 9))
             top = values.argmax(axis=1)
@@ -96,7 +97,7 @@ class Starts:
             points = np.where(
                 is_better | (values[:, 4] > best * (1 - 1e-4 * np.sign(best)))[:, None], moved, best_points
             )
-        return best_points if view.is_creased else points
+        return best_points if is_halving else points
 
 
 def stencils_of(centres: Indices, columns: int) -> Indices:
@@ -152,7 +153,7 @@ def _mesh(patch: Patch, view: View, per_lobe: float) -> tuple[Reals, Indices]:
 @lru_cache(maxsize=32)
 def _border(patch: Patch, view: View, per_lobe: float) -> list[Reals]:
     if patch.level_db < OPEN_DB:
-        return border_of(patch, view, per_lobe)
+        return border_of(patch, view, per_lobe) + creases_in(patch, view, min(per_lobe * 0.7, 25))
     return [points for points in border_of(patch, view, per_lobe) if np.abs(points[:, 2]).max() < 1e-9]
 
 
