@@ -6,11 +6,22 @@ from engine.design.array_edits import NO_GEOMETRY, tidy, with_changes, with_coun
 from engine.design.base import Convention, explain
 from engine.design.bench import Band, Hardware, Tolerance, Word
 from engine.design.edits import as_excitations, with_excitations, with_shape
-from engine.design.layout_edits import with_layout, with_points
+from engine.design.element_edits import Sheet, subarray_lists, with_grouped, with_switched
+from engine.design.layout_edits import layout_losses, with_layout, with_points
 from engine.design.layouts import MAX_POINTS, closest_pair
 from engine.design.method import METHODS, Method
 from engine.design.model import MAX_MARKERS, MAX_PINS, Design, SavedPin
+from engine.design.new_regions import NEW_REGIONS, with_region
 from engine.design.ports import Port, are_plain, numbered
-from engine.design.regions import Bearing, SkyNull
+from engine.design.regions import WAYS, Bearing, SkyNull, SkyRow
+from engine.design.sky_edits import SPAN_RANGES, carried, moved_row, pointed, way_of, with_row, with_way
 from engine.design.source import Role, Source
-from engine.design.target import CURVE_SHAPES, DIFFERENCE_SHAPES, LEVELLED_SHAPES, MaskSegment, Null, limit_ends
+from engine.design.target import (
+    CURVE_SHAPES,
+    DIFFERENCE_SHAPES,
+    LEVELLED_SHAPES,
+    LINE_SHAPES,
+    MaskSegment,
+    Null,
+    limit_ends,
+)  # fmt: skip

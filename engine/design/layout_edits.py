@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.common import Reals
+from engine.common import InputError, Reals
 from engine.design.array import SKY_LAYOUTS, Array
 from engine.design.array_edits import NO_GEOMETRY, tidy, with_changes
 from engine.design.model import Design
@@ -90,3 +90,22 @@ def with_layout(design: Design, layout: str) -> Design:
         "array.spacing": array.grid.dx if array.grid else tidy(0.5 / array.wavelengths_per_unit),
     }
     return with_layout(with_changes(design, changes | line), layout)
+
+
+def layout_losses(design: Design, layout: str) -> list[str]:
+    """What the user has made or imported that `with_layout` would drop, in words."""
+    try:
+        after = with_layout(design, layout)
+    except InputError:
+        return []
+    names = {
+        "target.mask": "mask", "target.nulls": "nulls", "array.failed": "switched-off elements", "array.ports": "ports",
+        "array.embedded_patterns": "embedded patterns", "array.coupling": "coupling", "measurement": "measured cut",
+        "sweep": "sweep", "method.sectors": "integration sectors", "method.constraints": "constraints",
+    }  # fmt: skip
+    losses = [name for key, name in names.items() if design.get(key) and not after.get(key)]
+    is_replaced = layout != "points" and not (design.array.is_line and after.array.is_line)
+    losses += ["subarrays"] * (
+        design.array.channel_count < design.array.size and after.array.channel_count == after.array.size
+    )
+    return ["positions"] * (is_replaced and design.array.layout in ("points", "positions")) + losses

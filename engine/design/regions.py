@@ -1,10 +1,11 @@
 """Directions and regions of a planar or conformal array's target, kept in the way in which they were written."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, ValidationError, model_validator
 
 from engine.common import (
     ZENITH,
@@ -25,7 +26,7 @@ from engine.common import (
     theta_phi_of,
     unit,
 )
-from engine.design.base import HIDDEN_TAGS, Flag, Level, Number, Section, one_message
+from engine.design.base import HIDDEN_TAGS, Flag, Level, Number, Section, explain, one_message
 
 Cosine = Annotated[Number, Field(ge=-1, le=1)]
 Turn = Annotated[Number, Field(ge=-360, le=360)]
@@ -51,6 +52,16 @@ class Bearing(Section):
         if self.way == "uv" and np.hypot(*self.pair) > 1 + 1e-12:
             raise InputError("no direction has u = {:g} and v = {:g}: they lie beyond the horizon".format(*self.pair))
         return self
+
+    @classmethod
+    def typed(cls, way: str, pair: Sequence[float]) -> Self:
+        try:
+            return cls(**dict(zip(WAYS[way], pair, strict=True)))
+        except ValidationError as error:
+            raise explain(error) from None
+
+    def written(self, way: str) -> Self:
+        return self if way == self.way else self.of(self.vector, way, 6)
 
     @classmethod
     def of(cls, point: ArrayLike, way: str = "az_el", digits: int = 9) -> Self:

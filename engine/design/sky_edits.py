@@ -12,10 +12,10 @@ from engine.design.regions import Bearing, SkyRow
 from engine.design.sky_checks import LINE_KEYS, SKY_KEYS
 from engine.design.target import LINE_SHAPES
 
-_NEW_NULL_DB = -60.0
+SPAN_RANGES = {"el_deg": (-90, 90), "theta_deg": (0, 180)}
 
 
-def _carried(bearing: Bearing, start: Reals, stop: Reals, is_flat: bool, digits: int) -> Bearing:
+def carried(bearing: Bearing, start: Reals, stop: Reals, is_flat: bool, digits: int) -> Bearing:
     """Moved as `start` moves to `stop`: in u and v before a flat array, and else by turning."""
     if not is_flat:
         return Bearing.of(frame_at(start) @ bearing.vector @ frame_at(stop), bearing.way, digits)
@@ -27,13 +27,12 @@ def moved_row(row: SkyRow, start: ArrayLike, stop: ArrayLike, is_flat: bool, dig
     """The keys of a row, moved as one direction moves to another. One that is centred on the beam stays so."""
     start, stop, keys = np.asarray(start), np.asarray(stop), dict(row)
     if row.at:
-        keys["at"] = _carried(row.at, start, stop, is_flat, digits)
+        keys["at"] = carried(row.at, start, stop, is_flat, digits)
     if row.polygon:
-        keys["polygon"] = [_carried(corner, start, stop, True, digits) for corner in row.polygon]
+        keys["polygon"] = [carried(corner, start, stop, True, digits) for corner in row.polygon]
     angles = theta_phi_of if row.kind == "polar box" else az_el_of
-    ranges = {"el_deg": (-90, 90), "theta_deg": (0, 180)}
     for key, before, after in zip(row.span_keys, angles(start), angles(stop), strict=False):
-        (low, high), (least, most) = keys[key], ranges.get(key, (-360, 360))
+        (low, high), (least, most) = keys[key], SPAN_RANGES.get(key, (-360, 360))
         shift = min(max(round(float((after - before + 180) % 360 - 180), digits), least - low), most - high)
         keys[key] = round(low + shift, 9), round(high + shift, 9)
     return keys
@@ -81,20 +80,30 @@ def target_changes(design: Design) -> dict[str, Any]:
     return cleared | (_sky_target if design.array.is_line else _line_target)(design)
 
 
-def new_region(design: Design, kind: str, point: Reals, is_null: bool) -> dict[str, Any]:
-    """The keys of a null, or of a mask ceiling, about half a lobe in size."""
-    half = round(float(np.clip(25 / max(np.ptp(design.array.wavelengths(), axis=0).max(), 1), 0.5, 6)), 1)
-    at = Bearing.of(point, design.target.look.way if design.target.look else "az_el", 1)
-    if kind == "point":
-        return {"at": at}
-    az, el = (round(float(angle), 1) for angle in az_el_of(point))
-    corners = point[:2] + np.radians(half) * 1.5 * np.array([[-1, -0.7], [1, -0.7], [0.7, 0.9], [-0.7, 0.9]])
-    shapes: dict[str, dict[str, Any]] = {
-        "cone": {"at": at, "radius_deg": half},
-        "box": {
-            "az_deg": (tidy(az - 2 * half), tidy(az + 2 * half)),
-            "el_deg": (max(tidy(el - half), -90.0), min(tidy(el + half), 90.0)),
-        },
-        "polygon": {"polygon": [Bearing.of(from_uv(*each / max(np.hypot(*each), 1)), "uv", 1) for each in corners]},
-    }
-    return shapes[kind] | ({"level_db": _NEW_NULL_DB} if is_null else {"max_db": -30.0})
+def way_of(design: Design) -> str:
+    return design.target.look.way if design.target.look else "az_el"
+
+
+def with_way(design: Design, way: str) -> Design:
+    """The same target with its directions written in another way. Boxes keep theirs, which is their shape."""
+
+    def rewritten(row: SkyRow) -> dict[str, Any]:
+        corners = row.polygon and [corner.written(way) for corner in row.polygon]
+        return dict(row) | {"at": row.at and row.at.written(way), "polygon": corners}
+
+    target = design.target
+    return design.edited(
+        {
+            "target.look": (target.look or Bearing.of(design.look)).written(way),
+            "target.second_look": target.second_look and target.second_look.written(way),
+            "target.nulls": list(map(rewritten, target.nulls)),
+            "target.mask": list(map(rewritten, target.mask)),
+        }
+    )
+
+
+def with_row(design: Design, key: str, row: int, changes: dict[str, Any]) -> Design:
+    """`key` is that of the nulls or of the mask."""
+    rows = list(design.get(key))
+    rows[row] = dict(rows[row]) | changes
+    return design.edited({key: rows})

@@ -1,6 +1,6 @@
 """The immutable answers to a design, and their figures in words."""
 
-from engine.results.beams import Beam, BeamTable, beam_of, look_columns, look_words
+from engine.results.beams import Beam, BeamTable, beam_of, look_columns, look_of, look_words
 from engine.results.result import DesignData, Result
 from engine.results.wording import (
     METRIC_LABELS,

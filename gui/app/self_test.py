@@ -2,6 +2,7 @@
 
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -24,11 +25,13 @@ def _pause(milliseconds: int) -> None:
 
 
 def _curve_pixels(window: MainWindow) -> int:
-    """How many pixels of the Cartesian plot change when its curves are hidden."""
-    plot, pictures = window.patterns.cartesian, []
-    for curves in ([], plot.curves):
+    """How many pixels of the Cartesian plot, or of a map's cut, change when its curves are hidden."""
+    plot, cut, pictures = window.patterns.cartesian, window.sky.cartesian, []
+    for curves, scene in (([], replace(cut.shown, curves=[])), (plot.curves, cut.shown)):
         plot.curves = curves
-        image = plot.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
+        cut.display(scene)
+        image = (plot if window.document.design.array.is_line else cut).grab().toImage()
+        image.convertTo(QImage.Format.Format_RGB32)
         pictures.append(np.array(image.constBits()).view(np.uint32))
     return int(np.sum(pictures[0] != pictures[1]))
 

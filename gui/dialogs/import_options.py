@@ -26,7 +26,16 @@ _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "broadside": ("Broadside", {name: name for name in DIRECTIONS}),
     "polarisation": (
         "Polarisation",
-        {"in-plane": "In the cut's plane", "normal": "Normal to the cut", "rhcp": "RHCP", "lhcp": "LHCP"},
+        {
+            "in-plane": "In the cut's plane",
+            "normal": "Normal to the cut",
+            "rhcp": "RHCP",
+            "lhcp": "LHCP",
+            "x": "Along x (Ludwig 3)",
+            "y": "Along y (Ludwig 3)",
+            "theta": "θ component",
+            "phi": "φ component",
+        },
     ),
     "plane": ("Cut", {"horizontal": "Horizontal", "vertical": "Vertical"}),
     "phase_origin": ("Phase origin", {"common": "Common to all", "element": "Each element's own"}),

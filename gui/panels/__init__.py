@@ -12,6 +12,8 @@ from gui.panels.measured import MeasuredPanel
 from gui.panels.method import MethodPanel
 from gui.panels.patterns import PatternsPanel
 from gui.panels.real_array import RealArrayPanel
+from gui.panels.sky_patterns import SkyPanel
+from gui.panels.sky_target import SkyTargetPanel
 from gui.panels.status import StatusPanel
 from gui.panels.target import TargetPanel
 from gui.panels.tolerance import TolerancePanel

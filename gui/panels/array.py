@@ -4,10 +4,11 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from engine import Design
-from engine.design import tidy, with_changes, with_layout, with_unit
+from engine.design import layout_losses, tidy, with_changes, with_layout, with_unit
 from engine.files import Table, positions_from, with_positions
 from gui.dialogs import Button, ask
 from gui.look import ErrorLabel
+from gui.panels.layouts import LAYOUT_FIELDS, POINTS, RINGS
 from gui.state import Document
 from gui.widgets import (
     Choice,
@@ -17,6 +18,7 @@ from gui.widgets import (
     Records,
     RecordTable,
     TabButtons,
+    Typed,
     element_list,
     frequency,
     heading,
@@ -24,12 +26,15 @@ from gui.widgets import (
     length,
     length_unit,
     parse_length,
+    parse_subarrays,
     parse_whole,
+    show_subarrays,
     stack,
     whole,
 )
 
 _LAYOUTS = {"spacing": "Uniform", "segments": "Segments", "positions": "Positions"}
+_LAYOUTS |= {"grid": "Grid", "rings": "Rings", "cylinder": "Cylinder", "points": "Points"}
 
 
 def _is_uniform(design: Design) -> bool:
@@ -53,7 +58,13 @@ def _with_spacing(design: Design, value: float | Length) -> Design:
     return with_changes(design, {"array.spacing": value})
 
 
+def _subarrays(design: Design) -> tuple:
+    size = design.array.subarray_size
+    return size[: 2 - design.array.is_line] if size else design.array.subarrays
+
+
 _FIELDS = (
+    *LAYOUT_FIELDS,
     whole(key="array.count", label="Elements", shown=_is_uniform),
     length(
         key="array.spacing",
@@ -82,6 +93,18 @@ _FIELDS = (
         tip="The CST and FEKO exports put the elements along this axis.",
     ),
     element_list(key="array.failed", label="Switched off", blank="none", tip="Failed elements, such as 3, 7."),
+    Typed(
+        key="array.subarrays",
+        label="Subarrays",
+        step=0,
+        blank="none",
+        parse=parse_subarrays,
+        show=show_subarrays,
+        read=_subarrays,
+        write=lambda design, keys: with_changes(design, keys or parse_subarrays("")),
+        tip="Elements that share one channel: a size, such as 4 on a line "
+        "or 1 × 8 in columns and rows, or lists such as 1-4; 5-8.",
+    ),
 )
 _SEGMENTS = Records(
     "array.segments",
@@ -105,10 +128,12 @@ class ArrayPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.tabs, self._error = TabButtons(_LAYOUTS, 3), ErrorLabel()
+        self.tabs, self._error = TabButtons(_LAYOUTS, (3, 4)), ErrorLabel()
         self.tables = {
             "segments": RecordTable(document, _SEGMENTS, 4, fits_rows=True),
             "positions": RecordTable(document, _POSITIONS, 6),
+            "rings": RecordTable(document, RINGS, 5, fits_rows=True),
+            "points": RecordTable(document, POINTS, 5),
         }
         stack(self, heading("Array"), self.tabs, self._error, *self.tables.values(), Form(document, _FIELDS))
         self.tabs.chosen.connect(self._choose)
@@ -126,9 +151,14 @@ class ArrayPanel(QWidget):
         )
         return ask(self, "Make the array uniform", question, Button.Cancel, Button.Ok) == Button.Ok
 
+    def _may_replace(self, layout: str) -> bool:
+        losses = layout_losses(self._document.design, layout)
+        question = f"This makes a new array, without the present {', '.join(losses)}. Undo brings them back."
+        return not losses or ask(self, "Change the layout", question, Button.Cancel, Button.Ok) == Button.Ok
+
     def _choose(self, layout: str) -> None:
-        error = None
-        if layout != "spacing" or self._may_flatten():
+        error, is_flattening = None, layout == "spacing" and self._document.design.array.is_line
+        if self._may_flatten() if is_flattening else self._may_replace(layout):
             error = self._document.apply("Change the layout", lambda design: with_layout(design, layout))
         self._refresh()
         self._error.report(error.reason if error else "")

@@ -6,14 +6,11 @@ from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from engine.common import Chart, Series
-from gui.look import Label, Theme
+from gui.look import VIRIDIS, Label, Theme
 from gui.panels.result_view import ResultView
 from gui.plots import ChartPlot, ColourBar, ThemedPlot, natural_floor
 from gui.state import Session
 from gui.widgets import row_of, stack
-
-# Viridis, which rises steadily in brightness and so survives a print in grey.
-_COLOURS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 
 
 class BandPanel(ResultView):
@@ -22,10 +19,10 @@ class BandPanel(ResultView):
         self.caption, self.map = Label(tone="muted"), ThemedPlot(theme, "Band map", has_grid=False)
         self.squint, self.null = ChartPlot(theme, "Squint"), ChartPlot(theme, "Null depth")
         self.image = pg.ImageItem(axisOrder="row-major")
-        self.image.setColorMap(pg.ColorMap(None, list(_COLOURS)))
+        self.image.setColorMap(pg.ColorMap(None, list(VIRIDIS)))
         self.map.addItem(self.image)
         self.map.label_axes(left="GHz", bottom="Angle (°)")
-        self.colour_bar, self._parts, mapped = ColourBar(theme, _COLOURS), QSplitter(), QWidget()
+        self.colour_bar, self._parts, mapped = ColourBar(theme, VIRIDIS), QSplitter(), QWidget()
         mapped.setLayout(row := row_of(self.map, self.colour_bar, stretch=False))
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(0)
@@ -43,10 +40,15 @@ class BandPanel(ResultView):
             self.caption.setText("Waiting for the result…" if is_on else "Switch on Bandwidth, on the Real array tab.")
             return
         design, floor, gigahertz = result.design, natural_floor(result.design), np.array(band.frequencies_hz) / 1e9
-        low, high = sorted(map(design.convert, result.problem.model.span))
+        is_line = design.array.is_line
+        low, high = (
+            sorted(map(design.convert, result.problem.model.span)) if is_line else result.problem.cut_angles[[0, -1]]
+        )
         half_row = (gigahertz[1] - gigahertz[0]) / 2
         area = QRectF(low, gigahertz[0] - half_row, high - low, np.ptp(gigahertz) + 2 * half_row)
-        self.image.setImage(band.map_db[:, :: -1 if design.angles == "broadside" else 1], levels=(floor, 0), rect=area)
+        self.image.setImage(
+            band.map_db[:, :: -1 if is_line and design.angles == "broadside" else 1], levels=(floor, 0), rect=area
+        )
         self.colour_bar.display(floor)
         self.map.box.setRange(area, padding=0)
         role = "built" if result.bench else "result"
@@ -63,5 +65,6 @@ class BandPanel(ResultView):
                 (depths.min() - 1, depths.max() + 1),
             )
         steering = "true time delay" if design.get("band.steering") == "delay" else "phase shifters"
+        along = " The map is of the cut through the beam; squint is away from +z." * (not is_line)
         held = "".join(f" {words}" for words in result.assumptions if words.startswith("Across the band"))
-        self.caption.setText(f"{'As built' if result.bench else 'Ideal'}, with {steering}.{held}")
+        self.caption.setText(f"{'As built' if result.bench else 'Ideal'}, with {steering}.{along}{held}")

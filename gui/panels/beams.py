@@ -1,5 +1,6 @@
 """The beam table: solve it, browse it, find its worst beam and export it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -15,8 +16,9 @@ from engine.design import steered
 from engine.files import build_model
 from engine.intent import Limits
 from engine.jobs import solve_beams
-from engine.results import Beam, beam_headers, beam_rows
+from engine.results import Beam, beam_headers, beam_rows, look_words
 from gui.look import Label, Theme, tooltip
+from gui.panels.sky_fields import span_fields
 from gui.state import Job, Kind, Session, describe
 from gui.widgets import Form, Role, TableView, Typed, button, row_of, stack
 
@@ -30,24 +32,36 @@ class BrowsedBeam:
     limits: Limits
 
 
-def _sweep_keys(design: Design) -> dict[str, float]:
+def _sweep_keys(design: Design) -> dict[str, Any]:
     """The design's sweep, or one of 30° either side of broadside."""
     middle = design.convert(90.0)
-    return dict(design.sweep) if design.sweep else {"from_deg": middle - 30, "to_deg": middle + 30, "step_deg": 5.0}
+    if design.sweep:
+        return dict(design.sweep)
+    if design.array.is_line:
+        return {"from_deg": middle - 30, "to_deg": middle + 30, "step_deg": 5.0}
+    return {"az_deg": (-30.0, 30.0), "el_deg": (-15.0, 15.0), "step_deg": 15.0}
 
 
-def _read(key: str, design: Design) -> float:
-    return _sweep_keys(design)[key]
+def _read(key: str, design: Design) -> Any:
+    return _sweep_keys(design).get(key)
 
 
-def _write(key: str, design: Design, value: float) -> Design:
+def _write(key: str, design: Design, value: Any) -> Design:
     return design.edited({"sweep": _sweep_keys(design) | {key: value}})
+
+
+def _fields() -> Iterator[Typed]:
+    for key, label in (("az_deg", "Azimuth"), ("el_deg", "Elevation")):
+        yield from span_fields(f"sweep.{key}", label, partial(_read, key), partial(_write, key))
+    for key, label in _LABELS.items():
+        shown = partial(lambda key, design: _read(key, design) is not None, key)
+        yield Typed(key=f"sweep.{key}", label=label, read=partial(_read, key), write=partial(_write, key), shown=shown)
 
 
 def _browse(design: Design, beam: Beam, progress: Progress) -> BrowsedBeam:
     weights = beam.weights if beam.built_weights is None else beam.built_weights
     problem = problem_of(steered(design, beam.look_deg), build_model(design, progress))
-    return BrowsedBeam(f"Table beam at {beam.look_deg:g}°", problem.model.pattern(weights), problem.limits)
+    return BrowsedBeam(f"Table beam at {look_words(beam.look_deg)}", problem.model.pattern(weights), problem.limits)
 
 
 class BeamsPanel(QWidget):
@@ -66,10 +80,7 @@ class BeamsPanel(QWidget):
         self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(TableView.SelectionMode.SingleSelection)
         self.table.selectionModel().selectionChanged.connect(self._browse)
-        fields = [
-            Typed(key=f"sweep.{key}", label=label, read=partial(_read, key), write=partial(_write, key))
-            for key, label in _LABELS.items()
-        ]
+        fields = list(_fields())
         self.solve = button("Solve beams", self._solve, "The mask moves with each beam; the nulls stay in place.")
         self.worst = button("Worst", self._select_worst, "Show the beam with the least margin.")
         self.export = button("Export…", lambda: self.export_requested.emit(self.beams))
@@ -130,7 +141,7 @@ class BeamsPanel(QWidget):
             warned = sum(bool(beam.warnings) for beam in beams.beams)
             skipped += f", {warned} with warnings" * bool(warned)
             self.summary.say(
-                f"{len(beams.beams)} beams, {kind}{skipped}; the worst is at {beams.worst.look_deg:g}°.", ""
+                f"{len(beams.beams)} beams, {kind}{skipped}; the worst is at {look_words(beams.worst.look_deg)}.", ""
             )
         else:
             self.summary.say("Stale: the design has changed." if self.beams else "", "warning")

@@ -1,13 +1,13 @@
 """One row of metrics for the present result and for each pinned one."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent
 
 from engine import Design, Result
 from engine.analysis import MARGIN_SLACK_DB, worst_null
-from engine.analysis.line import LineMetrics
 from engine.results import figure, metric_lines
 from gui.look import Label, Theme, tooltip
 from gui.panels.result_view import ResultView
@@ -16,10 +16,11 @@ from gui.state import Pin, Pins, Session, built_label, label_of
 from gui.widgets import Role, TableView, button, row_of, stack
 
 HEADERS = (
-    "Result", "Beam\n(°)", "Width\n(°)", "Ripple\n(dB)", "Transit.\n(°)", "Sidelobe\n(dB)", "Null\n(dB)",
+    "Result", "Beam\n(°)", "Width\n(°)", "Az\n(°)", "El\n(°)", "Width\naz (°)", "Width\nel (°)",
+    "Ripple\n(dB)", "Transit.\n(°)", "Sidelobe\n(dB)", "Null\n(dB)",
     "Margin\n(dB)", "Direct.\n(dBi)", "Gain\n(dBi)", "Beam\neff. (%)", "Taper\neff. (%)", "Range\n(dB)", "Fit\nerror",
 )  # fmt: skip
-_MARGIN = HEADERS[7]
+_MARGIN = "Margin\n(dB)"
 
 
 @dataclass(frozen=True)
@@ -35,21 +36,23 @@ def _percent(share: float | None) -> float | None:
     return None if share is None else 100 * share
 
 
-def _row(
-    label: str, result: Result, metrics: LineMetrics, shown_in: Design, colour: str, pin: Pin | None = None
-) -> _Row:
+def _row(label: str, result: Result, metrics: Any, shown_in: Design, colour: str, pin: Pin | None = None) -> _Row:
+    """A figure that the result's geometry does not have is a dash."""
+    own = vars(metrics) | (dict.fromkeys(("peak_deg", "peak_az_deg", "peak_el_deg")) if result.design.is_shaped else {})
+    peak = own.get("peak_deg")
     cells = [
         label,
-        figure(None if result.design.is_shaped else shown_in.convert(result.design.convert(metrics.peak_deg)), ".2f"),
-        figure(metrics.hpbw_deg, ".3f"),
+        figure(None if peak is None else shown_in.convert(result.design.convert(peak)), ".2f"),
+        figure(own.get("hpbw_deg"), ".3f"),
+        *(figure(own.get(name), ".2f") for name in ("peak_az_deg", "peak_el_deg", "hpbw_az_deg", "hpbw_el_deg")),
         figure(metrics.ripple_db, ".2f"),
-        figure(metrics.transition_deg, ".2f"),
+        figure(own.get("transition_deg"), ".2f"),
         figure(metrics.shape_sidelobe_db, ".2f"),
         figure(worst_null(metrics.null_levels_db), ".1f"),
         figure(metrics.margin_db, "+.2f"),
         figure(metrics.directivity_dbi, ".2f"),
         figure(metrics.realised_gain_dbi, ".2f"),
-        figure(_percent(metrics.shape_beam_efficiency), ".2f"),
+        figure(_percent(getattr(metrics, "shape_beam_efficiency", None)), ".2f"),
         figure(_percent(metrics.taper_efficiency), ".2f"),
         figure(metrics.dynamic_range_db, ".1f"),
         figure(metrics.fit_error, ".3f"),
@@ -82,7 +85,7 @@ class ComparePanel(ResultView):
         self.table = TableView("Comparison")
         self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
         self.table.cells.text_columns = (0,)
-        self.table.cells.fill_rows(HEADERS, [])
+        self.table.cells.fill_rows(HEADERS[:1], [])
         self.table.fit_columns(18)
         self._footnote = Label("† for an earlier array or target", "warning", wrap=False)
         buttons = row_of(
@@ -118,7 +121,11 @@ class ComparePanel(ResultView):
         self._footnote.setVisible(any(row.cells[0].startswith("†") for row in self._rows))
         # A column in which no row has a figure gives up its room.
         full = [row.cells for row in self._rows if len(row.cells) == len(HEADERS)]
-        shown = [at for at in range(len(HEADERS)) if not full or any(cells[at] != "—" for cells in full)]
+        shown = [
+            at
+            for at in range(len(HEADERS))
+            if not at or (not full and at == 1) or any(cells[at] != "—" for cells in full)
+        ]
         headers = [HEADERS[at] for at in shown]
         rows = [[row.cells[at] for at in shown] if len(row.cells) > 2 else row.cells for row in self._rows]
         model.extras = {}

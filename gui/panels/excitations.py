@@ -24,6 +24,7 @@ COLUMNS = {
     "tag": ("Tag", "d"),
     "segment": ("Segment", "d"),
     "port": ("Port", "d"),
+    "subarray": ("Subarray", "d"),
     "channel": ("Channel", "d"),
     "attenuator_code": ("Atten.\ncode", "d"),
     "phase_code": ("Phase\ncode", "d"),

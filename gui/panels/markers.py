@@ -67,7 +67,7 @@ class MarkersPanel(ResultView):
             self.angle.display(None)
 
     def add_peak(self) -> None:
-        if result := self.session.result:
+        if (result := self.session.result) and result.design.array.is_line:
             pattern, marked = result.real_pattern, np.array(self._markers.angles)
             peaks = pattern.peaks[np.argsort(-pattern.peak_db.round(6), kind="stable")]
             width = np.degrees(0.2 / max(pattern.model.aperture, 1))

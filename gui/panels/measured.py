@@ -6,16 +6,19 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from engine import Result
+from engine import Design, Result
 from engine.analysis.line import ChannelErrors, calibration_csv, estimate_errors
-from engine.common import Progress, to_db
+from engine.common import ZENITH, Progress, to_db
+from engine.design import Bearing
 from engine.files import with_hardware, write_atomically
 from engine.results import figure, null_name
 from gui.dialogs import Button, DesignFiles, ask
 from gui.look import Label
 from gui.panels.result_view import ResultView
+from gui.panels.sky_fields import bearing_fields
+from gui.plots import CutChoice
 from gui.state import Job, Kind, Session, describe
-from gui.widgets import Form, Importer, SourceRow, TableView, Typed, button, row_of, stack
+from gui.widgets import Form, Importer, SourceRow, TableView, Typed, button, row_of, scrolling, stack
 
 _FIELDS = [
     Typed(
@@ -30,6 +33,28 @@ _FIELDS = [
 ]
 
 
+def _through(design: Design) -> Bearing | None:
+    return (
+        (design.measurement.through or Bearing.of(ZENITH)) if design.measurement and not design.array.is_line else None
+    )
+
+
+_FIELDS += [
+    *bearing_fields(
+        "measurement.through",
+        "Through",
+        _through,
+        lambda design, bearing: design.edited({"measurement.through": bearing}),
+    ),
+    Typed(
+        key="measurement.heading_deg",
+        label="Turned by (°)",
+        shown=lambda design: _through(design) is not None,
+        tip="0° is along azimuth, and 90° along elevation.",
+    ),
+]
+
+
 def _estimate(result: Result, progress: Progress) -> ChannelErrors:
     assert result.measured is not None
     offset = result.design.get("measurement.angle_offset_deg") or 0.0
@@ -38,14 +63,16 @@ def _estimate(result: Result, progress: Progress) -> ChannelErrors:
 
 
 def _rows(result: Result) -> list[list[str]]:
-    measured, metrics = result.measured, result.real_metrics
+    measured = result.measured
     assert measured is not None
-    pairs = [
-        ("Beam direction (°)", metrics.peak_deg, measured.peak_deg),
-        ("Peak sidelobe (dB)", metrics.shape_sidelobe_db, measured.sidelobe_db),
+    names = [
+        "Beam direction (°)",
+        "Peak sidelobe (dB)",
+        *(f"{null_name(null)} (dB)" for null in result.design.target.nulls),
     ]
-    names = [f"{null_name(null)} (dB)" for null in result.design.target.nulls]
-    pairs += zip(names, metrics.null_levels_db, measured.null_levels_db, strict=True)
+    pairs = zip(
+        names, measured.predicted, (measured.peak_deg, measured.sidelobe_db, *measured.null_levels_db), strict=True
+    )
     return [
         [
             name,
@@ -58,15 +85,17 @@ def _rows(result: Result) -> list[list[str]]:
 
 
 class MeasuredPanel(ResultView):
-    def __init__(self, session: Session, files: DesignFiles, importer: Importer) -> None:
+    def __init__(self, session: Session, files: DesignFiles, importer: Importer, cut: CutChoice) -> None:
         super().__init__(session)
-        self._files, document = files, session.document
+        self._files, self._cut, document = files, cut, session.document
         self.table, self.caption = TableView("Measured against predicted"), Label(tone="muted")
         self.table.cells.text_columns = (0,)
         self.estimate = button("Estimate channel errors…", self._estimate, "Needs a cut with phase.")
+        self.lay = button("Lay it on the map's cut", self._lay, "Say that it was measured along the line on the map.")
         source = SourceRow(document, importer, "measurement.cut", "Cut", {"measurement": None})
-        controls = stack(QWidget(), source, Form(document, _FIELDS), row_of(self.estimate))
-        controls.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 32)
+        controls = stack(QWidget(), source, Form(document, _FIELDS), row_of(self.estimate, self.lay))
+        controls = scrolling(controls)
+        controls.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 36)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(6, 4, 4, 4)
         layout.addWidget(controls)
@@ -75,7 +104,10 @@ class MeasuredPanel(ResultView):
     def refresh(self) -> None:
         result = self.session.final_result
         measured = result.measured if result else None
-        self.estimate.setEnabled(measured is not None)
+        is_line = self.session.document.design.array.is_line
+        for action, is_shown in ((self.estimate, is_line), (self.lay, not is_line)):
+            action.setEnabled(measured is not None)
+            action.setVisible(is_shown)
         headers = ("", "As built" if result and result.bench else "Predicted", "Measured", "Difference")
         self.table.cells.fill_rows(headers, _rows(result) if result and measured else [])
         self.table.fit_columns(22)
@@ -88,6 +120,14 @@ class MeasuredPanel(ResultView):
             self.caption.say(words, "muted")
         else:
             self.caption.say("Import a measured cut to lay it over the pattern.", "muted")
+
+    def _lay(self) -> None:
+        circle = self._cut.circle
+        changes = {
+            "measurement.through": Bearing.of(circle.through, digits=6),
+            "measurement.heading_deg": circle.heading_deg,
+        }
+        self.session.document.edit("Lay the measured cut", changes)
 
     def _estimate(self) -> None:
         if result := self.session.final_result:

@@ -36,7 +36,8 @@ class MethodPanel(QWidget):
         self._pins, self._theme = pins, theme
         self._charts: tuple[Chart, ...] = ()
         self._method = ""
-        self.tabs = TabButtons({name: entry.label for name, entry in METHODS.items()}, 4)
+        self._tables: dict[str, QTabWidget] = {}
+        self.tabs = TabButtons({name: entry.label for name, entry in METHODS.items()}, [4] * len(METHODS))
         self.pages = {name: self._page(name) for name in METHODS}
         self._error, self.details = ErrorLabel(), Label(tone="muted")
         self.chart_choice, self.plot = ChoiceEditor({}), ChartPlot(theme, "Method plot")
@@ -71,7 +72,7 @@ class MethodPanel(QWidget):
     def _page(self, name: str) -> QWidget:
         parts: list[QWidget] = [Label(METHODS[name].advice), Form(self._document, FIELDS[name])]
         if name in TABLES:
-            tables = QTabWidget(documentMode=True, tabBarAutoHide=True)
+            self._tables[name] = tables = QTabWidget(documentMode=True, tabBarAutoHide=True)
             for records in TABLES[name]:
                 tables.addTab(
                     RecordTable(self._document, records, 3 if records.adders else 6, bool(records.adders)), records.name
@@ -96,6 +97,7 @@ class MethodPanel(QWidget):
         self.tabs.display(design.method.name)
         self._error.report("")
         self._draw.setVisible(design.array.size > _AUTOMATIC_ELEMENTS)
+        self._tables["qp"].setVisible(design.array.is_line)
         self.details.setEnabled(False)
         self.plot.getPlotItem().setOpacity(0.35 * bool(self._charts))
         if design.method.name != self._method:

@@ -5,12 +5,14 @@ from PySide6.QtWidgets import QWidget
 from engine import Design, Result
 from engine.design import with_count
 from engine.intent.line import with_main_lobe, with_mask
+from engine.intent.sphere import with_default_rows
 from gui.state import Session
 from gui.widgets import button, stack
 
 
 def _masked(result: Result) -> Design:
-    return with_mask(result.design, result.problem.own_limits, result.problem.limits)
+    adopted = with_mask if result.design.array.is_line else with_default_rows
+    return adopted(result.design, result.problem.own_limits, result.problem.limits)
 
 
 class OfferButtons(QWidget):
@@ -32,7 +34,7 @@ class OfferButtons(QWidget):
         result, design = self._session.final_result, self._session.document.design
         details = result.details if result else {}
         lobe, count = details.get("main_lobe_needed_deg"), details.get("elements_needed")
-        can_adopt = design.method.name == "optimal" and not design.target.mask
+        can_adopt = design.method.name == "optimal" and not design.target.mask and design.array.is_line
         can_adopt |= bool(result and _masked(result) != design)
         self.adopt.setVisible(can_adopt)
         self.widen.setVisible(bool(lobe))

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSplitter
 
+from engine.antenna.line import LinePattern
 from gui.look import Theme
 from gui.panels.beams import BrowsedBeam
 from gui.plots import (
@@ -25,7 +26,7 @@ from gui.plots import (
 from gui.state import Pins, Session
 
 # Fading the curves for a solve that ends within a few frames would only flicker.
-_STALE_AFTER_MS = 150
+STALE_AFTER_MS = 150
 
 
 class PatternsPanel(QSplitter):
@@ -46,7 +47,7 @@ class PatternsPanel(QSplitter):
             plot.pointed.connect(self._point)
         self.setCollapsible(0, False)
         self.setSizes([720, 280])
-        self._fade = QTimer(self, singleShot=True, interval=_STALE_AFTER_MS)
+        self._fade = QTimer(self, singleShot=True, interval=STALE_AFTER_MS)
         self._fade.timeout.connect(self._mark_staleness)
         session.changed.connect(self._watch_staleness)
         document = session.document
@@ -70,6 +71,9 @@ class PatternsPanel(QSplitter):
         self.cartesian.show_u(self._view.is_in_u)
         self.redraw()
 
+    def reset_zoom(self) -> None:
+        self.cartesian.reset_zoom()
+
     def show_beam(self, beam: BrowsedBeam | None) -> None:
         if beam or self._beam:
             self._beam = beam
@@ -77,13 +81,15 @@ class PatternsPanel(QSplitter):
 
     def redraw(self) -> None:
         document = self._session.document
+        if not document.design.array.is_line:
+            return
         # The scale must not move under the pointer.
         if not document.is_dragging:
             self._floor = self._chosen_floor or natural_floor(document.design)
         result, view = self._session.result, replace(self._view, floor_db=self._floor)
         scene = scene_of(result, self._pins.items, self._theme.colours, view)
         scene.markers = marked(result, document.markers.angles, self._floor)
-        if beam := self._beam:
+        if (beam := self._beam) and isinstance(beam.pattern, LinePattern):
             scene.implied_mask = [(line, False) for line in beam.limits.mask]
             scene.implied_mask += [(line, True) for line in beam.limits.floors]
             scene.traces.append(Trace.of(beam.label, beam.pattern, self._theme.colours.good, is_bold=True))
@@ -132,7 +138,7 @@ class PatternsPanel(QSplitter):
 
     def _read_out(self) -> None:
         design, result, angle = self._session.document.design, self._session.result, self.cartesian.cursor_angle
-        if angle is None or result is None:
+        if angle is None or result is None or not design.array.is_line:
             self.read_out.emit("")
             return
         theta, (low, high) = design.convert(angle), result.problem.model.span

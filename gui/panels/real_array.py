@@ -62,7 +62,13 @@ _PORTS = (
     ),
 )
 _ELEMENT = (
-    Choice(key="array.element", label="Element", options=_ELEMENTS, disabled=_is_imported),
+    Choice(
+        key="array.element",
+        label="Element",
+        options=_ELEMENTS,
+        disabled=_is_imported,
+        tip="On a planar array the axis is x, and across it y.",
+    ),
     Typed(
         key="array.element_exponent",
         label="Power of the field",

@@ -1,6 +1,6 @@
 """The target designer: everything that is dragged on the plots, as fields and tables."""
 
-from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -8,73 +8,15 @@ import numpy as np
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from engine import Design, InputError
-from engine.design import CURVE_SHAPES, DIFFERENCE_SHAPES, LEVELLED_SHAPES, Null, steered, with_shape
+from engine.design import CURVE_SHAPES, DIFFERENCE_SHAPES, Null, steered
 from engine.files import Table
 from gui.look import Label
+from gui.panels.shapes import SHAPE_FIELDS, for_shapes, shape_choice
 from gui.state import Document
-from gui.widgets import (
-    Choice,
-    Column,
-    Form,
-    Records,
-    RecordTable,
-    Typed,
-    heading,
-    keyed,
-    parse_limit,
-    show_limit,
-    stack,
-    whole,
-)
-
-SHAPES = {
-    "uniform": "Uniform",
-    "chebyshev": "Dolph-Chebyshev",
-    "legendre": "Legendre",
-    "gegenbauer": "Gegenbauer",
-    "taylor": "Taylor n-bar",
-    "taylor-one-parameter": "Taylor one-parameter",
-    "triangular": "Triangular",
-    "cosine": "Cosine",
-    "hann": "Hann",
-    "hamming": "Hamming",
-    "blackman": "Blackman",
-    "blackman-harris": "Blackman-Harris",
-    "difference": "Uniform difference",
-    "bayliss": "Bayliss difference",
-    "dual": "Dual beam",
-    "asymmetric": "Unequal sidelobes",
-    "flat-top": "Flat top",
-    "cosecant": "Cosecant-squared",
-    "custom": "Your own points",
-}
-
-
-def _for(*shapes: str) -> Callable[[Design], bool]:
-    return lambda design: design.target.shape in shapes
-
-
-def _fixed_sidelobes(design: Design) -> str:
-    shape = design.target.shape
-    if design.method.name == "optimal" and design.target.has_floor:
-        return "The optimal method follows a mask that has a floor; set the level there."
-    has_level = shape in (*LEVELLED_SHAPES, "asymmetric", "flat-top", "cosecant")
-    return "" if has_level else f"The shape “{SHAPES[shape]}” sets its own sidelobes."
-
-
-def _unused_shape(design: Design) -> str:
-    target = design.target
-    if design.method.name == "manual":
-        return "Typed excitations are only compared with the shape."
-    if design.method.name != "optimal" or not target.mask:
-        return ""
-    if target.has_floor:
-        return "Optimal follows the mask's floor, not this shape."
-    return "The mask goes first; the shape and its level hold only where the mask is open."
-
+from gui.widgets import Column, Form, Records, RecordTable, Typed, heading, keyed, parse_limit, show_limit, stack
 
 _FIELDS = (
-    Choice(key="target.shape", label="Shape", options=SHAPES, write=with_shape, remark=_unused_shape),
+    shape_choice(),
     Typed(
         key="target.look_deg",
         label="Beam at (°)",
@@ -82,16 +24,13 @@ _FIELDS = (
         write=steered,
         tip="The mask moves with the beam; nulls stay where they are.",
     ),
-    Typed(key="target.second_look_deg", label="Second beam (°)", shown=_for("dual")),
-    Typed(key="target.sidelobe_db", label="Sidelobes (dB)", disabled=_fixed_sidelobes, tip="A negative level."),
-    Typed(key="target.right_sidelobe_db", label="On the right (dB)", shown=_for("asymmetric")),
-    Typed(key="target.alpha", label="α", step=0.1, shown=_for("gegenbauer"), tip="0 is Chebyshev, 0.5 is Legendre."),
-    whole(key="target.nbar", label="n-bar", shown=_for("taylor", "bayliss"), tip="How many sidelobes stay level."),
-    Typed(key="target.width_deg", label="Width (°)", shown=_for("flat-top", "cosecant")),
+    Typed(key="target.second_look_deg", label="Second beam (°)", shown=for_shapes("dual")),
+    *SHAPE_FIELDS,
+    Typed(key="target.width_deg", label="Width (°)", shown=for_shapes("flat-top", "cosecant")),
     Typed(
         key="target.elevation_deg",
         label="Above horizon (°)",
-        shown=_for("cosecant"),
+        shown=for_shapes("cosecant"),
         tip="The beam's height above the horizon. Negative puts the tail on the left.",
     ),
 )
@@ -153,6 +92,10 @@ def _paste_points(design: Design, table: Table) -> Design:
     )
 
 
+def _of_a_line(key: str, design: Design) -> tuple:
+    return design.get(key) if design.array.is_line else ()
+
+
 _NULLS = Records(
     "target.nulls",
     "Nulls",
@@ -161,6 +104,7 @@ _NULLS = Records(
     _null_from,
     adders={"Add sector": _new_sector, "Add point": lambda design: {"at_deg": _free_angle(design)}},
     tip="A row with no end angle is an exact zero.",
+    read=partial(_of_a_line, "target.nulls"),
 )
 _MASK = Records(
     "target.mask",
@@ -170,6 +114,7 @@ _MASK = Records(
     **keyed("from_deg", "to_deg", "max_db", "min_db"),
     adders={"Add ceiling": _new_ceiling, "Add floor": _new_floor},
     tip="Type a slope as “-30 to -40”. Leave a limit blank to do without it.",
+    read=partial(_of_a_line, "target.mask"),
 )
 _POINTS = Records(
     "target.points",

@@ -20,7 +20,7 @@ from gui.state import Document
 _ANGLE_LABELS = {"axis": "Angle from the array axis, θ (°)", "broadside": "Angle from broadside (°)"}
 _U_LABELS = {"axis": "u = cos θ, with θ from the array axis", "broadside": "u = sin θ, with θ from broadside"}
 _FULL_LEGEND_ENTRIES, _FULL_LEGEND_WIDTH = 5, 400
-_ANGLE_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 45)
+ANGLE_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 45)
 _U_STEPS = (0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
 _U_SHOWN = 2.25
 
@@ -82,7 +82,7 @@ class CartesianPlot(PatternPlot):
 
     def _rescale(self) -> None:
         start, stop = self.box.viewRange()[0]
-        steps = _U_STEPS if self.is_in_u else _ANGLE_STEPS
+        steps = _U_STEPS if self.is_in_u else ANGLE_STEPS
         step = next((step for step in steps if step * self.box.width() / (stop - start) >= 42), 90)
         self.getAxis("bottom").setTickSpacing(levels=[(step, 0)])
         self.redraw_curves()

@@ -1,13 +1,13 @@
 """A drawing of the array. Drag an element to move it; double-click it to switch it off or on."""
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QLineF, QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from engine import Design, InputError
-from engine.design import Port, are_plain, with_places
-from gui.look import Theme, tooltip
+from engine.design import Array, Port, are_plain, subarray_lists, with_places
+from gui.look import Theme, tint, tooltip
 from gui.state import Document
 from gui.widgets import length_unit
 
@@ -20,7 +20,7 @@ class GeometryView(QWidget):
     def __init__(self, document: Document, theme: Theme) -> None:
         super().__init__()
         self._document, self._theme = document, theme
-        self._array = document.design.array
+        self._array = document.design.array if document.design.array.is_line else Array(positions=(0.0,))
         self._hovered: int | None = None
         self._held: tuple[int, float] | None = None
         self._extent = (0.0, 1.0)
@@ -51,7 +51,7 @@ class GeometryView(QWidget):
                 reached = column + width / 2
 
     def _refresh(self) -> None:
-        if self._document.design.array != self._array:
+        if self._document.design.array.is_line and self._document.design.array != self._array:
             self._array = self._document.design.array
             if self._held is None:
                 self._fit()
@@ -82,7 +82,9 @@ class GeometryView(QWidget):
         if (index := self._hovered) is not None and index < len(places):
             return f"Element {index + 1} at {places[index]:.6g} {unit}" + (f": {ports[index].label}" if ports else "")
         words = f"{len(places)} element{'s' * (len(places) > 1)} over {places[-1] - places[0]:.6g} {unit}"
-        words += f", {off} off" * bool(off)
+        words += f" on {self._array.channel_count} channels" * (
+            self._array.channel_count < len(places)
+        ) + f", {off} off" * bool(off)
         return words + (f", marked with their {'tags' if ports[0].tag else 'ports'}" if ports else "")
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -94,6 +96,9 @@ class GeometryView(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QColor(colours.grid))
             painter.drawLine(_MARGIN // 2, 14, self.width() - _MARGIN // 2, 14)
+            painter.setPen(QPen(tint(colours.accent, 70), 2 * radius + 5, c=Qt.PenCapStyle.RoundCap))
+            for members in subarray_lists(self._array.groups()):
+                painter.drawLine(QLineF(columns[members[0] - 1], 14, columns[members[-1] - 1], 14))
             _, one_a_pixel = np.unique(columns.astype(int) // 3, return_index=True)
             for index in {*one_a_pixel.tolist(), *(number - 1 for number in failed), self._hovered or 0}:
                 is_off, size = index + 1 in failed, radius + 2 * (index == self._hovered)

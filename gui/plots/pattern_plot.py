@@ -26,7 +26,7 @@ _STALE_OPACITY = 0.35
 _ADDITIONS = {"sector": "null sector", "point": "point null", "max_db": "mask ceiling", "min_db": "mask floor"}
 _FINE_STEP = 0.1
 _MARKER_AREA = QRect(-MARKER_PIXELS // 2 - 2, -MARKER_PIXELS - 3, 2 * MARKER_PIXELS + 5, MARKER_PIXELS + 6)
-_ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
+ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 _CURSORS = {
     "start": Qt.CursorShape.SizeHorCursor,
     "stop": Qt.CursorShape.SizeHorCursor,
@@ -130,6 +130,8 @@ class PatternPlot(ThemedPlot):
             super().paintEvent(event)
 
     def _draw(self, canvas: Canvas) -> None:
+        if not self.document.design.array.is_line:
+            return
         self.draw_under(canvas)
         canvas.painter.setOpacity(self.opacity)
         for curve in self.curves:
@@ -287,9 +289,9 @@ class PatternPlot(ThemedPlot):
                 self._held = None
         elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and grip:
             self._remove(grip)
-        elif key in _ARROWS:
+        elif key in ARROWS:
             size = _FINE_STEP if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1.0
-            self._nudge(_ARROWS[key][0] * size * self.rightwards, _ARROWS[key][1])
+            self._nudge(ARROWS[key][0] * size * self.rightwards, ARROWS[key][1])
         elif key == Qt.Key.Key_Space:
             self._select_next()
         elif key == Qt.Key.Key_M:

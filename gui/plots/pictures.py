@@ -1,10 +1,12 @@
 """Plots as PNG and SVG files."""
 
 from pathlib import Path
+from typing import Any, cast
 
 from PySide6.QtCore import QBuffer, QRect, QRectF, QSize
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QWidget
 
 from engine import InputError
 from engine.files import write_atomically
@@ -13,8 +15,11 @@ from gui.plots.base import ThemedPlot
 _PNG_SCALE = 2
 
 
-def paint_plot(plot: ThemedPlot, painter: QPainter, area: QRectF) -> None:
+def paint_plot(plot: QWidget, painter: QPainter, area: QRectF) -> None:
     """Items that are cached as pixels on screen are drawn afresh, so that a vector picture stays one."""
+    if not isinstance(plot, ThemedPlot):
+        cast(Any, plot).paint_on(painter)
+        return
     cached = {item: item.cacheMode() for item in plot.scene().items() if item.cacheMode() != item.CacheMode.NoCache}
     for item in cached:
         item.setCacheMode(item.CacheMode.NoCache)
@@ -23,8 +28,8 @@ def paint_plot(plot: ThemedPlot, painter: QPainter, area: QRectF) -> None:
         item.setCacheMode(mode)
 
 
-def save_picture(plot: ThemedPlot, path: Path) -> None:
-    size: QSize = plot.viewport().size()
+def save_picture(plot: QWidget, path: Path) -> None:
+    size: QSize = plot.size()
     area, buffer = QRectF(0, 0, size.width(), size.height()), QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     if path.suffix.lower() == ".svg":

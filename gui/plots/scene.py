@@ -154,7 +154,7 @@ def marked(result: Result | None, markers: tuple[float, ...], floor_db: float) -
 def scene_of(result: Result | None, pins: list[Pin], colours: Colours, view: View) -> Scene:
     scene = Scene(view.floor_db)
     for pin in pins:
-        if pin.result:
+        if pin.result and pin.result.design.array.is_line:
             pattern, label = (
                 pin.result.real_pattern,
                 pin.label + ", as built" * bool(pin.result.bench),

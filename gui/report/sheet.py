@@ -6,16 +6,17 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QBuffer, QMarginsF
-from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter, QPicture
+from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 
 from engine import BeamTable, Design, Result, __version__
 from engine.common import Progress, silent
+from engine.design import Array
 from engine.files import Contents, write_atomically
-from engine.results import beam_headers, beam_rows, conventions, metric_lines, tolerance_lines
+from engine.results import beam_headers, beam_rows, conventions, look_of, look_words, metric_lines, tolerance_lines
 from gui.look import LIGHT
 from gui.panels import column_styles, identity_columns
 from gui.report.pages import Pages
-from gui.report.plots import PLOT_HEIGHT, PLOT_SHARES, RecordedPlots
+from gui.report.plots import PLOT_HEIGHT, RecordedPlots
 from gui.state import label_of
 from gui.widgets import length_unit, show_frequency
 
@@ -23,14 +24,25 @@ _DPI = 96
 _MARKER_STYLES = ("z.2f", "z.2f", "+z.2f", "+z.2f")
 
 
+def _geometry(array: Array, unit: str) -> str:
+    if grid := array.grid:
+        return f"on a {grid.lattice} grid of {grid.columns} × {grid.rows}, {grid.dx:g} × {grid.dy:g} {unit} apart"
+    if cylinder := array.cylinder:
+        return f"in {cylinder.columns} columns, {cylinder.step_deg:g}° apart, on a radius of {cylinder.radius:g} {unit}"
+    if array.rings:
+        return f"on rings of up to {max(ring.radius for ring in array.rings):g} {unit} radius"
+    extent = " × ".join(f"{width:g}" for width in np.ravel(np.ptp(array.places(), axis=0)) if width) or "0"
+    return f"{array.spacing:g} {unit} apart" if array.spacing else f"over {extent} {unit}"
+
+
 def _description(design: Design) -> str:
-    array, unit = design.array, length_unit(design)
-    geometry = f"{array.spacing:g} {unit} apart" if array.spacing else f"over {np.ptp(array.places()):g} {unit}"
-    parts = [f"{array.size} elements {geometry}"]
+    array = design.array
+    parts = [f"{array.size} elements {_geometry(array, length_unit(design))}"]
+    parts += [f"{array.channel_count} channels"] * (array.channel_count < array.size)
     parts += [f"at {show_frequency(array.frequency_hz)}"] if array.frequency_hz else []
     parts += [f"switched off: {', '.join(map(str, array.failed[:40]))}"] if array.failed else []
     parts += [f"{array.element} elements"] if not (array.element_pattern or array.embedded_patterns) else []
-    parts += [f"beam at {design.look_deg:g}°", f"method: {label_of(design)}"]
+    parts += [f"beam at {look_words(look_of(design))}", f"method: {label_of(design)}"]
     parts += [f"hardware: {design.hardware.name}"] if design.hardware and design.hardware.name else []
     parts += [
         f"{key.split('.')[1].replace('_', ' ')}: {Path(source.files[0]).name}"
@@ -39,9 +51,9 @@ def _description(design: Design) -> str:
     return " · ".join(parts)
 
 
-def _draw_plots(pages: Pages, plots: Sequence[QPicture]) -> None:
+def _draw_plots(pages: Pages, plots: RecordedPlots) -> None:
     area, left = pages.take(PLOT_HEIGHT), 0.0
-    for picture, share in zip(plots, PLOT_SHARES, strict=True):
+    for picture, share in zip(plots.pictures, plots.shares, strict=True):
         pages.painter.save()
         pages.painter.translate(left, area.top())
         scale = area.width() * share / picture.boundingRect().width() * picture.logicalDpiX() / _DPI
@@ -82,9 +94,13 @@ def _markers(pages: Pages, result: Result, markers: Sequence[float]) -> None:
 
 
 def _settings(pages: Pages, result: Result) -> None:
-    columns, position = Contents(result).columns(), f"position_{result.design.array.unit}"
-    styles = column_styles(result.design) | {position: (f"Position\n({length_unit(result.design)})", "z.6g")}
-    names, order = ["element", position, "amplitude", "amplitude_db", "phase_deg"], np.arange(len(result.weights))
+    columns, array, unit = Contents(result).columns(), result.design.array, length_unit(result.design)
+    places = {
+        f"{name}_{array.unit}": (f"{name.replace('position', 'Position')}\n({unit})", "z.6g")
+        for name in (["position"] if array.is_line else "xyz")
+    }
+    styles, order = column_styles(result.design) | places, np.arange(len(result.weights))
+    names = ["element", *["subarray"] * ("subarray" in columns), *places, "amplitude", "amplitude_db", "phase_deg"]
     if result.bench:
         names = [
             "channel",
@@ -94,9 +110,9 @@ def _settings(pages: Pages, result: Result) -> None:
             *(name for name in ("attenuator_word", "phase_word") if name in columns),
             "built_amplitude_db",
             "built_phase_deg",
-            *names[3:],
+            *names[-2:],
         ]
-        order = np.argsort(result.bench.channels)
+        order = np.argsort(result.bench.channels, kind="stable")
     after = names.index("element") + 1
     names[after:after] = identity_columns(columns)
     pages.heading("Settings, by channel" if result.bench else "Ideal excitations", min(len(order) + 2, 36))
@@ -139,7 +155,7 @@ def save_lab_sheet(
         pages.text(_description(design), colour=LIGHT.muted)
         for paragraph in design.notes.strip().splitlines():
             pages.text(paragraph)
-        _draw_plots(pages, plots.pictures)
+        _draw_plots(pages, plots)
         _metrics(pages, result)
         if plots.markers:
             _markers(pages, result, plots.markers)

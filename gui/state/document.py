@@ -80,7 +80,9 @@ class Document(QObject):
     @property
     def whole(self) -> Design:
         """The design as it is saved."""
-        return self.design.edited({"pins": self.pins, "markers_theta_deg": self.markers.angles})
+        return self.design.edited(
+            {"pins": self.pins, "markers_theta_deg": self.markers.angles * self.design.array.is_line}
+        )
 
     @property
     def has_changed_on_disk(self) -> bool:

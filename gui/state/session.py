@@ -74,6 +74,8 @@ class Session(QObject):
         self.error = self._awaiting = None
         self.worker.is_following_drag = self.document.is_dragging
         self.worker.drop(Kind.REFINE, Kind.VIEW, Kind.COMPARE, Kind.SWEEP, Kind.ADVISE, Kind.STUDY)
+        if self.result and self.result.design.array.is_line != self.document.design.array.is_line:
+            self._forget()
         design, last = self.document.design, self.result
         is_near = (
             last
@@ -94,7 +96,7 @@ class Session(QObject):
         self._frame_started = time.thread_time()
 
     def _forget(self) -> None:
-        """Another file's result is not even a stale one."""
+        """Another file's result, or a line's for a plane, is not even a stale one."""
         self.worker.drop(Kind.SOLVE)
         self.result = None
         self.result_arrived.emit()
@@ -104,6 +106,8 @@ class Session(QObject):
         self.worker.submit(Job(kind, partial(_with_traces, work), self._arrive, failed, is_brief))
 
     def _arrive(self, result: Result) -> None:
+        if result.design.array.is_line != self.document.design.array.is_line:
+            return
         self.result = result
         self.result_arrived.emit()
         self.changed.emit()

@@ -10,6 +10,7 @@ from gui.widgets.fields import (
     element_list,
     frequency,
     length,
+    paired,
     whole,
 )  # fmt: skip
 from gui.widgets.form import Form, length_unit
@@ -24,10 +25,12 @@ from gui.widgets.typed import (
     parse_limit,
     parse_number,
     parse_numbers,
+    parse_subarrays,
     parse_whole,
     show_elements,
     show_frequency,
     show_limit,
     show_number,
     show_numbers,
+    show_subarrays,
 )  # fmt: skip

@@ -1,7 +1,7 @@
 """The description of a form's field, and the widget for each kind."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt, Signal
@@ -29,6 +29,7 @@ class Field:
 
     `disabled` gives the reason why it does not apply, `shown` hides it altogether, and `write` replaces the plain
     edit of the key. A `remark` stands under it. `{unit}` in a label stands for the array's length unit.
+    A field that `is_beside` shares the row of the one before it, whose `caption` then labels both.
     """
 
     key: str
@@ -39,6 +40,8 @@ class Field:
     read: Callable[[Design], Any] | None = None
     write: Callable[[Design, Any], Design] | None = None
     remark: Callable[[Design], str] = _no_reason
+    caption: str = ""
+    is_beside: bool = False
 
     def __post_init__(self) -> None:
         name_key(self.key, self.label)
@@ -76,6 +79,11 @@ def length(**description: Any) -> Typed:
     return Typed(parse=typed.parse_length, **description)
 
 
+def paired(caption: str, first: Typed, second: Typed) -> tuple[Typed, Typed]:
+    """Two fields on one row. They have no room for arrows, but the keys and the wheel still step them."""
+    return replace(first, caption=caption), replace(second, is_beside=True)
+
+
 def element_list(**description: Any) -> Typed:
     return Typed(parse=typed.parse_elements, show=typed.show_elements, step=0, **description)
 
@@ -92,7 +100,8 @@ class TypedEditor(QAbstractSpinBox):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.lineEdit().setPlaceholderText(description.blank)
-        if not description.step:
+        self.lineEdit().setMaxLength(2**20)
+        if not description.step or description.caption or description.is_beside:
             self.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
         self.lineEdit().textEdited.connect(self._note_typing)
         self.editingFinished.connect(self._finish)

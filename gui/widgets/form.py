@@ -42,11 +42,11 @@ class _Row:
         self._state = state
         self.editor.display(value)
         self.error.report("")
-        self.label.setText(label)
+        self.label.setText(field.caption.format(unit=length_unit(design)) or label)
         self.remark.setText(state[-1])
         self.remark.setVisible(shown and bool(state[-1]))
         self.editor.setAccessibleName(label)
-        for widget in (self.editor,) if isinstance(field, Switch) else (self.label, self.editor):
+        for widget in (self.editor,) if isinstance(field, Switch) or field.is_beside else (self.label, self.editor):
             widget.setVisible(shown)
             widget.setEnabled(not reason)
             widget.setToolTip(tooltip(reason or field.tip))
@@ -62,22 +62,25 @@ class Form(QWidget):
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(4)
-        grid.setColumnStretch(0, 1)
-        grid.setColumnStretch(1, 1)
+        for column, share in enumerate((2, 1, 1) if (has_pairs := any(each.is_beside for each in fields)) else (1, 1)):
+            grid.setColumnStretch(column, share)
         for index, row in enumerate(self._rows):
+            has_neighbour = any(each.is_beside for each in fields[index + 1 : index + 2])
             if isinstance(row.field, Switch):
-                grid.addWidget(row.editor, 3 * index, 0, 1, 2)
+                grid.addWidget(row.editor, 3 * index, 0, 1, -1)
+            elif row.field.is_beside:
+                grid.addWidget(row.editor, 3 * index - 3, 2)
             else:
                 grid.addWidget(row.label, 3 * index, 0)
-                grid.addWidget(row.editor, 3 * index, 1)
-            grid.addWidget(row.error, 3 * index + 1, 0, 1, 2)
-            grid.addWidget(row.remark, 3 * index + 2, 0, 1, 2)
+                grid.addWidget(row.editor, 3 * index, 1, 1, 1 + (has_pairs and not has_neighbour))
+            grid.addWidget(row.error, 3 * index + 1, 0, 1, -1)
+            grid.addWidget(row.remark, 3 * index + 2, 0, 1, -1)
             row.editor.committed.connect(partial(self._commit, row))
             if isinstance(row.editor, TypedEditor):
                 row.editor.abandoned.connect(partial(self._reset, [row]))
         document.changed.connect(self._refresh)
         document.drag_finished.connect(self._refresh)
-        document.replaced.connect(partial(self._reset, self._rows))
+        document.replaced.connect(self.reset)
         self._refresh()
 
     def _refresh(self) -> None:
@@ -85,6 +88,9 @@ class Form(QWidget):
         if self.isVisible() or not self._document.is_dragging:
             for row in self._rows:
                 row.refresh(self._document.design)
+
+    def reset(self) -> None:
+        self._reset(self._rows)
 
     def _reset(self, rows: list[_Row]) -> None:
         for row in rows:
@@ -101,7 +107,7 @@ class Form(QWidget):
                 else with_changes(design, {field.key: resolved(value, design)})
             )
 
-        error: InputError | None = self._document.apply(f"Change {row.label.text()}", edit)
+        error: InputError | None = self._document.apply(f"Change {row.editor.accessibleName()}", edit)
         # Wrong text stays for correcting; a refused choice goes back, or it would seem to be in force.
         if error is None or not isinstance(field, Typed):
             row.refresh(self._document.design, force=True)

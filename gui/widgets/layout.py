@@ -1,6 +1,6 @@
 """Small builders for the layouts that every panel uses."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
@@ -73,19 +73,20 @@ class TabButtons(QWidget):
 
     chosen = Signal(str)
 
-    def __init__(self, labels: dict[str, str], per_row: int) -> None:
+    def __init__(self, labels: dict[str, str], per_row: Sequence[int]) -> None:
         super().__init__()
         self.buttons: dict[str, QToolButton] = {}
         group, grid = QButtonGroup(self), QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(3)
-        for index, (name, label) in enumerate(labels.items()):
+        places = [(row, 12 // count * at, 1, 12 // count) for row, count in enumerate(per_row) for at in range(count)]
+        for (name, label), place in zip(labels.items(), places, strict=False):
             self.buttons[name] = tab = button(label, lambda name=name: self.chosen.emit(name))  # type: ignore[misc]
             tab.setCheckable(True)
             tab.setProperty("tab", True)
             tab.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             group.addButton(tab)
-            grid.addWidget(tab, index // per_row, index % per_row)
+            grid.addWidget(tab, *place)
 
     def display(self, name: str) -> None:
         self.buttons[name].setChecked(True)

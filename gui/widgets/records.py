@@ -33,7 +33,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Records:
-    """How a list's entries and a table's rows turn into one another. `adders` make a new entry for each button."""
+    """How a list's entries and a table's rows turn into one another. `adders` make a new entry for each button.
+
+    `read` and `write` replace the plain use of the key.
+    """
 
     key: str
     name: str
@@ -44,6 +47,8 @@ class Records:
     paste: Callable[[Design, Table], Design] | None = None
     arrange: Callable[[list[Any]], list[Any]] = list
     tip: str = ""
+    read: Callable[[Design], Sequence[Any]] | None = None
+    write: Callable[[Design, list[Any]], Design] | None = None
 
     def __post_init__(self) -> None:
         name_key(self.key, self.name)
@@ -107,14 +112,15 @@ class RecordTable(QWidget):
         layout.addWidget(self.view, 1)
         layout.addLayout(self.buttons)
         layout.addWidget(self.error)
-        document.changed.connect(self._refresh)
+        document.changed.connect(self.refresh)
         document.replaced.connect(self._drafts.clear)
-        self._refresh()
+        self.refresh()
 
     def _entries(self) -> list[Any]:
-        return list(self._document.design.get(self._records.key) or ())
+        design, records = self._document.design, self._records
+        return list(records.read(design) if records.read else design.get(records.key) or ())
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         entries, records, unit = self._entries(), self._records, length_unit(self._document.design)
         # A draft follows its row when others come and go, and ends when that row is changed by other means.
         drafts = [(row, draft) for row, draft in self._drafts.items() if draft.entry in entries]
@@ -146,6 +152,8 @@ class RecordTable(QWidget):
             self.error.report(plain(error, self._records.key))
 
     def _store(self, design: Design, entries: list[Any]) -> Design:
+        if self._records.write:
+            return self._records.write(design, entries)
         return with_changes(design, {self._records.key: self._records.arrange(entries)})
 
     def _set_cell(self, row: int, column: int, text: str) -> None:
@@ -164,7 +172,7 @@ class RecordTable(QWidget):
             why = plain(error, records.key).removeprefix(f"Row {row + 1}").lstrip(",: ")
             draft.reason = capitalised(why)
             self._drafts[row] = draft
-        self._refresh()
+        self.refresh()
 
     def _add(self, make: Callable[[Design], Any]) -> None:
         self._apply("Add to", lambda design: self._store(design, [*self._entries(), make(design)]))
@@ -187,6 +195,6 @@ class RecordTable(QWidget):
             self._remove()
         elif event.key() == Qt.Key.Key_Escape and self._drafts:
             self._drafts.clear()
-            self._refresh()
+            self.refresh()
         else:
             super().keyPressEvent(event)

@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 from engine import Design, InputError
-from engine.design import tidy, with_unit
+from engine.design import MAX_POINTS, tidy, with_unit
 from engine.files import decimal_mark, to_number
 
 _PREFIXES = {"t": 1e12, "g": 1e9, "m": 1e6, "k": 1e3, "": 1.0}
@@ -107,3 +108,26 @@ def parse_limit(text: str) -> float | tuple[float, ...]:
 
 def show_limit(value: float | tuple[float, ...]) -> str:
     return "→".join(map(show_number, value if isinstance(value, tuple) else (value,)))
+
+
+def parse_subarrays(text: str) -> dict[str, Any]:
+    """A size, such as `4` or `1 × 8`, or lists of elements such as `1-4; 5, 7`; as the array's two keys."""
+    if size := re.fullmatch(r"\s*(\d+)\s*(?:[x×*]\s*(\d+))?\s*", text, re.IGNORECASE):
+        return {"array.subarray_size": (int(size[1]), int(size[2] or 1)), "array.subarrays": None}
+    lists = []
+    for part in filter(str.strip, re.sub(r"\s*[-–]\s*", "-", text).split(";")):
+        spans = [[parse_whole(end) for end in word.split("-", 1)] for word in re.split(r"[\s,]+", part.strip()) if word]
+        if any(not 0 <= span[-1] - span[0] < MAX_POINTS for span in spans):
+            raise InputError(f"in {part.strip()!r}, a range should rise, within the array")
+        lists.append([number for span in spans for number in range(span[0], span[-1] + 1)])
+    return {"array.subarray_size": None, "array.subarrays": lists}
+
+
+def show_subarrays(value: tuple) -> str:
+    def ranges(numbers: tuple[int, ...]) -> str:
+        runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
+        return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+    if value and isinstance(value[0], int):
+        return " × ".join(map(str, value))
+    return "; ".join(map(ranges, value)) + ";" * (len(value) == 1)

@@ -21,7 +21,7 @@ class MainWindow(Workbench):
         self.menus = Menus(self)
         self._connect()
         self._restore_layout()
-        self.patterns.cartesian.setFocus()
+        (self.patterns.cartesian if design.array.is_line else self.sky.map).setFocus()
         self._show_title()
         self._show_example()
 
@@ -30,18 +30,19 @@ class MainWindow(Workbench):
             self.document.drag_refused,
             self.pins.refused,
             self.document.markers.refused,
-            *(plot.refused for plot in self.patterns.plots),
+            *(plot.refused for plot in (*self.patterns.plots, self.sky.map, self.sky.elements, self.sky.controls)),
         ):
             refused.connect(self.status.flash)
         self.session.result_arrived.connect(self._show_ports)
         self.recovery.failed.connect(self.status.flash)
-        self.beams.browsed.connect(self.patterns.show_beam)
+        for panel in (self.patterns, self.sky):
+            self.beams.browsed.connect(panel.show_beam)
+            panel.read_out.connect(self.status.read_out.setText)
         self.beams.export_requested.connect(self.transfers.export)
         self.transfers.imported.connect(self._reveal)
         for section in (self.bench.tolerance, self.real_array.band):
             section.switch.clicked.connect(partial(self._reveal, section.switch.objectName()))
         self.files.reported.connect(self._report_written)
-        self.patterns.read_out.connect(self.status.read_out.setText)
         self.document.renamed.connect(self._show_title)
         self.document.changed.connect(self._show_title)
         self.document.replaced.connect(self._show_example)
@@ -63,7 +64,8 @@ class MainWindow(Workbench):
         self.views.setTabVisible(self.views.indexOf(self.example), self.document.example is not None)
 
     def _show_ports(self) -> None:
-        self.drawing.show_ports(self.session.result.problem.model.ports if self.session.result else ())
+        if self.document.design.array.is_line:
+            self.drawing.show_ports(self.session.result.problem.model.ports if self.session.result else ())
 
     def _reveal(self, key: str, is_on: bool = True) -> None:
         """Bring forward the view of a part of the design that has just been added."""

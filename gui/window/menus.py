@@ -1,12 +1,13 @@
 """The menus and the tool bar."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
 from typing import Any
 
 from PySide6.QtCore import QObject, QSettings
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QMessageBox, QTabWidget
+from PySide6.QtWidgets import QMenu, QMessageBox, QTabWidget, QWidget
 
 import resources
 from engine import __version__
@@ -15,7 +16,7 @@ from engine.design import with_convention
 from engine.files import read_toml
 from gui.dialogs import ManualWindow, NotesDialog, recent_files, tell
 from gui.look import menu_text, tooltip
-from gui.plots import ThemedPlot, save_picture
+from gui.plots import save_picture
 from gui.window.tool_bar import ToolBar
 from gui.window.workbench import Workbench
 
@@ -28,11 +29,13 @@ _VIEWS: dict[str, tuple[str, dict[Any, str]]] = {
     "has_target": ("Target &curve", {True: "&Show", False: "&Hide"}),
     "band_curves": ("&Band curves", {2: "The band's &ends", 4: "Ends and &quarters", 0: "&None"}),
 }
+_CONTOURS = {True: "At −3, −10 and −&20 dB", False: "&No contours"}
 _THEMES = {"system": "&System", "light": "&Light", "dark": "&Dark"}
 
 
 def _next_tab(tabs: QTabWidget) -> None:
-    tabs.setCurrentIndex((tabs.currentIndex() + 1) % tabs.count())
+    later = ((tabs.currentIndex() + step) % tabs.count() for step in range(1, tabs.count() + 1))
+    tabs.setCurrentIndex(next(filter(tabs.isTabVisible, later)))
     tabs.tabBar().setFocus()
 
 
@@ -43,6 +46,8 @@ class Menus(QObject):
         super().__init__(window)
         self._window = window
         self.actions: dict[str, QAction] = {}
+        self._for_lines: list[QAction] = []
+        self._for_sky: list[QAction] = []
         bar = window.menuBar()
         self._file_menu(bar.addMenu("&File"))
         self._edit_menu(bar.addMenu("&Edit"))
@@ -101,12 +106,23 @@ class Menus(QObject):
         self._add(menu, "&Import…", window.transfers.import_file, "Ctrl+I")
         self._add(menu, "&Find the missing file…", window.transfers.locate)
         self._add(menu, "&Export…", window.transfers.export_result, "Ctrl+E")
-        self._add(menu, "&Lab sheet…", lambda: window.transfers.lab_sheet(window.beams.current), "Ctrl+L")
+        self._add(
+            menu, "&Lab sheet…", lambda: window.transfers.lab_sheet(window.beams.current, window.sky.cut), "Ctrl+L"
+        )
         pictures = menu.addMenu("Save a &plot")
-        plots = (*window.patterns.plots, window.method_panel.plot)
-        for plot in (*plots, window.excitations.amplitude_plot, window.excitations.phase_plot):
-            for kind in ("PNG", "SVG"):
-                self._add(pictures, f"{plot.accessibleName()} as {kind}…", partial(self._save_plot, plot, kind.lower()))
+        common = window.method_panel.plot, window.excitations.amplitude_plot, window.excitations.phase_plot
+        groups: list[tuple[Sequence[QWidget], list[QAction]]] = [
+            (window.patterns.plots, self._for_lines),
+            (window.sky.pictures, self._for_sky),
+            (common, []),
+        ]
+        for plots, group in groups:
+            for plot, kind in product(plots, ("PNG", "SVG")):
+                group.append(
+                    self._add(
+                        pictures, f"{plot.accessibleName()} as {kind}…", partial(self._save_plot, plot, kind.lower())
+                    )
+                )
         menu.addSeparator()
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
 
@@ -121,37 +137,49 @@ class Menus(QObject):
         self._add(menu, "&Pin", window.pins.pin_current, "Ctrl+P")
         self._add(menu, "Run &all methods", self._compare_all, "Ctrl+R")
         self._add(menu, "U&npin all", window.pins.clear)
-        self._add(menu, "&Marker", self._add_marker, "Ctrl+M")
+        self._for_lines.append(self._add(menu, "&Marker", self._add_marker, "Ctrl+M"))
         menu.addSeparator()
         self._add(menu, "&Solve again", window.session.solve, "F5").triggered.connect(window.pins.follow)
         self._add(menu, "&Cancel solving", window.session.worker.cancel, "Ctrl+.")
 
     def _view_menu(self, menu: QMenu) -> None:
         window = self._window
-        self._angles = self._choices(menu.addMenu("&Angles"), _ANGLES, self._choose_angles)
-        self._preference(menu.addMenu("Plot &floor"), "floor", _FLOORS, window.patterns.choose_floor)
+        self._angles = self._choices(angles := menu.addMenu("&Angles"), _ANGLES, self._choose_angles)
+        self._preference(menu.addMenu("Plot &floor"), "floor", _FLOORS, partial(self._tell_plots, "choose_floor"))
+        menus = {key: menu.addMenu(title) for key, (title, _) in _VIEWS.items()}
         self._across, self._upwards, *_ = (
-            self._preference(menu.addMenu(title), key, options, partial(window.patterns.choose, key))
-            for key, (title, options) in _VIEWS.items()
+            self._preference(menus[key], key, options, partial(self._tell_plots, "choose", key))
+            for key, (_, options) in _VIEWS.items()
         )
+        self._preference(contours := menu.addMenu("C&ontours"), "contours", _CONTOURS, window.sky.map.show_contours)
+        self._for_lines += [angles.menuAction(), menus["is_in_u"].menuAction()]
+        self._for_sky.append(contours.menuAction())
         self._preference(menu.addMenu("&Theme"), "theme", _THEMES, window.theme.choose)
         menu.addSeparator()
         self._add(menu, "Next vie&w", partial(_next_tab, window.views), "F6")
         self._add(menu, "Next side &panel", partial(_next_tab, window.side), "F7")
-        self._add(menu, "Reset &zoom", window.patterns.cartesian.reset_zoom, "Ctrl+0")
+        self._add(menu, "Reset &zoom", partial(self._tell_plots, "reset_zoom"), "Ctrl+0")
         self._add(menu, "Reset &layout", window.reset_layout)
+
+    def _tell_plots(self, method: str, *arguments: Any) -> None:
+        for panel in (self._window.patterns, self._window.sky):
+            getattr(panel, method)(*arguments)
 
     def _help_menu(self, menu: QMenu) -> None:
         about = (
-            f"Lobesmith {__version__}\nPattern synthesis for line arrays.\n\nBuilt with Qt, pyqtgraph, NumPy and SciPy."
+            f"Lobesmith {__version__}\nAntenna-array pattern synthesis.\n\nBuilt with Qt, pyqtgraph, NumPy and SciPy."
         )
         self._add(menu, "&Manual", self._show_manual, "F1")
         self._add(menu, "&About", partial(tell, self._window, "About", about, QMessageBox.Icon.NoIcon))
 
     def _tool_bar(self) -> None:
         self._window.addToolBar(bar := ToolBar(self.actions, self._window.theme))
-        bar.add_choice("Angle convention", self._angles, {"axis": "θ from the axis", "broadside": "θ from broadside"})
-        bar.add_choice("Angle axis", self._across, {False: "Degrees", True: "u"})
+        self._for_lines += [
+            bar.add_choice(
+                "Angle convention", self._angles, {"axis": "θ from the axis", "broadside": "θ from broadside"}
+            ),
+            bar.add_choice("Angle axis", self._across, {False: "Degrees", True: "u"}),
+        ]
         bar.add_choice("Level axis", self._upwards, {False: "dB", True: "dBi"})
 
     def _refresh(self) -> None:
@@ -159,6 +187,8 @@ class Menus(QObject):
         self._angles[session.document.design.angles].setChecked(True)
         if session.document.is_dragging:
             return
+        for action in (*self._for_lines, *self._for_sky):
+            action.setVisible((action in self._for_lines) == session.document.design.array.is_line)
         self.actions["Find the missing file"].setVisible(isinstance(session.error, MissingFileError))
         for name in ("Export", "Lab sheet", "Pin"):
             self.actions[name].setEnabled(session.error is None)
@@ -181,10 +211,11 @@ class Menus(QObject):
         manual.show()
         manual.raise_()
 
-    def _save_plot(self, plot: ThemedPlot, suffix: str) -> None:
+    def _save_plot(self, plot: QWidget, suffix: str) -> None:
         window = self._window
         if window.excitations.isAncestorOf(plot):
             window.views.setCurrentWidget(window.excitations)
+        window.sky.reveal(plot)
         window.files.write("Save the plot", f"{window.files.stem}.{suffix}", partial(save_picture, plot))
 
     def _list_recent(self) -> None:

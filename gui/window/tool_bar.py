@@ -43,7 +43,7 @@ class ToolBar(QToolBar):
         for name in (name for group in _GROUPS for name in group):
             self._commands[name].setIcon(icon(name, self._theme.colours))
 
-    def add_choice(self, name: str, actions: Mapping[Any, QAction], labels: dict[Any, str]) -> None:
+    def add_choice(self, name: str, actions: Mapping[Any, QAction], labels: dict[Any, str]) -> QAction:
         """A box that mirrors some exclusive actions of a menu."""
         box = ChoiceEditor(labels)
         box.setObjectName(name)
@@ -58,4 +58,4 @@ class ToolBar(QToolBar):
         for action in actions.values():
             action.toggled.connect(follow)
         follow()
-        self.addWidget(box)
+        return self.addWidget(box)

@@ -24,6 +24,7 @@ from gui.dialogs import (
     tell,
 )
 from gui.look import Theme
+from gui.plots import CutChoice
 from gui.report import recorded_plots, save_lab_sheet
 from gui.state import Job, Kind, Session, describe
 
@@ -65,14 +66,14 @@ class Transfers(QObject):
     def export_result(self) -> None:
         self._session.when_final(self.export)
 
-    def lab_sheet(self, beams: BeamTable | None) -> None:
-        self._session.when_final(partial(self._write_sheet, beams))
+    def lab_sheet(self, beams: BeamTable | None, cut: CutChoice) -> None:
+        self._session.when_final(partial(self._write_sheet, beams, cut))
 
-    def _write_sheet(self, beams: BeamTable | None, result: Result) -> None:
+    def _write_sheet(self, beams: BeamTable | None, cut: CutChoice, result: Result) -> None:
         if path := choose_destination(self._window, "Save the lab sheet", self._files.stem + ".pdf"):
             document = self._session.document
             plots, name = (
-                recorded_plots(result, document.markers.angles),
+                recorded_plots(result, document.markers.angles, cut.circle),
                 document.path.name if document.path else "Untitled",
             )
             self._write(Kind.SHEET, partial(save_lab_sheet, result, plots, beams, name, path), path)

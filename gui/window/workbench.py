@@ -23,13 +23,15 @@ from gui.panels import (
     MethodPanel,
     PatternsPanel,
     RealArrayPanel,
+    SkyPanel,
+    SkyTargetPanel,
     StatusPanel,
     TargetPanel,
     TolerancePanel,
 )
 from gui.plots import GeometryView
 from gui.state import Document, Example, Pins, Session
-from gui.widgets import scrolling, stack
+from gui.widgets import row_of, scrolling, stack
 from gui.window.recovery import Recovery
 from gui.window.transfers import Transfers
 
@@ -65,18 +67,23 @@ class Workbench(QMainWindow):
         self.recovery = Recovery(self.document, self)
         self._make_panels()
         self._lay_out()
+        self._shows_line: bool | None = None
+        self.document.edited.connect(self._show_geometry)
+        self._show_geometry()
 
     def _make_panels(self) -> None:
         document, session, theme = self.document, self.session, self.theme
         self.array_panel, self.target_panel = ArrayPanel(document), TargetPanel(document)
         self.patterns, self.drawing = PatternsPanel(session, self.pins, theme), GeometryView(document, theme)
+        self.sky = SkyPanel(session, self.pins, theme)
+        self.sky_target = SkyTargetPanel(document, self.sky.map)
         self.compare, self.excitations = ComparePanel(session, self.pins, theme), ExcitationsPanel(session, theme)
         self.method_panel = MethodPanel(session, self.pins, theme)
         self.markers, self.example = MarkersPanel(session, self.patterns.cartesian), ExamplePanel(session)
         importer = self.transfers.import_file
         self.bench, self.real_array = BenchPanel(document, self.files, importer), RealArrayPanel(session, importer)
         self.tolerance, self.beams = TolerancePanel(session, theme), BeamsPanel(session, theme)
-        self.band, self.measured = BandPanel(session, theme), MeasuredPanel(session, self.files, importer)
+        self.band, self.measured = BandPanel(session, theme), MeasuredPanel(session, self.files, importer, self.sky.cut)
         self.status = StatusPanel(session)
 
     def _lay_out(self) -> None:
@@ -85,17 +92,39 @@ class Workbench(QMainWindow):
             self.views.addTab(getattr(self, name), name.capitalize())
         for panel, title in ((self.method_panel, "Method"), (self.bench, "Bench"), (self.real_array, "Real array")):
             self.side.addTab(scrolling(panel), title)
-        left = scrolling(stack(QWidget(), self.array_panel, self.target_panel, margin=8, grow=self.target_panel))
-        plots = stack(QWidget(), self.patterns, self.drawing, grow=self.patterns)
+        targets, plots = QWidget(), QWidget()
+        self._line_plots = stack(QWidget(), self.patterns, self.drawing, grow=self.patterns)
+        for parent, parts in ((targets, (self.target_panel, self.sky_target)), (plots, (self._line_plots, self.sky))):
+            parent.setLayout(row := row_of(*parts, stretch=False))
+            row.setContentsMargins(0, 0, 0, 0)
+        left = scrolling(stack(QWidget(), self.array_panel, targets, margin=8, grow=targets))
         centre = _splitter(Qt.Orientation.Vertical, {plots: (470, 3), self.views: (180, 1)})
         side = self.fontMetrics().horizontalAdvance("0") * 38
         columns = _splitter(Qt.Orientation.Horizontal, {left: (side, 0), centre: (760, 1), self.side: (side, 0)})
         self.views.setMinimumSize(side, 10 * self.fontMetrics().height())
         centre.setCollapsible(0, False)
         columns.setCollapsible(1, False)
-        self._splitters = {"columns": columns, "centre": centre, "plots": self.patterns}
+        self._splitters = {
+            "columns": columns,
+            "centre": centre,
+            "plots": self.patterns,
+            "sky": self.sky,
+            "beside": self.sky.beside,
+        }
         self._first_states = {name: splitter.saveState() for name, splitter in self._splitters.items()}
         self.setCentralWidget(stack(QWidget(), columns, self.status, grow=columns))
+
+    def _show_geometry(self) -> None:
+        """A line's editors and plots, or those of the sphere."""
+        if (is_line := self.document.design.array.is_line) == self._shows_line:
+            return
+        self._shows_line = is_line
+        pairs = (self.target_panel, self.sky_target), (self._line_plots, self.sky)
+        for pair in pairs:
+            pair[is_line].hide()
+            pair[not is_line].show()
+        self.views.setTabVisible(self.views.indexOf(self.markers), is_line)
+        (self.patterns if is_line else self.sky).redraw()
 
     def _give_room(self, pixels: int) -> None:
         """Let the comparison grow, at the plots' cost, up to half the height."""

@@ -15,6 +15,7 @@ class GratingDiagram:
     """`steps` are the distances in u and v from a beam to its repeats, nearest first."""
 
     steps: Reals
+    is_of_subarrays: bool
 
     @property
     def free_scan_deg(self) -> float | None:
@@ -31,6 +32,8 @@ class GratingDiagram:
 
     def words(self) -> str:
         if (scan := self.free_scan_deg) is None:
+            if self.is_of_subarrays:
+                return "The subarrays' repeats are always in view, and rise as the beam is steered."
             return "The grid repeats its beam even at broadside."
         return (
             "No steering brings a repeat into view."
@@ -54,4 +57,4 @@ def grating_diagram(array: Array) -> GratingDiagram | None:
     first, second = (each.ravel() for each in np.meshgrid(*map(np.unique, orders)))
     steps = np.column_stack([first / across, (second - first / 2 * is_shifted) / up])
     steps = steps[np.argsort(np.linalg.norm(steps, axis=1), kind="stable")][1:]
-    return GratingDiagram(steps[np.linalg.norm(steps, axis=1) <= REACH_UV * 1.5])
+    return GratingDiagram(steps[np.linalg.norm(steps, axis=1) <= REACH_UV * 1.5], bool(tile.max() > 1))

@@ -16,7 +16,7 @@ from engine.antenna.regions import OPEN_DB, Direction, Directions, Samples
 from engine.antenna.sphere.elements import SkyElement, sky_element
 from engine.antenna.sphere.pattern import SkyPattern, whole_mesh
 from engine.antenna.sphere.radiation import distances_between, lattice_power, overlap, pair_power, sphere_rule
-from engine.antenna.sphere.sampling import View, axes_of, joined_samples, mesh_on, samples_of
+from engine.antenna.sphere.sampling import Vista, axes_of, joined_samples, mesh_on, samples_of
 from engine.antenna.sphere.search import PER_LOBE, SkySearch
 from engine.antenna.sphere.stacks import Stacks
 from engine.common import (
@@ -83,15 +83,15 @@ class SkyModel(ArrayModel):
         return Stacks(self.positions, self.normals)
 
     @cached_property
-    def view(self) -> View:
+    def view(self) -> Vista:
         across, up = np.ptp(self.positions, axis=0)[:2].tolist() if self.is_flat else (self.aperture,) * 2
         # An embedded pattern ripples as fast as the whole array's, either way.
         across, up = (max(across, up),) * 2 if self.is_embedded else (across, up)
         widths = max(across, _LEAST_WIDTH), max(up, _LEAST_WIDTH)
         if self.is_flat or not self.element or self.element.exponent is None or self.element.exponent >= 2:
-            return View(widths, self.is_flat)
+            return Vista(widths, self.is_flat)
         normals = self.normals[np.unique(self.normals.round(9) + 0.0, axis=0, return_index=True)[1]]
-        return View(widths, False, True, tuple(map(as_vector, normals)) * (len(normals) <= _MOST_CREASES))
+        return Vista(widths, False, True, tuple(map(as_vector, normals)) * (len(normals) <= _MOST_CREASES))
 
     @cached_property
     def aperture(self) -> float:

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.antenna.pattern import Pattern, power_db
-from engine.antenna.sphere.sampling import View, axes_of, mesh_on
+from engine.antenna.sphere.overview import Overview
+from engine.antenna.sphere.sampling import Vista, axes_of, mesh_on
 from engine.antenna.sphere.search import PER_LOBE, SkySearch, Starts, crest, signed, stencils_of, tops_among
 from engine.common import (
     FLOOR_DB,
@@ -63,6 +64,10 @@ class SkyPattern(Pattern):
         self.contenders(np.ones(len(self.peaks), bool))
         self.top_power = float(self._powers.max())
         self.peak_db = power_db(self._powers / self.top_power)
+
+    @cached_property
+    def trace(self) -> Overview:
+        return Overview(self.model, self.weights, self.top_power)
 
     def _on_horizon(self) -> Reals:
         """The peaks along it from which the pattern falls inwards."""
@@ -176,12 +181,12 @@ def _heights(stencils: Reals) -> Reals:
 
 
 @lru_cache(maxsize=8)
-def horizon_search(view: View) -> SkySearch:
+def horizon_search(view: Vista) -> SkySearch:
     return SkySearch([Patch(None, 0.0, True)], view, has_mesh=False)
 
 
 @lru_cache(maxsize=2)
-def whole_mesh(view: View) -> tuple[Reals, Reals, Reals, Indices]:
+def whole_mesh(view: Vista) -> tuple[Reals, Reals, Reals, Indices]:
     """The steps across and up, the directions, and the stencils round those in view or nearly."""
     across, up, frame = axes_of(Patch(None, 0.0, view.is_flat), view.finer, PER_LOBE)
     reach = 1 + 1.5 * max(across[1] - across[0], up[1] - up[0]) if view.is_flat else np.inf

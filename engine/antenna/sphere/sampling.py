@@ -34,7 +34,7 @@ _FINE_FLAT_WIDTH, _FINE_CURVED_WIDTH = 11.0, 7.0
 
 
 @dataclass(frozen=True)
-class View:
+class Vista:
     """What sampling needs of an array: its `widths` along x and y, in wavelengths, and whether it is flat."""
 
     widths: tuple[float, float]
@@ -44,7 +44,7 @@ class View:
     creases: tuple[Vector, ...] = ()
 
     @property
-    def finer(self) -> "View":
+    def finer(self) -> "Vista":
         """For figures. A small array's deep lobes are narrow, and a closer mesh costs it little."""
         most = _FINE_FLAT_WIDTH if self.is_flat else _FINE_CURVED_WIDTH
         across, up = (max(width, min(2 * width + 3, most)) for width in self.widths)
@@ -70,7 +70,7 @@ def _steps(low: float, high: float, width: float, per_lobe: float, least_lobes: 
     return low + (high - low) / count * np.arange(-_MARGIN, count + _MARGIN + 1)
 
 
-def axes_of(patch: Patch, view: View, per_lobe: float) -> tuple[Reals, Reals, Reals | None]:
+def axes_of(patch: Patch, view: Vista, per_lobe: float) -> tuple[Reals, Reals, Reals | None]:
     """The mesh's steps: in u and v before a flat array, and else in the azimuth and elevation of a frame."""
     least, rim = _least_lobes(patch), patch.rim
     if view.is_flat:
@@ -88,7 +88,7 @@ def mesh_on(across: Reals, up: Reals, frame: Reals | None) -> Reals:
     return from_uv(across, up[:, None]) if frame is None else from_az_el(across, up[:, None]) @ frame
 
 
-def border_of(patch: Patch, view: View, per_lobe: float) -> list[Reals]:
+def border_of(patch: Patch, view: Vista, per_lobe: float) -> list[Reals]:
     """Evenly along each piece, with both its ends."""
     lengths = view.lobes(np.diff(patch.rim.reshape(len(patch.border), RIM_POINTS, 3), axis=1)).sum(axis=1)
     lengths *= max(1.0, 2 * _least_lobes(patch) / max(lengths.sum(), 1e-12))
@@ -102,7 +102,7 @@ def _creases(patch: Patch, normals: tuple[Vector, ...]) -> list[Edge]:
     return [piece for normal in normals for piece in pieces_in(patch, Cone(normal, 90.0).edges()[0], 721)]
 
 
-def creases_in(patch: Patch, view: View, per_lobe: float) -> list[Reals]:
+def creases_in(patch: Patch, view: Vista, per_lobe: float) -> list[Reals]:
     """Evenly along each piece of a crease that lies in a region, with both its ends."""
     pieces = _creases(patch, view.creases)
     lengths = [view.lobes(np.diff(edge(np.linspace(0, 1, 9)), axis=0)).sum() for edge in pieces]
@@ -110,7 +110,7 @@ def creases_in(patch: Patch, view: View, per_lobe: float) -> list[Reals]:
 
 
 @lru_cache(maxsize=64)
-def samples_of(patch: Patch, view: View, per_lobe: float) -> Reals:
+def samples_of(patch: Patch, view: Vista, per_lobe: float) -> Reals:
     across, up, frame = axes_of(patch, view, per_lobe)
     points = mesh_on(across, up, frame)
     is_kept = patch.covers(points)

@@ -19,7 +19,7 @@ from typing import Self
 import numpy as np
 
 from engine.antenna.regions import OPEN_DB, Samples
-from engine.antenna.sphere.sampling import View, axes_of, border_of, creases_in, joined_samples, mesh_on
+from engine.antenna.sphere.sampling import Vista, axes_of, border_of, creases_in, joined_samples, mesh_on
 from engine.common import Complexes, Indices, Patch, Reals, blocks, unit
 
 # Five samples a lobe leave a peak within a tenth of one, from where two Newton steps place it to 0.001 dB.
@@ -73,13 +73,13 @@ class Starts:
     tangents: Reals
 
     @classmethod
-    def of(cls, points: Reals, stencils: Indices, values: Reals, view: View) -> Self:
+    def of(cls, points: Reals, stencils: Indices, values: Reals, view: Vista) -> Self:
         """`stencils` are rows of nine indices into the points and their values."""
         tangents = (points[stencils[:, [5, 7]]] - points[stencils[:, [3, 1]]]) / 2
         moves = newton_steps(signed(values[stencils]), 1.0)[:, None, :] @ tangents
         return cls(view.settled(points[stencils[:, 4]] + moves[:, 0]), tangents)
 
-    def climbed(self, function: Callable[[Reals], Reals], view: View, sizes: Sequence[float]) -> Reals:
+    def climbed(self, function: Callable[[Reals], Reals], view: Vista, sizes: Sequence[float]) -> Reals:
         """`function` takes nine directions for each start. A step that leads down is taken back in the next round."""
         points, every = self.points, np.arange(len(self.points))
         best_points, best = points, np.full(len(points), -np.inf)
@@ -140,7 +140,7 @@ def _grown(is_in: Indices) -> Indices:
 
 
 @lru_cache(maxsize=32)
-def _mesh(patch: Patch, view: View, per_lobe: float) -> tuple[Reals, Indices]:
+def _mesh(patch: Patch, view: Vista, per_lobe: float) -> tuple[Reals, Indices]:
     """The points in and just beyond a region, and the stencils round those near which a peak may lie in it."""
     points = mesh_on(*axes_of(patch, view, per_lobe))
     is_centre = _grown(patch.covers(points))
@@ -151,7 +151,7 @@ def _mesh(patch: Patch, view: View, per_lobe: float) -> tuple[Reals, Indices]:
 
 
 @lru_cache(maxsize=32)
-def _border(patch: Patch, view: View, per_lobe: float) -> list[Reals]:
+def _border(patch: Patch, view: Vista, per_lobe: float) -> list[Reals]:
     if patch.level_db < OPEN_DB:
         return border_of(patch, view, per_lobe) + creases_in(patch, view, min(per_lobe * 0.7, 25))
     return [points for points in border_of(patch, view, per_lobe) if np.abs(points[:, 2]).max() < 1e-9]
@@ -160,7 +160,7 @@ def _border(patch: Patch, view: View, per_lobe: float) -> list[Reals]:
 class SkySearch:
     """Without `has_mesh`, only the borders are searched. An `exactness` over 1 takes more samples and steps."""
 
-    def __init__(self, patches: Sequence[Patch], view: View, has_mesh: bool = True, exactness: int = 1) -> None:
+    def __init__(self, patches: Sequence[Patch], view: Vista, has_mesh: bool = True, exactness: int = 1) -> None:
         self._patches, self._view, self._sizes = patches, view, [0.3, 0.1, 0.03][: 2 * exactness - 1]
         meshes = [_mesh(patch, view, PER_LOBE * exactness**0.5) for patch in patches] if has_mesh else []
         pieces = [

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.common import ZENITH, Ellipse, Patch, Vector, cosd, frame_at, from_uv, sind, to_db
-from engine.design import DIFFERENCE_SHAPES
+from engine.design import DIFFERENCE_SHAPES, Design
 from engine.intent.intent import Intent
 from engine.intent.limits import Limits
 from engine.intent.sphere.template import SkyTemplate
@@ -56,3 +56,12 @@ def with_default_mask(limits: Limits[Patch], intent: Intent, template: SkyTempla
     holes = tuple(Patch(lobe, 0.0, is_flat) for lobe in lobes[1:])
     ceiling = Patch(lobes[0], round(max(levels), 2), is_flat, True, holes)
     return replace(limits, mask=(*limits.mask, ceiling)) if ceiling.middle else limits
+
+
+def with_default_rows(design: Design, own: Limits[Patch], limits: Limits[Patch]) -> Design:
+    """The default mask as a row of the design, where one row can say it."""
+    ceiling = limits.mask[-1] if len(limits.mask) > len(own.mask) else None
+    if ceiling is None or ceiling.holes or not ceiling.is_flat or not isinstance(ceiling.outline, Ellipse):
+        return design
+    row = {"radius_uv": np.minimum(ceiling.outline.radii, 2).tolist(), "outside": True, "max_db": ceiling.level_db}
+    return design.edited({"target.mask": [*design.target.mask, row]})

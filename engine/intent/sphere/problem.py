@@ -92,6 +92,12 @@ class SkyProblem(Problem):
             with_default_mask(limits, intent, template) if name == "optimal" else limits,
         )
 
+    @cached_property
+    def zeros(self) -> Reals:
+        """A fit over a whole view gives a difference beam's one null too little weight, so it is held exactly."""
+        is_held = self.intent.null is not None and self.design.method.name not in ("optimal", "taper", "manual")
+        return self.model.joined(self.limits.zeros, [self.intent.null] * is_held)
+
     def check_optimal_size(self) -> None:
         """It was checked when the problem was stated."""
 

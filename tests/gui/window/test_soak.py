@@ -11,7 +11,7 @@ from PySide6.QtTest import QTest
 
 from engine import InputError, SolverError
 from gui.dialogs.messages import Button
-from gui.panels.target import SHAPES
+from gui.panels.shapes import SHAPES
 from tests.support import design, pencil, sector, uniform
 
 STEPS = int(os.environ.get("SOAK_STEPS", "2400"))

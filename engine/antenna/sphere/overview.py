@@ -1,0 +1,38 @@
+"""A pattern sampled all over its view, from which pictures are made. No figure is read from it."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.common import Complexes, Reals, az_el_of, from_az_el
+
+_PER_WAVELENGTH, _FLAT_COUNTS, _CURVED_ROWS = 12, (201, 1025), (121, 361)
+
+
+class Overview:
+    """`fields` are relative to the peak: by v and u before a flat array, and else by elevation and azimuth."""
+
+    def __init__(self, model: Any, weights: Complexes, top_power: float) -> None:
+        self._is_flat, wanted = model.is_flat, int(_PER_WAVELENGTH * model.aperture)
+        if model.is_flat:
+            steps = np.linspace(-1, 1, int(np.clip(wanted, *_FLAT_COUNTS)))
+            fields = model.uv_field(weights, steps, steps)
+        else:
+            el = np.linspace(-90, 90, rows := int(np.clip(1.5 * wanted, *_CURVED_ROWS)))
+            points = from_az_el(np.linspace(-180, 180, 2 * rows - 1), el[:, None])
+            fields = model.field(weights, True)(points.reshape(-1, 3)).reshape(rows, -1)
+        self.fields = (fields / top_power**0.5).astype("complex64")
+
+    def sizes(self, points: Reals) -> Reals:
+        """|F| between the samples; 0 behind a flat array."""
+        (rows, columns), fields = self.fields.shape, self.fields.ravel()
+        across, up = (points[..., 0], points[..., 1]) if self._is_flat else az_el_of(points)
+        scales = (1, 1) if self._is_flat else (180, 90)
+        across = ((across / scales[0] + 1) * ((columns - 1) / 2)).clip(0, columns - 1.001).astype("float32")
+        up = ((up / scales[1] + 1) * ((rows - 1) / 2)).clip(0, rows - 1.001).astype("float32")
+        column, row = np.floor(across), np.floor(up)
+        first, across, up = row.astype(int) * columns + column.astype(int), across - column, up - row
+        low, high = (
+            (left := fields.take(at)) + (fields.take(at + 1) - left) * across for at in (first, first + columns)
+        )
+        return np.abs(low + (high - low) * up) * ((points[..., 2] > -1e-6) | (not self._is_flat))

@@ -1,0 +1,77 @@
+"""Edits of chosen elements, counted from 0, and the sheet on which a planar or conformal array is drawn."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from engine.common import Indices, InputError, Reals
+from engine.design.array import Array
+from engine.design.array_edits import with_changes
+from engine.design.layout_edits import with_points
+from engine.design.model import Design
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Two of x, y and z or, with a `radius`, a cylinder round y that is unrolled."""
+
+    axes: tuple[int, int] = (0, 1)
+    radius: float = 0.0
+
+    @classmethod
+    def of(cls, array: Array) -> Self:
+        sites = array.sites()
+        radii = np.hypot(sites.points[:, 0], sites.points[:, 2])
+        if sites.is_flat:
+            return cls()
+        if radii.min() > 0 and np.ptp(radii) < 1e-6 * radii.max() and np.ptp(sites.points[:, 2]) > 0:
+            return cls(radius=float(radii.mean()))
+        first, second = sorted(np.argsort(-np.ptp(sites.points, axis=0), kind="stable")[:2].tolist())
+        return cls((first, second))
+
+    @property
+    def names(self) -> tuple[str, str]:
+        return ("arc", "y") if self.radius else ("xyz"[self.axes[0]], "xyz"[self.axes[1]])
+
+    def places(self, array: Array) -> Reals:
+        points = array.sites().points
+        if self.radius:
+            return np.column_stack([self.radius * np.arctan2(points[:, 0], points[:, 2]), points[:, 1]])
+        return points[:, self.axes]
+
+    def moved(self, design: Design, chosen: Collection[int], shift: Reals) -> Design:
+        """On a cylinder an element turns as it goes round."""
+        if not shift.any():
+            return design
+        if design.array.embedded_patterns:
+            raise InputError("these elements stay where their embedded patterns were made; remove those to move one")
+        points, normals, rows = design.array.places(), design.array.sites().normals.copy(), list(chosen)
+        if self.radius:
+            cos, sin = np.cos(shift[0] / self.radius), np.sin(shift[0] / self.radius)
+            turn = np.array([[cos, 0, -sin], [0, 1, 0], [sin, 0, cos]])
+            points[rows], normals[rows] = points[rows] @ turn + [0, shift[1], 0], normals[rows] @ turn
+        else:
+            points[np.ix_(rows, self.axes)] += shift
+        return with_points(design, points, normals)
+
+
+def with_switched(design: Design, chosen: Collection[int]) -> Design:
+    """Off or, if all of them are off, on again."""
+    numbers, failed = {index + 1 for index in chosen}, set(design.array.failed)
+    return design.edited({"array.failed": sorted(failed - numbers if numbers <= failed else failed | numbers)})
+
+
+def subarray_lists(groups: Indices) -> list[list[int]]:
+    """The numbers of the elements of each subarray that has more than one."""
+    order = np.argsort(groups, kind="stable")
+    parts = np.split(order + 1, np.flatnonzero(np.diff(groups[order])) + 1)
+    return [part.tolist() for part in parts if len(part) > 1]
+
+
+def with_grouped(design: Design, chosen: Collection[int], is_together: bool) -> Design:
+    """They leave their subarrays, and form a new one or take a channel each."""
+    groups, rows = design.array.groups(), np.array(sorted(chosen))
+    groups[rows] = len(groups) + rows * (not is_together)
+    return with_changes(design, {"array.subarray_size": None, "array.subarrays": subarray_lists(groups)})

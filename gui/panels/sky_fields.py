@@ -1,0 +1,182 @@
+"""The fields of a planar or conformal target: its beams, and the keys of one region."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from engine import Design
+from engine.common import from_uv
+from engine.design import DIFFERENCE_SHAPES, LINE_SHAPES, WAYS, Bearing, pointed, way_of, with_row, with_way
+from gui.panels.shapes import SHAPE_FIELDS, for_shapes, shape_choice
+from gui.plots import SkyGrip, beam_bearings
+from gui.widgets import Choice, Column, Field, Records, Switch, Typed, paired
+
+WAY_NAMES = {"az_el": "Az, el", "theta_phi": "θ, φ", "uv": "u, v"}
+_PARTS = {"az_el": ("az", "el", " (°)"), "theta_phi": ("θ", "φ", " (°)"), "uv": ("u", "v", "")}
+_SPANS = {"az_deg": "Azimuth", "el_deg": "Elevation", "theta_deg": "θ", "phi_deg": "φ"}
+Reader = Callable[[Design], Any]
+Writer = Callable[[Design, Any], Design]
+
+
+def _pair(
+    keys: Sequence[str], labels: Sequence[str], caption: str, read: Reader, write: Writer, step: float, tip: str = ""
+) -> tuple[Typed, Typed]:
+    """Two numbers that are read and written together, and shown while there are any."""
+
+    def written(index: int, design: Design, value: float) -> Design:
+        return write(design, tuple(value if at == index else old for at, old in enumerate(read(design))))
+
+    def part(index: int) -> Typed:
+        return Typed(
+            key=keys[index],
+            label=labels[index],
+            step=step,
+            tip=tip,
+            read=lambda design: (read(design) or (None, None))[index],
+            write=partial(written, index),
+            shown=lambda design: read(design) is not None,
+        )
+
+    return paired(caption, part(0), part(1))
+
+
+def span_fields(key: str, label: str, read: Reader, write: Writer) -> tuple[Typed, Typed]:
+    keys, labels = [f"{key}.{end}" for end in ("from", "to")], [f"{label} {end}" for end in ("from", "to")]
+    return _pair(keys, labels, f"{label} (°)", read, write, 1, "From, and to.")
+
+
+def bearing_fields(key: str, name: str, read: Reader, write: Writer, tip: str = "") -> Iterator[Typed]:
+    """A direction, in the way in which it is written."""
+
+    def pair_in(way: str, design: Design) -> tuple[float, float] | None:
+        return bearing.pair if (bearing := read(design)) and bearing.way == way else None
+
+    def written(way: str, design: Design, pair: Sequence[float]) -> Design:
+        return write(design, Bearing.typed(way, pair))
+
+    for way, (first, second, unit_words) in _PARTS.items():
+        keys, labels = [f"{key}.{each}" for each in WAYS[way]], [f"{name} {each}" for each in (first, second)]
+        caption = f"{name} {first}, {second}{unit_words}"
+        yield from _pair(
+            keys, labels, caption, partial(pair_in, way), partial(written, way), 1 if unit_words else 0.01, tip
+        )
+
+
+BEAM_FIELDS = (
+    shape_choice(LINE_SHAPES),
+    Choice(key="target.way", label="Directions in", options=WAY_NAMES, read=way_of, write=with_way),
+    *bearing_fields(
+        "target.look",
+        "Beam",
+        lambda design: beam_bearings(design)["target.look"],
+        pointed,
+        "The mask moves with the beam; nulls stay where they are.",
+    ),
+    *bearing_fields(
+        "target.second_look",
+        "Second",
+        lambda design: beam_bearings(design).get("target.second_look"),
+        lambda design, bearing: design.edited({"target.second_look": bearing}),
+    ),
+    Choice(
+        key="target.difference_plane",
+        label="Difference in",
+        options={"azimuth": "Azimuth", "elevation": "Elevation"},
+        shown=for_shapes(*DIFFERENCE_SHAPES),
+    ),
+    *SHAPE_FIELDS,
+)
+
+
+class RegionFields:
+    """They show the region that `grip` names."""
+
+    def __init__(self) -> None:
+        self.grip: SkyGrip | None = None
+
+    def row(self, design: Design) -> Any:
+        grip = self.grip
+        return design.get(grip.key)[grip.row] if grip and not design.array.is_line and grip.is_in(design) else None
+
+    def _read(self, name: str, design: Design) -> Any:
+        return getattr(self.row(design), name, None)
+
+    def _write(self, name: str, design: Design, value: Any) -> Design:
+        assert self.grip is not None
+        return with_row(design, self.grip.key, self.grip.row, {name: value})
+
+    def _keys(self, name: str, shown: Reader | None = None) -> dict[str, Any]:
+        read = partial(self._read, name)
+        return {
+            "key": f"region.{name}",
+            "read": read,
+            "write": partial(self._write, name),
+            "shown": shown or (lambda design: read(design) is not None),
+        }
+
+    def _radii(self, design: Design) -> tuple[float, float] | None:
+        return radii if isinstance(radii := self._read("radius_uv", design), tuple | None) else (radii, radii)
+
+    def _with_radii(self, design: Design, radii: tuple[float, float]) -> Design:
+        return self._write("radius_uv", design, radii[0] if radii[0] == radii[1] else radii)
+
+    def _is_mask(self, design: Design) -> bool:
+        return hasattr(self.row(design), "max_db")
+
+    def fields(self) -> Iterator[Field]:
+        yield Switch(
+            key="region.on_beam",
+            label="Round the beam",
+            read=lambda design: self._read("at", design) is None,
+            write=lambda design, is_on: self._write(
+                "at", design, None if is_on else beam_bearings(design)["target.look"]
+            ),
+            shown=lambda design: (
+                self._read("kind", design) in ("cone", "ellipse")
+                and (self._is_mask(design) or self.row(design).at is None)
+            ),
+        )
+        yield from bearing_fields("region.at", "At", partial(self._read, "at"), partial(self._write, "at"))
+        yield Typed(label="Radius (°)", **self._keys("radius_deg"))
+        yield from _pair(
+            ("region.radius_u", "region.radius_v"),
+            ("Radius in u", "Radius in v"),
+            "Radii in u, v",
+            self._radii,
+            self._with_radii,
+            0.01,
+        )
+        for name, label in _SPANS.items():
+            yield from span_fields(f"region.{name}", label, partial(self._read, name), partial(self._write, name))
+        yield Typed(label="Level (dB)", **self._keys("level_db"))
+        limits = (
+            Typed(label=label, blank="none", **self._keys(name, self._is_mask))
+            for name, label in (("min_db", "Min"), ("max_db", "Max"))
+        )
+        yield from paired("Min, max (dB)", *limits)
+        yield Switch(
+            label="Everything outside it",
+            **self._keys("outside", lambda design: self._read("kind", design) not in (None, "point")),
+        )
+
+    def corners(self, way: str) -> Records:
+        """A polygon's table, which has rows while its first corner is written in this way."""
+
+        def read(design: Design) -> tuple[Bearing, ...]:
+            return corners if (corners := self._read("polygon", design)) and corners[0].way == way else ()
+
+        def between(design: Design) -> Bearing:
+            return Bearing.of(from_uv(*np.add(read(design)[0].vector, read(design)[-1].vector)[:2] / 2), way, 2)
+
+        return Records(
+            "region.polygon",
+            "Corners",
+            [Column(name + _PARTS[way][2]) for name in _PARTS[way][:2]],
+            to_cells=lambda corner: corner.written(way).pair,
+            from_cells=lambda cells: Bearing.typed(way, cells),
+            adders={"Add corner": between},
+            read=read,
+            write=partial(self._write, "polygon"),
+        )

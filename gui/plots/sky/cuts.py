@@ -1,0 +1,234 @@
+"""The pattern along the chosen great circle, against angle and as a polar plot, with the limits that it crosses."""
+
+import re
+from itertools import pairwise
+from typing import Any, cast
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent
+
+from engine.analysis import MARGIN_SLACK_DB
+from engine.antenna import lowest_db
+from engine.common import Reals, cosd, degrees_between, sind
+from gui.look import DASHES, Theme, tint
+from gui.plots.base import ThemedPlot
+from gui.plots.canvas import Canvas, Curve, Layer
+from gui.plots.cartesian import ANGLE_STEPS
+from gui.plots.legend import draw_legend
+from gui.plots.overlay import TOP_DB
+from gui.plots.scene import MEASURED
+from gui.plots.sky.cut_choice import CutChoice
+from gui.plots.sky.scene import SkyScene
+from gui.plots.traces import extremes
+from gui.state import Document
+
+_SAMPLES_PER_WAVELENGTH, _LEAST_SAMPLES, _MOST_SAMPLES = 30, 721, 4001
+
+
+def _runs(values: Reals) -> list[slice]:
+    """Of equal, finite values."""
+    edges = [0, *(np.flatnonzero(values[1:] != values[:-1]) + 1).tolist(), len(values)]
+    return [slice(start, stop) for start, stop in pairwise(edges) if np.isfinite(values[start])]
+
+
+class CutPlot(ThemedPlot):
+    """`pointed` carries the direction under the pointer, or None when it has left."""
+
+    pointed = Signal(object)
+    is_curved = False
+
+    def __init__(self, document: Document, theme: Theme, cut: CutChoice, name: str) -> None:
+        self.document, self.cut, self.shown, self.is_stale = document, cut, SkyScene(), False
+        self._samples: tuple[Reals, Reals, list[Reals]] | None = None
+        super().__init__(theme, name)
+        self.box.disableAutoRange()
+        self.layer = Layer(self.box, self._draw, self.project, lambda: self.is_curved)
+        cut.changed.connect(self._forget)
+
+    @property
+    def reach(self) -> int:
+        return 90 if self.document.design.array.is_flat else 180
+
+    def project(self, angles: Reals, levels: Reals) -> tuple[Reals, Reals]:
+        raise NotImplementedError
+
+    def angle_at(self, point: QPointF) -> float:
+        raise NotImplementedError
+
+    def span(self) -> tuple[float, float]:
+        return -self.reach, self.reach
+
+    def pixel_of(self, angle: float, level: float) -> QPoint:
+        x, y = self.project(np.array([angle], float), np.array([level], float))
+        return self.mapFromScene(self.box.mapViewToScene(QPointF(x[0], y[0])))
+
+    def display(self, scene: SkyScene) -> None:
+        self.shown, self.is_stale = scene, False
+        self._forget()
+
+    def _forget(self) -> None:
+        self._samples = None
+        self.layer.update()
+
+    def samples(self) -> tuple[Reals, Reals, list[Reals]]:
+        """Angles, their directions, and each curve's levels. They are worked out when they are first painted."""
+        if self._samples is None:
+            (low, high), aperture = self.span(), self.shown.pattern.model.aperture if self.shown.pattern else 0
+            count = np.clip(_SAMPLES_PER_WAVELENGTH * aperture * (high - low) / 180, _LEAST_SAMPLES, _MOST_SAMPLES)
+            points = self.cut.circle.at(angles := np.linspace(low, high, int(count)))
+            self._samples = angles, points, [curve.levels(points) + curve.shift_db for curve in self.shown.curves]
+        return self._samples
+
+    def _measured(self) -> tuple[Reals, Reals] | None:
+        """Its angles and levels, if it was taken along this circle."""
+        if self.shown.measured is None:
+            return None
+        circle, angles, levels = self.shown.measured
+        ours, probes = self.cut.circle, circle.at([0.0, 90.0])
+        if degrees_between(ours.at(ours.angle_of(probes)), probes).max() > 0.05:
+            return None
+        return ours.angle_of(circle.at(angles)), levels
+
+    def _draw_limits(self, canvas: Canvas, angles: Reals, points: Reals, levels: Reals) -> None:
+        limits, colours, floor = self.shown.limits, self.theme.colours, self.shown.floor_db
+        for along, outside, ink, alpha in (
+            (lowest_db(limits.mask, points), TOP_DB, colours.mask, 24),
+            (limits.floor_db(points), floor, colours.mask, 24),
+            (lowest_db(limits.sectors, points), TOP_DB, colours.null, 50),
+        ):
+            for run in _runs(along):
+                span, level = (angles[run][0], angles[run][-1]), float(along[run][0])
+                canvas.beyond(span, (level, level), outside, tint(ink, alpha))
+                canvas.line(span, (level, level), ink, 1.5)
+                beyond = (np.maximum if outside == TOP_DB else np.minimum)(levels[run], level)
+                if np.abs(beyond - level).max() > MARGIN_SLACK_DB:
+                    canvas.area(angles[run], along[run], beyond, tint(colours.error, 115))
+        for zero in limits.zeros:
+            if degrees_between(self.cut.circle.at(angle := float(self.cut.circle.angle_of(zero))), zero) < 0.2:
+                canvas.line((angle, angle), (floor, TOP_DB), colours.null, 1, Qt.PenStyle.DashLine)
+
+    def draw_under(self, canvas: Canvas) -> None:
+        """The grid, where the axes do not draw one."""
+
+    def _draw(self, canvas: Canvas) -> None:
+        if self.document.design.array.is_line:
+            return
+        self.draw_under(canvas)
+        angles, points, levels = self.samples()
+        if not levels:
+            return
+        self._draw_limits(canvas, angles, points, levels[-1])
+        looks = [(each.label, each.colour, each.style, each.is_bold) for each in self.shown.curves]
+        lines = [(angles, each) for each in levels]
+        if measured := self._measured():
+            looks.append((MEASURED, self.theme.colours.good, DASHES[0], False))
+            lines.append(measured)
+        canvas.painter.setOpacity(0.35 if self.is_stale else 1)
+        for (x, y), look in zip(lines, looks, strict=True):
+            picks = extremes(y, int(self.box.width()) // 2)
+            x, y = self.project(x[picks], y[picks])
+            canvas.curve(Curve(x, y, *look[1:]))
+        canvas.painter.setOpacity(1)
+        if len(looks) > 1 and not self.is_curved:
+            entries = [(re.split(r",| l=", label)[0], *rest) for label, *rest in reversed(looks)]
+            fits = max(int(self.box.height() / 2 / self.fontMetrics().height()), 2)
+            on_left = self.cut.circle.angle_of(self.document.design.look) >= 0
+            draw_legend(canvas.painter, self.box.rect(), cast(Any, entries[:fits]), self.theme.colours, bool(on_left))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        angle = self.angle_at(self.box.mapSceneToView(self.mapToScene(event.position().toPoint())))
+        self.pointed.emit(self.cut.circle.at(angle) if self.span()[0] <= angle <= self.span()[1] else None)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.pointed.emit(None)
+        super().leaveEvent(event)
+
+
+class CartesianCut(CutPlot):
+    """The wheel zooms, and a drag pans."""
+
+    def __init__(self, document: Document, theme: Theme, cut: CutChoice) -> None:
+        self._axes: tuple = (0,)
+        super().__init__(document, theme, cut, "Cartesian cut")
+        self.box.setMouseEnabled(True, False)
+        self.box.sigXRangeChanged.connect(self._rescale)
+        self.box.sigResized.connect(self._rescale)
+
+    def project(self, angles: Reals, levels: Reals) -> tuple[Reals, Reals]:
+        return angles, np.maximum(levels, self.shown.floor_db)
+
+    def angle_at(self, point: QPointF) -> float:
+        return point.x()
+
+    def span(self) -> tuple[float, float]:
+        low, high = self.box.viewRange()[0]
+        return max(low, -self.reach), min(high, self.reach)
+
+    def reset_zoom(self) -> None:
+        self.box.setLimits(xMin=-self.reach, xMax=self.reach, minXRange=0.05)
+        self.box.setXRange(-self.reach, self.reach, padding=0)
+
+    def _rescale(self) -> None:
+        (start, stop), peak, floor = self.box.viewRange()[0], self.shown.peak_level, self.shown.floor_db
+        step = next((step for step in ANGLE_STEPS if step * self.box.width() / (stop - start) >= 36), 90)
+        self.getAxis("bottom").setTickSpacing(levels=[(step, 0)])
+        step = next(
+            (step for step in (10, 20, 40) if step * self.box.height() / -floor > 1.4 * self.fontMetrics().height()),
+            100,
+        )
+        marks = range(int((peak + TOP_DB) // step) * step, int(np.ceil(floor + peak)) - 1, -step)
+        self.getAxis("left").setTicks([[(mark - peak, str(mark)) for mark in marks]])
+        self._forget()
+
+    def display(self, scene: SkyScene) -> None:
+        super().display(scene)
+        top = TOP_DB + max([0.0, *(curve.shift_db for curve in scene.curves)])
+        if (axes := (self.reach, scene.floor_db, top, scene.peak_level, scene.level_label)) != self._axes:
+            if axes[0] != self._axes[0]:
+                self.reset_zoom()
+            self._axes = axes
+            self.box.setYRange(scene.floor_db, top, padding=0)
+            self.label_axes(left=scene.level_label, bottom="Angle along the cut (°)")
+            self._rescale()
+
+
+class PolarCut(CutPlot):
+    """With 0° at the top: a half disc for a flat array, and else a whole one."""
+
+    is_curved = True
+
+    def __init__(self, document: Document, theme: Theme, cut: CutChoice) -> None:
+        super().__init__(document, theme, cut, "Polar cut")
+        self.hideAxis("left")
+        self.hideAxis("bottom")
+        self.getPlotItem().layout.setContentsMargins(0, 0, 0, 0)
+        self.box.sigResized.connect(self._fit)
+
+    def _fit(self) -> None:
+        radii = 1 if self.reach == 90 else 2
+        radius = max(min(self.box.width() / 2 - 36, (self.box.height() - 44) / radii), 10)
+        width, height = self.box.width() / radius, self.box.height() / radius
+        self.box.setRange(QRectF(-width / 2, 1 - radii / 2 - height / 2, width, height), padding=0)
+
+    def display(self, scene: SkyScene) -> None:
+        super().display(scene)
+        self._fit()
+
+    def project(self, angles: Reals, levels: Reals) -> tuple[Reals, Reals]:
+        radius = np.maximum(levels - self.shown.floor_db, 0) / (TOP_DB - self.shown.floor_db)
+        return radius * sind(angles), radius * cosd(angles)
+
+    def angle_at(self, point: QPointF) -> float:
+        return float(np.degrees(np.arctan2(point.x(), point.y())))
+
+    def draw_under(self, canvas: Canvas) -> None:
+        colours, floor, peak = self.theme.colours, self.shown.floor_db, self.shown.peak_level
+        pixels_per_db = 1 / (self.box.viewPixelSize()[0] * (TOP_DB - floor))
+        for mark in range(int(peak // 10 * 10), int(floor + peak), -20 * int(np.ceil(1.4 / pixels_per_db))):
+            canvas.line(self.span(), (mark - peak,) * 2, colours.grid)
+            canvas.text(-90, mark - peak, str(mark), colours.muted, (4, 10))
+        for angle in range(-90 if self.reach == 90 else -150, self.reach + 1, 30):
+            canvas.line((angle, angle), (floor, TOP_DB), colours.grid)
+            canvas.text(angle, TOP_DB, f"{angle}°", colours.muted, (float(19 * sind(angle)), float(-10 * cosd(angle))))

@@ -1,0 +1,137 @@
+"""The elements of a planar or conformal array, coloured by amplitude, phase or subarray."""
+
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from engine import Result
+from engine.common import Complexes, Indices, Reals, to_db
+from engine.design import Array, Port, Sheet, are_plain
+from gui.look import CYCLE, VIRIDIS, Theme, pixel_table
+from gui.plots.sky.picture import SCALE_WIDTH, Picture, draw_scale, outline_of, write_at
+from gui.state import Document
+
+COLOURINGS = {"amplitude": "Amplitude", "phase": "Phase", "subarray": "Subarray"}
+# Round dots cost too much beyond this many, and are then too small to be told from squares.
+_MOST_ROUND, _SHADES = 1200, 64
+
+
+class ElementMap(Picture):
+    """`selected` and `hovered` count from 0. While `frozen` holds a placement, the drawing keeps its scale."""
+
+    def __init__(self, document: Document, theme: Theme) -> None:
+        super().__init__(theme, "Elements")
+        self.document, self.colouring = document, "amplitude"
+        self.selected: set[int] = set()
+        self.hovered: int | None = None
+        self.frozen: tuple[Sheet, Reals, float, float] | None = None
+        self._weights: Complexes = np.empty(0)
+        self._ports: tuple[Port, ...] = ()
+
+    def display(self, result: Result | None) -> None:
+        self._weights = result.real_pattern.weights if result else np.empty(0)
+        self._ports = result.problem.model.ports if result else ()
+        self.update()
+
+    def colour_by(self, colouring: str) -> None:
+        self.colouring = colouring
+        self.update()
+
+    @property
+    def _room(self) -> QRectF:
+        line, digit = self.fontMetrics().height(), self.fontMetrics().horizontalAdvance("0")
+        return QRectF(self.rect()).adjusted(6, 6, -SCALE_WIDTH - 5 * digit - 12, -line - 8)
+
+    def placement(self) -> tuple[Sheet, Reals, float, float]:
+        """The sheet, its place in the middle, pixels for a unit of length, and an element's width in pixels."""
+        if self.frozen:
+            return self.frozen
+        array, room = self.document.design.array, self._room
+        places = (sheet := Sheet.of(array)).places(array)
+        extent = np.ptp(places, axis=0)
+        gap = max((extent.prod() / len(places)) ** 0.5, extent.max() / len(places)) or 1 / array.wavelengths_per_unit
+        gap = min(gap, 0.7 / array.wavelengths_per_unit) if len(places) < 50 else gap
+        scale = max(float((np.array([room.width(), room.height()]) / (extent + 1.2 * gap)).min()), 1e-30)
+        return sheet, (places.min(axis=0) + places.max(axis=0)) / 2, scale, float(np.clip(0.8 * gap * scale, 1.5, 26))
+
+    def pixels(self) -> Reals:
+        (sheet, middle, scale, _), centre = self.placement(), self._room.center()
+        return (sheet.places(self.document.design.array) - middle) * [scale, -scale] + [centre.x(), centre.y()]
+
+    def pixel_of(self, index: int) -> QPoint:
+        return QPointF(*self.pixels()[index]).toPoint()
+
+    @property
+    def caption(self) -> str:
+        design, (sheet, *_) = self.document.design, self.placement()
+        array, index = design.array, self.hovered
+        if index is not None and index < array.size:
+            words = f"{index + 1}: " + ", ".join(
+                f"{name} {value:z.4g}" for name, value in zip(sheet.names, sheet.places(array)[index], strict=True)
+            )
+            if len(self._weights) == array.size and (weight := self._weights[index]):
+                words += f" · {to_db(weight):z.1f} dB, {np.degrees(np.angle(weight)):z.0f}°"
+            return words + (
+                f" · {self._ports[index].label}"
+                if len(self._ports) == array.size and not are_plain(self._ports)
+                else ""
+            )
+        words = (
+            f"{array.size:,} element"
+            + "s" * (array.size > 1)
+            + f" on {array.channel_count:,} channels" * (array.channel_count < array.size)
+        )
+        words += f", {len(set(array.failed))} off" * bool(array.failed) + f", {len(self.selected)} selected" * bool(
+            self.selected
+        )
+        return words + (
+            "" if sheet.names == ("x", "y") else ", unrolled" if sheet.radius else ", in {} and {}".format(*sheet.names)
+        )
+
+    def _shades(self, painter: QPainter, array: Array) -> tuple[Indices, list[QColor]]:
+        """Each element's shade, and the colours of those. This draws their scale too."""
+        room, colours = self._room, self.theme.colours
+        if self.colouring == "subarray":
+            groups = array.groups()
+            is_shared = np.bincount(groups)[groups] > 1
+            return (1 + (groups + groups // 7 * 2) % 7) * is_shared, list(map(QColor, (colours.grid, *colours.series)))
+        if len(self._weights) != array.size:
+            return np.zeros(array.size, int), [QColor(colours.muted)]
+        if self.colouring == "phase":
+            values, scale, ends, unit_name = np.degrees(np.angle(self._weights)), CYCLE, (-180.0, 180.0), "°"
+        else:
+            values = to_db(self._weights / np.abs(self._weights).max())
+            low = float(np.clip(5 * np.floor(values[array.live()].min() / 5), -40, -5))
+            scale, ends, unit_name = VIRIDIS, (low, 0.0), "dB"
+        top = room.top() + self.fontMetrics().height() + 4
+        draw_scale(painter, QRectF(room.right() + 8, top, SCALE_WIDTH, room.bottom() - top), scale, ends, unit_name)
+        shades = np.rint((values - ends[0]) / (ends[1] - ends[0]) * (_SHADES - 1)).clip(0, _SHADES - 1).astype(int)
+        return shades, [QColor(each) for each in pixel_table(scale)[np.linspace(0, 255, _SHADES).astype(int)].tolist()]
+
+    def draw(self, painter: QPainter) -> None:
+        if (array := self.document.design.array).is_line:
+            return
+        colours, pixels, width, live = self.theme.colours, self.pixels(), self.placement()[3], array.live()
+        write_at(
+            painter,
+            self.width() / 2,
+            self.height() - 3,
+            self.fontMetrics().elidedText(self.caption, Qt.TextElideMode.ElideRight, self.width()),
+            up=1,
+        )
+        shades, inks = self._shades(painter, array)
+        cap = Qt.PenCapStyle.RoundCap if array.size <= _MOST_ROUND else Qt.PenCapStyle.SquareCap
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, array.size <= _MOST_ROUND)
+
+        def dots(which: Any, ink: QColor, size: float) -> None:
+            painter.setPen(QPen(ink, size, c=cap))
+            painter.drawPoints(outline_of(pixels[which]))
+
+        if marked := [index for index in {*self.selected, self.hovered} if index is not None and index < array.size]:
+            dots(marked, QColor(colours.built), width + 5)
+        for shade in np.unique(shades[live]).tolist():
+            dots(live & (shades == shade), inks[shade], width)
+        dots(~live, QColor(colours.error), width)
+        dots(~live, QColor(colours.base), max(width - 3, 0.5))

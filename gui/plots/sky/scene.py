@@ -1,0 +1,128 @@
+"""What the views of a planar or conformal pattern show, gathered once for all of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from PySide6.QtCore import Qt
+
+from engine import Result
+from engine.analysis import MARGIN_SLACK_DB
+from engine.analysis.sphere import SkyMetrics
+from engine.antenna.sphere import SkyPattern
+from engine.common import GreatCircle, Patch, Reals, from_az_el, to_db
+from engine.intent import Limits
+from engine.results import METRIC_LABELS
+from gui.look import DASHES, Colours
+from gui.plots.scene import View, pin_look
+from gui.state import Pin, built_label
+
+# The colours of a map end this far above the floor of a cut, whose deep nulls would only darken them.
+_MAP_LIFT_DB = 20.0
+
+
+@dataclass(frozen=True)
+class SkyCurve:
+    """`levels` gives dB in any directions."""
+
+    label: str
+    levels: Callable[[Reals], Reals]
+    colour: str
+    style: Qt.PenStyle = Qt.PenStyle.SolidLine
+    is_bold: bool = False
+    shift_db: float = 0.0
+
+
+@dataclass
+class SkyScene:
+    """`pattern` is the one that is mapped. `implied` are limits that are no rows of the design.
+
+    Levels are relative to the present result's peak, which the axes call `peak_level`.
+    """
+
+    floor_db: float = -80.0
+    map_floor_db: float = -60.0
+    pattern: SkyPattern | None = None
+    title: str = ""
+    curves: list[SkyCurve] = field(default_factory=list)
+    limits: Limits[Patch] = field(default_factory=Limits)
+    implied: tuple[Patch, ...] = ()
+    worst: Reals | None = None
+    measured: tuple[GreatCircle, Reals, Reals] | None = None
+    peak_level: float = 0.0
+    level_label: str = "Level (dB)"
+    unit: str = "dB"
+
+
+def _levels_of(pattern: SkyPattern) -> Callable[[Reals], Reals]:
+    """For thousands of scattered elements, single precision keeps a cut quick. It is good to -130 dB."""
+    if pattern.model.stacks.cost < 1000:
+        return pattern.level_db
+    return lambda at: to_db(pattern.model.field(pattern.weights, True)(at) / pattern.top_power**0.5)
+
+
+def _own_curves(result: Result, colours: Colours, view: View, shift_db: float) -> list[SkyCurve]:
+    """From the back to the front. `shift_db` is the ideal pattern's."""
+    problem, bench, curves = result.problem, result.bench, []
+    if result.band and view.band_curves and not view.is_in_dbi:
+        for index, (hertz, pattern) in zip((3, 6), result.band.patterns.items(), strict=True):
+            curves.append(SkyCurve(f"{hertz / 1e9:.5g} GHz", _levels_of(pattern), colours.of_series(index)))
+    if view.has_target and problem.follows_shape and problem.model.stacks.cost < 1000:
+        curves.append(
+            SkyCurve("Target", lambda at: to_db(problem.wanted_magnitude(at)), colours.muted, Qt.PenStyle.DotLine)
+        )
+    curves.append(
+        SkyCurve(
+            "Ideal" if bench else "Pattern", _levels_of(result.pattern), colours.accent, DASHES[0], not bench, shift_db
+        )
+    )
+    return curves + (
+        [SkyCurve(built_label(bench), _levels_of(bench.pattern), colours.built, is_bold=True)] if bench else []
+    )
+
+
+def sky_scene(result: Result | None, pins: list[Pin], colours: Colours, view: View, is_floor_chosen: bool) -> SkyScene:
+    scene = SkyScene(view.floor_db, view.floor_db + _MAP_LIFT_DB * (not is_floor_chosen))
+    if result is None:
+        return scene
+    metrics, limits, own = result.real_metrics, result.problem.limits, result.problem.own_limits
+    key = "directivity_dbi" if metrics.realised_gain_dbi is None else "realised_gain_dbi"
+    if is_in_dbi := view.is_in_dbi and getattr(metrics, key) is not None:
+        scene.peak_level, scene.level_label, scene.unit = getattr(metrics, key), f"{METRIC_LABELS[key][0]} (dBi)", "dBi"
+
+    def shift(other: SkyMetrics) -> float:
+        return (getattr(other, key) or 0.0) - scene.peak_level if is_in_dbi else 0.0
+
+    for pin in pins:
+        if (
+            (pinned := pin.result)
+            and not pinned.design.array.is_line
+            and not (is_in_dbi and getattr(pinned.real_metrics, key) is None)
+        ):
+            label, levels = pin.label + ", as built" * bool(pinned.bench), _levels_of(pinned.real_pattern)
+            scene.curves.append(SkyCurve(label, levels, *pin_look(pin, colours), shift_db=shift(pinned.real_metrics)))
+    scene.curves += _own_curves(result, colours, view, shift(result.metrics))
+    scene.pattern, scene.title = result.real_pattern, built_label(result.bench) if result.bench else ""
+    scene.limits, scene.implied = limits, limits.mask[len(own.mask) :]
+    if (metrics.margin_db or 0) < -MARGIN_SLACK_DB:
+        scene.worst = from_az_el(*metrics.mask_worst_deg)
+    if result.measured and result.design.measurement:
+        scene.measured = (
+            result.design.measurement.circle,
+            90 - result.measured.theta[::-1],
+            result.measured.level_db[::-1],
+        )
+    return scene
+
+
+def with_beam(scene: SkyScene, label: str, pattern: SkyPattern, limits: Limits[Patch], colour: str) -> SkyScene:
+    """A beam of the table takes the map, and joins the cuts."""
+    curves = [*scene.curves, SkyCurve(label, _levels_of(pattern), colour, is_bold=True)]
+    return replace(
+        scene,
+        pattern=pattern,
+        title=label,
+        curves=curves,
+        limits=limits,
+        implied=limits.mask + limits.floors,
+        worst=None,
+    )
