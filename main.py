@@ -23,7 +23,7 @@ def _window_parser() -> argparse.ArgumentParser:
     listing = "\n".join(f"  {name:<9}{summary}" for name, (_, _, summary) in COMMANDS.items())
     parser = argparse.ArgumentParser(
         prog="lobesmith",
-        description="Pattern synthesis for line arrays. With no command, opens the window.",
+        description="Antenna-array pattern synthesis. With no command, opens the window.",
         epilog=f"commands (lobesmith COMMAND --help):\n{listing}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

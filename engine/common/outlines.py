@@ -169,7 +169,8 @@ class Polygon:
         # Which side of each edge the two ends of each other edge lie on.
         sides = [((ends - starts[:, None]) * steps.conj()[:, None]).imag for ends in (starts, starts + steps)]
         straddles = sides[0] * sides[1] < -1e-24
-        if (crossed := np.argwhere(straddles & straddles.T & ~np.eye(count, dtype=bool))).size:
+        are_apart = (np.subtract.outer(np.arange(count), np.arange(count)) + 1) % count > 2
+        if (crossed := np.argwhere(straddles & straddles.T & are_apart)).size:
             return f"the polygon is crossed: side {crossed[0, 0] + 1} cuts side {crossed[0, 1] + 1}"
         return "the corners lie on one line, so the region is empty" * bool(
             abs((starts.conj() * steps).imag.sum()) < 1e-12

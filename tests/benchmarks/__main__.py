@@ -2,7 +2,7 @@
 
 import sys
 
-from tests.benchmarks import beam_speed, engine_speed, reading_speed, window_speed
+from tests.benchmarks import beam_speed, engine_speed, reading_speed, sky_speed, window_speed
 
 BENCHMARKS = {
     "pattern": engine_speed.pattern,
@@ -13,6 +13,9 @@ BENCHMARKS = {
     "tolerance": engine_speed.tolerance,
     "reading": reading_speed.reading,
     "drag": window_speed.drag_against_release,
+    "planar": sky_speed.planar,
+    "products": sky_speed.products,
+    "map": window_speed.map_drag,
     "stalls": window_speed.stalls,
     "start": window_speed.start,
     "largest": engine_speed.largest,

@@ -9,13 +9,15 @@ from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
-from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QObject, QPointF, QSettings, Qt, QTimer
+from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QObject, QPoint, QPointF, QSettings, Qt, QTimer
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtTest import QTest
 
 from gui.app.launch import collect_garbage_here, prepare_application
 from gui.window.main_window import MainWindow
 from tests.benchmarks.released import released_source
+from tests.benchmarks.sky_speed import on_grid
+from tests.sky import grid
 from tests.support import ROOT, SIX_BITS, design, pencil, sector, uniform
 
 _SECONDS, _TURNS = 4, 3
@@ -63,10 +65,10 @@ def _window(job):
 class _Frames(QObject):
     """Counts the paints that show a result not shown before."""
 
-    def __init__(self, window):
+    def __init__(self, window, surface):
         super().__init__(window)
         self.session, self.last, self.count = window.session, None, 0
-        window.patterns.cartesian.viewport().installEventFilter(self)
+        surface.installEventFilter(self)
 
     def eventFilter(self, watched, event):
         if event.type() == QEvent.Type.Paint and self.session.result is not self.last:
@@ -74,20 +76,39 @@ class _Frames(QObject):
         return False
 
 
+def _follow(window, surface, pixel_at):
+    """`pixel_at` takes a share of the way, which goes to and fro."""
+    frames, started = _Frames(window, surface), time.perf_counter()
+    QTest.mousePress(surface, Qt.MouseButton.LeftButton, pos=pixel_at(0))
+
+    def move():
+        # Posted as the system would; QTest would run the whole event loop inside this call.
+        place = QPointF(pixel_at(abs((time.perf_counter() - started + 1) % 2 - 1)))
+        keys = Qt.MouseButton.NoButton, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+        QCoreApplication.postEvent(surface, QMouseEvent(QEvent.Type.MouseMove, place, place, *keys))
+
+    stall = _run(_SECONDS, move, interval_ms=8)
+    QTest.mouseRelease(surface, Qt.MouseButton.LeftButton)
+    return f"{frames.count / _SECONDS:.0f} new patterns a second, longest stall {stall * 1e3:.0f} ms"
+
+
 def _drag(job):
     with _window(job) as window:
-        plot, frames, started = window.patterns.cartesian, _Frames(window), time.perf_counter()
-        QTest.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=plot.pixel_of(125, -10))
+        plot = window.patterns.cartesian
+        return _follow(window, plot.viewport(), lambda share: plot.pixel_of(125 + 20 * share, -10))
 
-        def move():
-            # Posted as the system would; QTest would run the whole event loop inside this call.
-            place = QPointF(plot.pixel_of(125 + 20 * abs((time.perf_counter() - started + 1) % 2 - 1), -10))
-            keys = Qt.MouseButton.NoButton, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-            QCoreApplication.postEvent(plot.viewport(), QMouseEvent(QEvent.Type.MouseMove, place, place, *keys))
 
-        stall = _run(_SECONDS, move, interval_ms=8)
-        QTest.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton)
-        return f"{frames.count / _SECONDS:.0f} new patterns a second, longest stall {stall * 1e3:.0f} ms"
+def map_drag():
+    taper, optimal = design(grid(32), {"shape": "taylor"}), on_grid(8)
+    for name, job, start in (
+        ("beam, taper, 32 × 32", taper, taper.look),
+        ("null, optimal, 8 × 8", optimal, optimal.target.nulls[0].at.vector),
+    ):
+        with _window(job) as window:
+            first = window.sky.map.pixel_of(start)
+            yield f"{name}: " + _follow(
+                window, window.sky.map, lambda share, first=first: first + QPoint(60, 150) * share
+            )
 
 
 def drag():

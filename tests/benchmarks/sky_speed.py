@@ -1,0 +1,93 @@
+"""Planar arrays. The peer is CVXPY with Clarabel, on eight samples a lobe."""
+
+from functools import partial
+
+import numpy as np
+
+from engine import synthesize
+from engine.antenna.sphere.model import SkyModel
+from tests.benchmarks.engine_speed import fastest, in_new_process
+from tests.sky import grid, manifold, peer_margin_db, rings, scattered
+from tests.support import design, sector, uniform
+
+_LOOK = {"theta_deg": 20, "phi_deg": 30}
+
+
+def _null(level):
+    return {"at": {"theta_deg": 40, "phi_deg": 160}, "radius_deg": 5, "level_db": level}
+
+
+def on_grid(side):
+    target = {"look": _LOOK, "mask": [{"radius_uv": 3.2 / side, "outside": True, "max_db": -25}], "nulls": [_null(-50)]}
+    return design(grid(side), target, {"name": "optimal", "min_efficiency": 0.5})
+
+
+def _scattered(count):
+    width = 4 * (count / 48) ** 0.5
+    target = {
+        "look": _LOOK,
+        "mask": [{"radius_deg": 80 / width, "outside": True, "max_db": -15}],
+        "nulls": [_null(-40)],
+    }
+    return design(scattered(count, width, gap=0.42), target, {"name": "optimal", "min_efficiency": 0.3})
+
+
+def _front(count):
+    u, v = (each.ravel() for each in np.meshgrid(*[np.linspace(-1, 1, count)] * 2))
+    return np.column_stack([u, v, np.sqrt(np.maximum(1 - u * u - v * v, 0))])
+
+
+def _peer(job):
+    points = _front(2 * 8 * 4 + 1)
+    return peer_margin_db(job, points[points[:, 2] > 0], 80)
+
+
+def _moved(job, turn):
+    """A little, so that nothing of an earlier solve's regions is kept."""
+    null = job.target.nulls[0]
+    return job.edited(
+        {"target.look.phi_deg": 30 + turn / 100, "target.nulls": [dict(null) | {"radius_deg": 5 + turn / 1000}]}
+    )
+
+
+def planar():
+    synthesize(on_grid(6))
+    peers = []
+    for name, job in (("8 × 8 grid", on_grid(8)), ("48 scattered", _scattered(48))):
+        jobs = iter([_moved(job, turn) for turn in range(21)])
+        turns = [
+            [np.median([fastest(lambda: synthesize(next(jobs)), 1) for _ in range(7)]), fastest(partial(_peer, job), 1)]
+            for _ in range(3)
+        ]
+        ours, peer = np.median(turns, axis=0)
+        peers.append(peer)
+        yield f"{name}: {ours * 1e3:.0f} ms against {peer:.1f} s, {peer / ours:.0f} times"
+    for name, job in (("32 × 32 grid", on_grid(32)), ("512 scattered", _scattered(512))):
+        seconds, megabytes = in_new_process(job)
+        yield f"{name}: {seconds:.1f} s and {megabytes:.0f} MB, {seconds / peers[0]:.2f} of the peer's time for 8 × 8"
+    job, steps = design(grid(64)), np.linspace(-1, 1, 256)
+    model, weights = SkyModel.of(job.array), np.random.default_rng(0).normal(size=(4096, 2)) @ [1, 1j]
+    ours = fastest(lambda: model.uv_field(weights, steps, steps), 9)
+    plain = fastest(lambda: [manifold(job, part) @ weights for part in np.split(_front(256), 256)], 1)
+    yield f"256 × 256 map of 64 × 64: {ours * 1e3:.1f} ms against {plain:.1f} s, {plain / ours:.0f} times"
+    for name, array in (("128 × 128 grid", grid(128)), ("16,207 on rings", rings(73))):
+        seconds, megabytes = in_new_process(design(array, {"shape": "taylor", "look": _LOOK}))
+        yield f"taper, {name}: {seconds:.1f} s and {megabytes:.0f} MB"
+
+
+def products():
+    """Each method over the sphere, and the product of its two line solutions, on 16 × 16 with one null."""
+    for name in ("ls", "sls", "eigen", "cf", "qp"):
+        null = {"az_deg": [-36, -30], "el_deg": [-3, 3], "level_db": -55}
+        job = design(grid(16), {"shape": "chebyshev", "look": {"az_deg": 15, "el_deg": 0}, "nulls": [null]}, name)
+        across = design(uniform(16), {"shape": "chebyshev", "look_deg": 75, "nulls": [sector(120, 126, -55)]}, name)
+        weights = np.outer(
+            *(synthesize(each).weights for each in (design(uniform(16), {"shape": "chebyshev"}, name), across))
+        ).ravel()
+        typed = {
+            "name": "manual",
+            "excitations": np.column_stack([np.abs(weights), np.degrees(np.angle(weights))]).tolist(),
+        }
+        for kind, each in (("sphere", job), ("product", job.edited({"method": typed}))):
+            found = synthesize(each).metrics
+            yield f"{name}, {kind}: sidelobe {found.peak_sidelobe_db:.1f}, null {found.null_levels_db[0]:.1f} dB, {found.directivity_dbi:.2f} dBi"
