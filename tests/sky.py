@@ -1,4 +1,4 @@
-"""Short ways to write planar designs, and brute force and CVXPY over the sphere, which share no code with the engine."""
+"""Short ways to write planar designs; and brute force and CVXPY, which share no mathematics with the engine."""
 
 import numpy as np
 

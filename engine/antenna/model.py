@@ -148,6 +148,11 @@ class ArrayModel(ABC):
         """Each element's twin through the centre, where conjugate twins lose a solver nothing and save it much."""
         return None
 
+    @property
+    def hurried(self) -> Self:
+        """The same array with quicker and rougher searches for peaks, for a drag."""
+        return self
+
     def facings(self) -> Reals:
         """Where a simulator is to turn each element's +z."""
         return np.tile(ZENITH, (self.size, 1))

@@ -38,4 +38,4 @@ from engine.common.sky import (
     theta_phi_of,
     unit,
 )  # fmt: skip
-from engine.common.threads import threads_for
+from engine.common.threads import scipy_on_one_thread, threads_for

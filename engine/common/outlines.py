@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from itertools import pairwise
 from typing import Any, Protocol
 
@@ -229,11 +229,18 @@ class Patch:
         """A direction well inside; None if it is empty."""
         if self.outline and not self.is_outside and self.covers(middle := self.outline.middle):
             return as_vector(middle)
-        tried = np.vstack(
-            [from_az_el(*np.meshgrid(np.arange(-180, 180, 3), np.arange(-88, 90, 3))).reshape(-1, 3), self.rim]
-        )
-        tried = tried[self.covers(tried)]
-        return as_vector(tried[np.argmax(self._depth(tried))]) if len(tried) else None
+        for step in (30, 3):
+            tried = np.vstack(
+                [_every(step), *(each.middle for each in self._outlines()), *([self.rim] if step == 3 else [])]
+            )
+            if len(tried := tried[self.covers(tried)]):
+                return as_vector(tried[np.argmax(self._depth(tried))])
+        return None
+
+
+@cache
+def _every(step_deg: int) -> Reals:
+    return from_az_el(*np.meshgrid(np.arange(-179, 180, step_deg), np.arange(-88, 90, step_deg))).reshape(-1, 3)
 
 
 def _last_inside(patch: Patch, edge: Edge, inside: float, outside: float) -> float:

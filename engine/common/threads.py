@@ -43,3 +43,9 @@ _single_thread = _SingleThread()
 
 def threads_for(elements: int) -> AbstractContextManager:
     return _single_thread if elements <= _SINGLE_THREAD_ELEMENTS else nullcontext()
+
+
+def scipy_on_one_thread() -> AbstractContextManager:
+    """NumPy and SciPy each bring a BLAS. Called in turn, one's idle threads spin on the cores that the other needs."""
+    own = [each.filepath for each in _controller().lib_controllers if "numpy" not in each.filepath]
+    return _controller().select(filepath=own).limit(limits=1)

@@ -39,7 +39,8 @@ def _normalised(weights: Complexes) -> Complexes:
 
 def _ideal(design: Design, data: DesignData, progress: Progress, near: Complexes | None) -> Result:
     """What the shape adds to a mask must not cost the mask's own rows: the shape's main lobe gives way first."""
-    first = _answer(problem := replace(problem_of(design, data.model), near=near), data, progress)
+    problem = replace(problem_of(design, data.model if near is None else data.model.hurried), near=near)
+    first = _answer(problem, data, progress)
     if (first.metrics.margin_db or 0) < -MARGIN_SLACK_DB and not problem.conflicts:
         for limits in problem.eased():
             with suppress(InputError, SolverError):
@@ -130,7 +131,7 @@ def solve(
     `data` are those of a design with the same files, which are then not read again.
     """
     started, solved = time.perf_counter(), 0.3 if design.hardware and not draft else 0.8
-    with threads_for(design.array.size):
+    with threads_for(design.array.size * (design.method.name != "taper")):
         data = data or load_data(design, portion(progress, 0, solved))
         ideal = _ideal(design, data, portion(progress, 0, solved), near)
     ideal = replace(ideal, seconds=time.perf_counter() - started, is_draft=near is not None)

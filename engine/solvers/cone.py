@@ -25,13 +25,13 @@ References
 """
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import lapack
 
-from engine.common import Progress, Reals, SolverError, silent
+from engine.common import Progress, Reals, SolverError, scipy_on_one_thread, silent
 from engine.solvers.cone_algebra import ConeVector, Scaling
 from engine.solvers.cone_set import Cones, WorkingSet
 
@@ -57,6 +57,8 @@ _STALLED = 0.3
 # Beyond this many unknowns, the Newton matrix is formed in single precision, down to this gap or for so many steps.
 # That halves its cost. The bound is still exact, so at worst the steps stall, and all is done again in double.
 _ROUGH_UNKNOWNS, _ROUGH_GAP, _ROUGH_STEPS = 48, 2e-3, 20
+# With this many unknowns a step takes long, and more of them are worth taking roughly.
+_MANY_UNKNOWNS = 500
 # A bound this far above t shows the dual running off to infinity.
 _HOPELESS = 1e4
 
@@ -140,7 +142,9 @@ def _iterate(
     for iteration in range(1, MAX_ITERATIONS + 1):
         progress(1 - 0.93**iteration, "Optimising")
         length, multipliers = _step(
-            point, point.gap() / point.count, is_rough and gap > _ROUGH_GAP and iteration < _ROUGH_STEPS
+            point,
+            point.gap() / point.count,
+            is_rough and gap > _ROUGH_GAP and iteration < _ROUGH_STEPS * (1 + (len(point.x) > _MANY_UNKNOWNS)),
         )
         unmet *= 1 - length
         t = point.t
@@ -181,7 +185,8 @@ def minimise(
     Raises SolverError rather than return a point that has not converged.
     """
     for is_rough in (True, False) if short.rows.shape[1] > _ROUGH_UNKNOWNS else (False,):
-        with suppress(FloatingPointError), np.errstate(invalid="raise", divide="raise", over="raise"):
+        threads = scipy_on_one_thread() if short.rows.shape[1] > _MANY_UNKNOWNS else nullcontext()
+        with threads, suppress(FloatingPointError), np.errstate(invalid="raise", divide="raise", over="raise"):
             if optimum := _iterate(WorkingSet(long, short, near), oracle, tolerance, enough, is_rough, progress):
                 return optimum
     raise SolverError("the cone solver did not converge")

@@ -1,5 +1,6 @@
 """The views of a planar or conformal pattern, kept in step with the session and with each other."""
 
+import time
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -31,6 +32,8 @@ from gui.plots import (
 from gui.state import Pins, Session
 from gui.widgets import ChoiceEditor, row_of, stack
 
+# In a drag the solid, which is the dearest picture, follows at this interval.
+_SHAPES_SECONDS = 0.3
 _PROJECTIONS = {"uv": "u–v", "az_el": "Az–el"}
 
 
@@ -56,6 +59,7 @@ class SkyPanel(QSplitter):
         self._session, self._pins, self._theme, document = session, pins, theme, session.document
         self._chosen_floor, self._floor, self._view = 0, natural_floor(document.design), View()
         self._beam: BrowsedBeam | None = None
+        self._shapes_due = 0.0
         self._measured: GreatCircle | None = None
         self.cut = CutChoice(document)
         self.map, self.controls = MapEditor(document, theme, self.cut), CutControls(document, self.cut)
@@ -165,7 +169,9 @@ class SkyPanel(QSplitter):
         self.map.display(scene)
         self.map.repaint() if document.is_dragging else self.map.update()
         document.in_turn(self._show_cuts)
-        document.in_turn(self._show_shapes)
+        if not document.is_dragging or time.monotonic() > self._shapes_due:
+            self._shapes_due = time.monotonic() + _SHAPES_SECONDS
+            document.in_turn(self._show_shapes)
         self._watch_staleness()
 
     def _show_cuts(self) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from engine import Cancelled, Design, InputError, Result, SolverError
-from engine.common import Progress
+from engine.common import Progress, threads_for
 from engine.jobs import finished, needs_advice, solve, with_advice
 from gui.look import plain
 from gui.state.document import Document
@@ -29,7 +29,8 @@ def describe(error: Exception) -> str:
 def _with_traces(work: Callable[[Progress], Result], progress: Progress) -> Result:
     result = work(progress)
     # These are cached, so the window's thread only has to draw them.
-    _ = result.pattern.trace, result.real_pattern.trace
+    with threads_for(0):
+        _ = result.pattern.trace, result.real_pattern.trace
     return result
 
 
@@ -81,7 +82,7 @@ class Session(QObject):
             last
             and self.document.is_dragging
             and last.design.method == design.method
-            and design.method.name == "optimal"
+            and (design.method.name == "optimal" or not design.array.is_line)
         )
         near = last.weights if last and is_near and len(last.weights) == design.array.size else None
         self._is_brief = bool(last and self.document.is_dragging and (last.ideal or last).seconds < _BRIEF_SECONDS)

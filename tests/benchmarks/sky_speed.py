@@ -54,10 +54,12 @@ def planar():
     synthesize(on_grid(6))
     peers = []
     for name, job in (("8 × 8 grid", on_grid(8)), ("48 scattered", _scattered(48))):
-        jobs = iter([_moved(job, turn) for turn in range(21)])
         turns = [
-            [np.median([fastest(lambda: synthesize(next(jobs)), 1) for _ in range(7)]), fastest(partial(_peer, job), 1)]
-            for _ in range(3)
+            [
+                np.median([fastest(partial(synthesize, _moved(job, 7 * turn + at)), 1) for at in range(7)]),
+                fastest(partial(_peer, job), 1),
+            ]
+            for turn in range(3)
         ]
         ours, peer = np.median(turns, axis=0)
         peers.append(peer)
@@ -90,4 +92,5 @@ def products():
         }
         for kind, each in (("sphere", job), ("product", job.edited({"method": typed}))):
             found = synthesize(each).metrics
-            yield f"{name}, {kind}: sidelobe {found.peak_sidelobe_db:.1f}, null {found.null_levels_db[0]:.1f} dB, {found.directivity_dbi:.2f} dBi"
+            levels = f"sidelobe {found.peak_sidelobe_db:.1f}, null {found.null_levels_db[0]:.1f} dB"
+            yield f"{name}, {kind}: {levels}, {found.directivity_dbi:.2f} dBi"

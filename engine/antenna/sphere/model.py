@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,6 +39,8 @@ from engine.common import (
 from engine.design import Array, closest_pair, numbered
 
 _COARSE_PER_LOBE = 3.0
+# A large programme gains more by fewer first samples than it loses by the further cuts.
+_LARGE, _LARGE_PER_LOBE = 400, 2.2
 # Lobes are taken to be no wider than those of this aperture: an element's own pattern has detail too.
 _LEAST_WIDTH = 1.5
 _MOST_CREASES = 48
@@ -49,6 +51,7 @@ class SkyModel(ArrayModel):
     element: SkyElement | None = None
     normals: Any = None
     is_flat: bool = True
+    is_hurried: bool = False
 
     @classmethod
     def of(cls, array: Array) -> "SkyModel":
@@ -79,6 +82,10 @@ class SkyModel(ArrayModel):
         return SkyModel(self.positions, np.ones(self.size, bool), element, normals=normals, is_flat=self.is_flat)
 
     @cached_property
+    def hurried(self) -> Self:
+        return self if self.is_hurried else replace(self, is_hurried=True)
+
+    @cached_property
     def stacks(self) -> Stacks:
         return Stacks(self.positions, self.normals)
 
@@ -88,8 +95,14 @@ class SkyModel(ArrayModel):
         # An embedded pattern ripples as fast as the whole array's, either way.
         across, up = (max(across, up),) * 2 if self.is_embedded else (across, up)
         widths = max(across, _LEAST_WIDTH), max(up, _LEAST_WIDTH)
-        if self.is_flat or not self.element or self.element.exponent is None or self.element.exponent >= 2:
-            return Vista(widths, self.is_flat)
+        if (
+            self.is_flat
+            or self.is_hurried
+            or not self.element
+            or self.element.exponent is None
+            or self.element.exponent >= 2
+        ):
+            return Vista(widths, self.is_flat, is_hurried=self.is_hurried)
         normals = self.normals[np.unique(self.normals.round(9) + 0.0, axis=0, return_index=True)[1]]
         return Vista(widths, False, True, tuple(map(as_vector, normals)) * (len(normals) <= _MOST_CREASES))
 
@@ -248,7 +261,7 @@ class SkyModel(ArrayModel):
         return self._rule(self.is_flat, 1.0)
 
     def samples(self, regions: Sequence[Patch], density: float = 1.0, extra: float = 0.0) -> Samples:
-        per_lobe = _COARSE_PER_LOBE * density**0.5
+        per_lobe = (_LARGE_PER_LOBE if density == 1 and self.size > _LARGE else _COARSE_PER_LOBE) * density**0.5
         return joined_samples(regions, [samples_of(region, self.view, per_lobe) for region in regions])
 
     def search(self, regions: Sequence[Patch], is_thorough: bool = False) -> SkySearch:

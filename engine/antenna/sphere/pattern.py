@@ -69,11 +69,18 @@ class SkyPattern(Pattern):
     def trace(self) -> Overview:
         return Overview(self.model, self.weights, self.top_power)
 
+    def _rough_power(self, directions: Reals) -> Reals:
+        """Many samples only place the peaks, for which single precision will do."""
+        if len(directions) * self.model.stacks.cost < 40_000:
+            return self.power(directions)
+        return np.abs(self.model.field(self.weights, True)(directions)) ** 2
+
     def _on_horizon(self) -> Reals:
         """The peaks along it from which the pattern falls inwards."""
         if self.model.element and self.model.element.exponent:
             return np.empty((0, 3))
-        found, powers = horizon_search(self.model.view).peaks(lambda at: self.power(at.directions))
+        found = horizon_search(self.model.view).peaks(lambda at: self._rough_power(at.directions))[0]
+        powers = self.power(found.directions)
         inwards = found.directions[:, :2] * (1 - 1e-3 / max(self.model.aperture, 1))
         # The horizon is one piece, and its two ends are no peaks unless it falls both ways from there.
         sides = self.power(horizon(np.array([1e-5, -1e-5]))).max()
@@ -88,7 +95,7 @@ class SkyPattern(Pattern):
         wanted = wanted[: max(int(_CLIMBING_WORK / 37 / self.model.stacks.cost), 24)]
         if len(rough := wanted[~self._is_exact[wanted]]):
             starts = Starts(self.peaks[rough], self._tangents[rough])
-            tops = starts.climbed(self.field, self.model.view, _CLIMB)
+            tops = starts.climbed(self.field, self.model.view, _CLIMB[:: 4 if self.model.is_hurried else 1])
             self.peaks[rough] = tops = unit(tops)
             self._powers[rough], self._is_exact[rough] = self.power(tops), True
             self.peak_db[rough] = power_db(self._powers[rough] / self.top_power)
@@ -128,7 +135,7 @@ class SkyPattern(Pattern):
 
     def _stays(self, index: int) -> bool:
         """False for a point of a gentle ridge that goes on rising. The ridge's top is a peak in its own right."""
-        if index >= len(self._tangents):
+        if index >= len(self._tangents) or self.model.is_hurried:
             return True
         start = Starts(self.peaks[[index]], self._tangents[[index]])
         for _ in range(3):
@@ -149,7 +156,7 @@ class SkyPattern(Pattern):
         # A wide region's inner peaks are the pattern's own. A narrow one's ripples need a mesh of its own.
         lobes = float(view.lobes(np.ptp(region.rim, axis=0))) if len(region.rim) and not region.is_outside else np.inf
         is_wide = not is_floor and lobes > _WIDE_LOBES
-        found = SkySearch([region], view, not is_wide, 5 if lobes < _WIDE_LOBES or view.is_creased else 2).peaks(
+        found = SkySearch([region], view, not is_wide, 5 if view.is_creased else 2 if is_wide else 3).peaks(
             lambda at: -self.power(at.directions) if is_floor else self.field(at.directions)
         )[0]
         inner = self.peaks[self.contenders(region.covers(self.peaks))] if is_wide else found.directions[:0]

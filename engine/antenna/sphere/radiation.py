@@ -31,10 +31,22 @@ def pair_power(positions: Reals, currents: Complexes, exponent: float | None) ->
         return float(np.vdot(currents, overlap(distances_between(positions, positions), exponent) @ currents).real)
     reach = 2 * np.linalg.norm(positions, axis=1).max() + 1
     table, total = overlap(np.arange(int(reach * _TABLE_DENSITY)) / _TABLE_DENSITY, exponent), 0.0
-    for part in blocks(len(positions), len(positions)):
-        share, index = np.modf(distances_between(positions[part], positions) * _TABLE_DENSITY)
-        kernel = table[index.astype(int)] * (1 - share) + table[index.astype(int) + 1] * share
-        total += np.vdot(currents[part], kernel @ currents.real + 1j * (kernel @ currents.imag)).real
+    slopes, parts, squares = (
+        np.diff(table),
+        np.ascontiguousarray(currents, complex).view(float).reshape(-1, 2),
+        (positions**2).sum(axis=1),
+    )
+    # Each pair is taken once, in blocks that fit the cache.
+    for part in blocks(len(positions), 16 * len(positions)):
+        later = slice(part.start, None)
+        places = (
+            np.sqrt(np.abs(squares[part, None] + squares[later] - 2 * positions[part] @ positions[later].T))
+            * _TABLE_DENSITY
+        )
+        index = places.astype(int)
+        kernel = table.take(index) + slopes.take(index) * (places - index)
+        kernel[:, : part.stop - part.start] /= 2
+        total += 2 * np.vdot(parts[part], kernel @ parts[later])
     return float(total)
 
 

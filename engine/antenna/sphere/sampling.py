@@ -42,13 +42,14 @@ class Vista:
     # Whether the edges of elements' own patterns cross the view, and if they are few, the normal of each.
     is_creased: bool = False
     creases: tuple[Vector, ...] = ()
+    is_hurried: bool = False
 
     @property
     def finer(self) -> "Vista":
         """For figures. A small array's deep lobes are narrow, and a closer mesh costs it little."""
         most = _FINE_FLAT_WIDTH if self.is_flat else _FINE_CURVED_WIDTH
         across, up = (max(width, min(2 * width + 3, most)) for width in self.widths)
-        return replace(self, widths=(across, up))
+        return self if self.is_hurried else replace(self, widths=(across, up))
 
     def settled(self, points: Reals) -> Reals:
         """Vectors near the sphere as directions. Before a flat array, u and v are kept."""

@@ -161,12 +161,17 @@ class SkySearch:
     """Without `has_mesh`, only the borders are searched. An `exactness` over 1 takes more samples and steps."""
 
     def __init__(self, patches: Sequence[Patch], view: Vista, has_mesh: bool = True, exactness: int = 1) -> None:
-        self._patches, self._view, self._sizes = patches, view, [0.3, 0.1, 0.03][: 2 * exactness - 1]
-        meshes = [_mesh(patch, view, PER_LOBE * exactness**0.5) for patch in patches] if has_mesh else []
+        exactness = 1 if view.is_hurried else exactness
+        self._patches, self._view, self._sizes = patches, view, [0.3, 0.1, 0.03][: 2 * exactness - 1 - view.is_hurried]
+        meshes = (
+            [_mesh(patch, view, PER_LOBE * (0.75 if view.is_hurried else exactness**0.5)) for patch in patches]
+            if has_mesh
+            else []
+        )
         pieces = [
             (at, each)
             for at, patch in enumerate(patches)
-            for each in _border(patch, view, _BORDER_PER_LOBE * exactness)
+            for each in _border(patch, view, _BORDER_PER_LOBE * (0.5 if view.is_hurried else exactness))
         ]
         parts = [*(points for points, _ in meshes), *(points for _, points in pieces)]
         owners = [*range(len(meshes)), *(at for at, _ in pieces)]

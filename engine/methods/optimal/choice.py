@@ -17,7 +17,7 @@ from engine.methods.optimal.specification import Answer, Specification
 
 # The solver places each peak between samples, and can read it this much too low.
 _PEAK_PLACING_DB = 0.002
-# About a quarter of a dB, which is a pixel or two on the plot.
+# About a quarter of a dB, which is a pixel or two on the plot. A map's colours allow twice that.
 _DRAG_TOLERANCE = 0.03
 
 
@@ -72,7 +72,7 @@ def optimal_answer(problem: Problem, progress: Progress) -> tuple[Specification,
         if np.isfinite(problem.limits.floor_db(problem.zeros)).any():
             raise InputError("a point null lies under the mask's floor, which no pattern can meet", "target.nulls")
     spec = Specification(problem)
-    spec = spec if problem.near is None else replace(spec, tolerance=_DRAG_TOLERANCE)
+    spec = spec if problem.near is None else replace(spec, tolerance=_DRAG_TOLERANCE * (1 + problem.has_quick_search))
     try:
         return spec, *_best_answer(spec, progress)
     except (InputError, SolverError):

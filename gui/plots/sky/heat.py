@@ -18,13 +18,18 @@ from gui.plots.sky.scene import SkyScene
 CONTOURS_DB = (-3.0, -10.0, -20.0)
 # The most exponentials that the window's own thread spends on a picture, and the most pieces of contour.
 _BUDGET, _MOST_PIECES = 2e6, 6000
+_HURRIED_COLUMNS = 256
 _BREACH = 0xFFFF3B30
 
 
-def _sizes(pattern: SkyPattern, frame: Frame, columns: int) -> tuple[Reals, Reals]:
+def _sizes(pattern: SkyPattern, frame: Frame, columns: int, is_hurried: bool) -> tuple[Reals, Reals]:
     """Directions and |F| there: worked out afresh where that is cheap or the overview too coarse."""
     model, zoom = pattern.model, whole_window(frame.is_uv, True)[3] * 2 / (frame.window[3] - frame.window[2])
-    across, down, points = window_mesh(frame.is_uv, frame.window, columns)
+    if is_hurried and frame.is_uv and model.is_flat and zoom == 1:
+        return window_mesh(True, frame.window, len(pattern.trace.fields))[2], np.abs(pattern.trace.fields[::-1])
+    across, down, points = window_mesh(
+        frame.is_uv, frame.window, min(columns, _HURRIED_COLUMNS) if is_hurried else columns
+    )
     if frame.is_uv and model.is_flat and not model.is_embedded and model.stacks.cost < 600:
         return points, np.abs(model.uv_field(pattern.weights, across, down)).astype("float32") / np.float32(
             pattern.top_power**0.5
@@ -62,9 +67,9 @@ def _breaches(scene: SkyScene, points: Reals, levels: Reals) -> Iterator[Indices
 
 
 class Heat:
-    def __init__(self, scene: SkyScene, frame: Frame, columns: int) -> None:
+    def __init__(self, scene: SkyScene, frame: Frame, columns: int, is_hurried: bool) -> None:
         assert scene.pattern is not None
-        points, sizes = _sizes(scene.pattern, frame, columns)
+        points, sizes = _sizes(scene.pattern, frame, columns, is_hurried)
         levels = 20 * np.log10(sizes + np.float32(1e-20))
         pixels = pixel_table(VIRIDIS).take(((1 - levels / scene.map_floor_db) * 255).clip(0, 255).astype("uint8"))
         for cells in _breaches(scene, points, levels.ravel()) if scene.worst is not None else ():

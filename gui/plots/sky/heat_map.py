@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPoint, QPointF, QRectF
-from PySide6.QtGui import QColor, QPainter, QPen, QWheelEvent
+from PySide6.QtGui import QColor, QPainter, QPen, QPixmap, QWheelEvent
 
 from engine.common import Reals
 from gui.look import VIRIDIS, Theme
@@ -16,7 +16,7 @@ from gui.plots.sky.picture import SCALE_WIDTH, Picture, draw_scale, write_at
 from gui.plots.sky.scene import SkyScene
 from gui.state import Document
 
-_DRAG_COLUMNS, _MOST_COLUMNS = 256, 720
+_MOST_COLUMNS = 720
 _STALE_OPACITY = 0.35
 
 
@@ -31,6 +31,7 @@ class HeatMap(Picture):
         self.has_contours, self.is_stale = True, False
         self._centre, self._zoom = np.zeros(2), 1.0
         self._heat: tuple[object, Heat] | None = None
+        self._surround: tuple[object, QPixmap] | None = None
         self.setMinimumSize(230, 180)
         cut.changed.connect(self.update)
         document.replaced.connect(self.reset_zoom)
@@ -84,25 +85,45 @@ class HeatMap(Picture):
             self.hold_under(place, event.position())
 
     def _draw_heat(self, painter: QPainter, frame: Frame) -> None:
-        sharp = min(int(frame.area.width() * self.devicePixelRatioF()), _MOST_COLUMNS)
-        columns = min(sharp, _DRAG_COLUMNS) if self.document.is_dragging else sharp
         if self._heat is None or self._heat[0] != frame:
-            self._heat = frame, Heat(self.shown, frame, columns)
+            columns = min(int(frame.area.width() * self.devicePixelRatioF()), _MOST_COLUMNS)
+            self._heat = frame, Heat(self.shown, frame, columns, self.document.is_dragging)
         painter.setOpacity(_STALE_OPACITY if self.is_stale else 1)
         painter.drawImage(frame.area, self._heat[1].image)
         if self.has_contours:
             painter.strokePath(self._heat[1].contours, QPen(QColor(0, 0, 0, 120), 0))
         painter.setOpacity(1)
 
+    def _draw_surround(self, painter: QPainter, frame: Frame) -> None:
+        scene, area = self.shown, frame.area
+        painter.setPen(QColor(self.theme.colours.muted))
+        bar = QRectF(area.right() + 12, area.top(), SCALE_WIDTH, area.height())
+        draw_scale(painter, bar, VIRIDIS, (scene.map_floor_db + scene.peak_level, scene.peak_level), scene.unit)
+        write_at(painter, area.right(), area.top() - 5, scene.title, 1, 1)
+        draw_axes(painter, frame, self.theme.colours)
+
+    def _kept_surround(self, frame: Frame) -> QPixmap:
+        """In a drag its text would cost more than the map."""
+        look = frame, self.size(), self.shown.peak_level, self.shown.title
+        if self._surround is None or self._surround[0] != look:
+            self._surround = look, QPixmap(self.size() * self.devicePixelRatioF())
+            self._surround[1].setDevicePixelRatio(self.devicePixelRatioF())
+            self._surround[1].fill(QColor(self.theme.colours.base))
+            with QPainter(self._surround[1]) as painter:
+                painter.setFont(self.font())
+                self._draw_surround(painter, frame)
+        return self._surround[1]
+
     def draw(self, painter: QPainter) -> None:
         design, scene, colours = self.document.design, self.shown, self.theme.colours
         if design.array.is_line:
             return
         frame = self.frame
-        bar = QRectF(frame.area.right() + 12, frame.area.top(), SCALE_WIDTH, frame.area.height())
-        draw_scale(painter, bar, VIRIDIS, (scene.map_floor_db + scene.peak_level, scene.peak_level), scene.unit)
-        write_at(painter, frame.area.right(), frame.area.top() - 5, scene.title, 1, 1)
-        draw_axes(painter, frame, colours)
+        if self.document.is_dragging:
+            painter.drawPixmap(0, 0, self._kept_surround(frame))
+        else:
+            self._surround = None
+            self._draw_surround(painter, frame)
         painter.setClipRect(frame.area)
         if scene.pattern:
             self._draw_heat(painter, frame)

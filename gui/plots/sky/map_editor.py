@@ -30,7 +30,7 @@ from gui.plots.sky.overlay import cut_runs
 from gui.plots.sky.scene import SkyScene
 from gui.state import Document, Edit
 
-_RESULT_WAIT_MS = 60
+_RESULT_WAIT_MS = 100
 _CUT_RANK = 2.6
 
 

@@ -107,7 +107,7 @@ def _draw_region(painter: QPainter, frame: Frame, design: Design, grip: SkyGrip,
 def draw_target(painter: QPainter, frame: Frame, design: Design, scene: SkyScene, active: Collection[SkyGrip]) -> None:
     for patch in scene.implied:
         rims = (rim for each in (patch, *patch.holes) if each.outline for rim in rims_of(each.outline))
-        _stroke(painter, (run for rim in rims for run in frame.runs(rim)), MASK_INK, 1, Qt.PenStyle.DashLine)
+        _stroke(painter, (run for rim in rims for run in frame.runs(rim)), MASK_INK, 0, Qt.PenStyle.DashLine)
     for grip in reversed(region_grips(design)):
         _draw_region(painter, frame, design, grip, grip in active)
     if scene.worst is not None:
@@ -117,11 +117,11 @@ def draw_target(painter: QPainter, frame: Frame, design: Design, scene: SkyScene
 
 
 def cut_runs(frame: Frame, cut: CutChoice) -> list[Reals]:
-    return frame.runs(cut.circle.at(cut.angles(181) * (1 - 1e-9)))
+    return frame.runs(cut.circle.at(cut.angles(91) * (1 - 1e-9)))
 
 
 def draw_cut(painter: QPainter, frame: Frame, cut: CutChoice, is_active: bool) -> None:
-    _stroke(painter, cut_runs(frame, cut), CUT_INK, 1 + 0.8 * is_active, Qt.PenStyle.DashLine)
+    _stroke(painter, cut_runs(frame, cut), CUT_INK, 1.8 * is_active, Qt.PenStyle.DashLine)
     _dot(painter, frame.pixels(cut.knob), "#000000", CUT_INK, 4 + is_active)
     if cut.through:
         _dot(painter, frame.pixels(cut.through), CUT_INK, CUT_INK, 2)

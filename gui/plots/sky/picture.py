@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from engine.common import Indices, Reals
+from engine.common import Indices, Reals, threads_for
 from gui.look import Theme
 
 SCALE_WIDTH = 12
@@ -66,5 +66,5 @@ class Picture(QWidget):
         self.draw(painter)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
+        with QPainter(self) as painter, threads_for(0):
             self.paint_on(painter)

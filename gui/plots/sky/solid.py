@@ -112,7 +112,7 @@ class SolidView(Picture):
         is_moving = self._held is not None or self.document.is_dragging
         # At rest it is drawn larger and shrunk, which smooths its edges.
         size = int(
-            min(2 * radius, _MOST_PIXELS / 3) if is_moving else min(4 * radius * self.devicePixelRatioF(), _MOST_PIXELS)
+            min(2 * radius, _MOST_PIXELS / 4) if is_moving else min(4 * radius * self.devicePixelRatioF(), _MOST_PIXELS)
         )
         if self._kept is None or self._kept[0] != (self.turn, size):
             pixels, depth = solid_picture(pattern.trace.sizes, self.shown.map_floor_db + 10, eye, size)
