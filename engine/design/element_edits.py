@@ -67,7 +67,7 @@ def subarray_lists(groups: Indices) -> list[list[int]]:
     """The numbers of the elements of each subarray that has more than one."""
     order = np.argsort(groups, kind="stable")
     parts = np.split(order + 1, np.flatnonzero(np.diff(groups[order])) + 1)
-    return [part.tolist() for part in parts if len(part) > 1]
+    return sorted(part.tolist() for part in parts if len(part) > 1)
 
 
 def with_grouped(design: Design, chosen: Collection[int], is_together: bool) -> Design:

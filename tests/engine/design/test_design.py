@@ -25,8 +25,9 @@ words = st.text(st.characters(exclude_categories=["Cs"]), max_size=12)
 angle, level, size = number(0, 40), number(-45, -15), number(0.1, 1)
 
 
-def section(model, required, optional):
-    assert {*required, *optional} == set(model.model_fields), "every field must be drawn"
+def section(model, required, optional, of_the_sphere=""):
+    """The keys of planar and conformal arrays are saved and opened in test_regions."""
+    assert {*required, *optional, *of_the_sphere.split()} == set(model.model_fields), "every field must be drawn"
     return st.fixed_dictionaries(required, optional=optional)
 
 
@@ -98,6 +99,7 @@ arrays = section(
         "ports": st.permutations([0, 2, 7]) | st.permutations(["A[1,1]:1", "ü", {"tag": 0, "segment": 6}]),
         "axis": pick(get_args(Axis)),
     },
+    "grid rings cylinder points normals subarray_size subarrays",
 )
 targets = section(
     Target,
@@ -117,6 +119,7 @@ targets = section(
         "nulls": rows(spans(level_db=level) | st.fixed_dictionaries({"at_deg": angle})),
         "mask": rows(spans(max_db=limit) | spans(min_db=limit)),
     },
+    "look second_look difference_plane",
 )
 methods = section(
     Method,
@@ -193,13 +196,15 @@ everything = section(
         ),
         "markers_theta_deg": rows(number(0, 180)),
         "tolerance": tolerances,
-        "sweep": section(Sweep, {"from_deg": angle, "to_deg": number(41, 90), "step_deg": size}, {}),
+        "sweep": section(Sweep, {"from_deg": angle, "to_deg": number(41, 90), "step_deg": size}, {}, "az_deg el_deg"),
         "band": section(
             Band,
             {"low_hz": number(1e9, 2e9), "high_hz": number(3e9, 4e9)},
             {"steering": st.just("delay"), "hold": flag},
         ),
-        "measurement": section(Measurement, {"cut": sources}, {"angle_offset_deg": angle, "level_offset_db": level}),
+        "measurement": section(
+            Measurement, {"cut": sources}, {"angle_offset_deg": angle, "level_offset_db": level}, "through heading_deg"
+        ),
     },
 )
 ALTERNATIVES = [

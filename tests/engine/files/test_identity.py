@@ -13,7 +13,7 @@ from scipy.io import loadmat
 from engine import InputError, beam_table, export, load_design, save_design, synthesize
 from engine.design.array_edits import with_changes, with_count
 from tests import writers
-from tests.support import SIX_BITS, codes_of, design, imported, importing, pencil, save, sector, solve, uniform
+from tests.support import SIX_BITS, codes_of, design, imported, pencil, save, sector, solve, uniform
 
 ORDERS = {
     "along x": [1, 2, 3, 4, 5, 6, 7, 8],
@@ -172,10 +172,15 @@ def test_positions_in_a_line_are_taken_along_it(text, places, ports, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text", ["x,y\n0,0\n0.5,0.1\n1,0", "position,z\n0,0\n1,0.3\n2,0", "0.1 0\n600.5 147\n-65.5 -578\n30.5 9"]
+    ("text", "points"),
+    [
+        ("x,y\n0,0\n0.5,0.1\n1,0", [[0, 0, 0], [0.5, 0.1, 0], [1, 0, 0]]),
+        ("position,z\n0,0\n1,0.3\n2,0", [[0, 0, 0], [1, 0, 0.3], [2, 0, 0]]),
+        ("0.1 0\n6.5 1\n-6.5 -5\n3.5 9", [[0.1, 0, 0], [6.5, 1, 0], [-6.5, -5, 0], [3.5, 9, 0]]),
+    ],
 )
-def test_positions_off_a_line_are_never_flattened(text, tmp_path):
-    assert "do not form a line" in importing(design(uniform(2)), save(tmp_path / "p.txt", text)).error
+def test_positions_off_a_line_are_never_flattened(text, points, tmp_path):
+    assert imported(design(uniform(2)), save(tmp_path / "p.txt", text)).array.places().tolist() == points
 
 
 def test_elements_that_stay_keep_their_ports():
