@@ -15,6 +15,7 @@ COMMANDS = {
     "synth": ("engine.cli.commands", "run_synth", "print the excitations and metrics"),
     "export": ("engine.cli.commands", "run_export", "write the excitations to a file"),
     "report": ("gui.commands", "run_report", "write the lab sheet as a PDF"),
+    "layout": ("engine.cli.commands", "run_layout", "choose the geometry that the design's [layout] asks for"),
     "inspect": ("engine.cli.commands", "run_inspect", "say what is read in a data file"),
 }
 

@@ -2,7 +2,7 @@
 
 from engine.antenna.coverage import Sphere, grid_of, unit_vectors
 from engine.antenna.cut import Cut, MeasuredCut
+from engine.antenna.exponentials import phases, phasors
 from engine.antenna.model import ArrayModel
 from engine.antenna.pattern import Field, Pattern
-from engine.antenna.phasors import phases
 from engine.antenna.regions import OPEN_DB, Direction, Directions, Region, Samples, lowest_db

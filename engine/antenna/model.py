@@ -8,8 +8,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from engine.antenna.exponentials import phasors
 from engine.antenna.pattern import Field, Pattern
-from engine.antenna.phasors import phasors
 from engine.antenna.regions import Direction, Directions, PeakSearch, Samples
 from engine.common import ZENITH, Complexes, Indices, Reals
 from engine.design import Array, Port

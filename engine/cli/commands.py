@@ -1,13 +1,14 @@
-"""`synth`, `export` and `inspect`."""
+"""`synth`, `export`, `layout` and `inspect`."""
 
 import json
 import sys
 from argparse import Namespace
 
 from engine.cli.progress_bar import terminal_progress
-from engine.common import interruptible
-from engine.files import Contents, inspect_file, load_design, render, summary, write_atomically
+from engine.common import InputError, interruptible
+from engine.files import Contents, inspect_file, load_design, render, save_design, summary, write_atomically
 from engine.jobs import beam_table, synthesize
+from engine.layout import choose_layout
 from engine.results import BeamTable, Result, metric_lines, tolerance_lines
 
 
@@ -52,6 +53,18 @@ def run_export(options: Namespace) -> None:
     write_atomically(options.output, data)
     print(f"Wrote {options.output}: {summary(Contents(subject, **choices), options.format)}.")
     print_warnings(subject)
+
+
+def run_layout(options: Namespace) -> None:
+    design = load_design(options.design)
+    if not options.output.absolute().parent.is_dir():
+        raise InputError(f"{options.output}: its folder does not exist")
+    with terminal_progress() as progress:
+        chosen = choose_layout(design, progress=progress)
+    save_design(chosen.design, options.output)
+    for count, margin in chosen.margin_by_count.items():
+        print(f"{count:>6} elements {margin:+7.2f} dB")
+    print(f"Wrote {options.output}: {chosen.summary}")
 
 
 def _brief(value: object) -> str:

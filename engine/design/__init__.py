@@ -12,6 +12,7 @@ from engine.design.layouts import MAX_POINTS, closest_pair
 from engine.design.method import METHODS, Method
 from engine.design.model import MAX_MARKERS, MAX_PINS, Design, SavedPin
 from engine.design.new_regions import NEW_REGIONS, with_region
+from engine.design.placing import Placing
 from engine.design.ports import Port, are_plain, numbered
 from engine.design.regions import WAYS, Bearing, SkyNull, SkyRow
 from engine.design.sky_edits import SPAN_RANGES, carried, moved_row, pointed, way_of, with_row, with_way

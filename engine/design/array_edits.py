@@ -42,6 +42,8 @@ def with_unit(design: Design, unit: str) -> Design:
         dict(ring) | {"radius": tidy(ring.radius * scale)} for ring in array.rings
     ]
     changes["array.points"] = array.points and [[tidy(part * scale) for part in point] for point in array.points]
+    for key in ("layout.min_gap", "layout.radius"):
+        changes |= {key: tidy(length * scale)} if (length := design.get(key)) else {}
     if design.tolerance:
         changes["tolerance.position"] = tidy(design.tolerance.position * scale)
     return design.edited(changes)
@@ -74,6 +76,8 @@ def with_changes(design: Design, changes: dict[str, Any]) -> Design:
         fitted["array.failed"] = [element for element in design.array.failed if element <= size and array.is_line]
         fitted["array.subarrays"] = [each for each in design.array.subarrays if max(each) <= size and array.is_line]
         fitted["array.ports"] = _carried_ports(design.array, array)
+        if design.layout:
+            fitted["layout.locked"] = [element for element in design.layout.locked if element <= size and array.is_line]
         if method.name == "manual":
             fitted["method.excitations"] = (method.excitations + ((1.0, 0.0),) * size)[:size]
         if method.amplitudes:

@@ -10,6 +10,7 @@ from engine.design.array import Array
 from engine.design.base import Convention, Number, Section, Whole, explain
 from engine.design.bench import Band, Hardware, Measurement, Sweep, Tolerance
 from engine.design.method import Method
+from engine.design.placing import Placing
 from engine.design.regions import SkyRow
 from engine.design.sky_checks import check_keys_fit, check_regions
 from engine.design.source import Source
@@ -51,6 +52,7 @@ class Design(Section):
     sweep: Sweep | None = None
     band: Band | None = None
     measurement: Measurement | None = None
+    layout: Placing | None = None
     pins: Annotated[tuple[SavedPin, ...], Field(max_length=MAX_PINS)] = ()
     markers_theta_deg: Annotated[tuple[Annotated[Number, Field(ge=0, le=180)], ...], Field(max_length=MAX_MARKERS)] = ()
 

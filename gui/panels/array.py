@@ -1,6 +1,7 @@
 """The geometry editor."""
 
 import numpy as np
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from engine import Design
@@ -19,6 +20,7 @@ from gui.widgets import (
     RecordTable,
     TabButtons,
     Typed,
+    button,
     element_list,
     frequency,
     heading,
@@ -28,6 +30,7 @@ from gui.widgets import (
     parse_length,
     parse_subarrays,
     parse_whole,
+    row_of,
     show_subarrays,
     stack,
     whole,
@@ -125,6 +128,8 @@ _POSITIONS = Records(
 
 
 class ArrayPanel(QWidget):
+    search_requested = Signal()
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -135,7 +140,12 @@ class ArrayPanel(QWidget):
             "rings": RecordTable(document, RINGS, 5, fits_rows=True),
             "points": RecordTable(document, POINTS, 5),
         }
-        stack(self, heading("Array"), self.tabs, self._error, *self.tables.values(), Form(document, _FIELDS))
+        self.search = button(
+            "Choose the layout…", self.search_requested.emit, "Let Lobesmith place, thin or group the elements."
+        )
+        title = row_of(heading("Array"))
+        title.addWidget(self.search)
+        stack(self, title, self.tabs, self._error, *self.tables.values(), Form(document, _FIELDS))
         self.tabs.chosen.connect(self._choose)
         document.changed.connect(self._refresh)
         self._refresh()

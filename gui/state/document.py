@@ -138,6 +138,10 @@ class Document(QObject):
     def edit(self, label: str, changes: dict[str, Any]) -> InputError | None:
         return self.apply(label, lambda design: with_changes(design, changes))
 
+    def try_out(self, design: Design) -> None:
+        """Show a design that is no undo step. The caller keeps edits away, and puts the real one back."""
+        self._set(design)
+
     def start_drag(self) -> None:
         self._before_drag = self.design
 

@@ -144,9 +144,12 @@ class Pins(QObject):
         self._session.when_final(self._pin)
 
     def _pin(self, result: Result) -> None:
+        self.pin_design(result.design, result)
+
+    def pin_design(self, whole: Design, result: Result | None = None) -> None:
         for style in self._free_styles(self.items, 1):
-            design = without_studies(result.design).edited({"title": None, "notes": None, "sweep": None})
-            self._outcomes[design] = result
+            design = without_studies(whole).edited(dict.fromkeys(("title", "notes", "sweep", "layout")))
+            self._outcomes |= {design: result} if result else {}
             self._document.set_pins("Pin", (*self._document.pins, SavedPin(number=style + 1, design=design)))
 
     def compare_all(self) -> None:

@@ -34,6 +34,7 @@ class Kind(IntEnum):
     ADVISE = 9
     EXAMPLE = 10
     STUDY = 11
+    LAYOUT = 12
 
 
 @dataclass(eq=False)

@@ -34,6 +34,7 @@ class MainWindow(Workbench):
         ):
             refused.connect(self.status.flash)
         self.session.result_arrived.connect(self._show_ports)
+        self.array_panel.search_requested.connect(self.choose_layout)
         self.recovery.failed.connect(self.status.flash)
         for panel in (self.patterns, self.sky):
             self.beams.browsed.connect(panel.show_beam)

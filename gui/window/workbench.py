@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings, QSize, Qt
+from PySide6.QtCore import QByteArray, QPoint, QSettings, QSize, Qt
 from PySide6.QtGui import QGuiApplication, QIcon
 from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget, QWidget
 
 import resources
 from engine import Design
-from gui.dialogs import DesignFiles
+from gui.dialogs import DesignFiles, LayoutDialog
 from gui.look import Theme
 from gui.panels import (
     ArrayPanel,
@@ -125,6 +125,16 @@ class Workbench(QMainWindow):
             pair[not is_line].show()
         self.views.setTabVisible(self.views.indexOf(self.markers), is_line)
         (self.patterns if is_line else self.sky).redraw()
+
+    def choose_layout(self) -> None:
+        """The dialog lies over the array's fields, and leaves the plots in view."""
+        if not self.document.design.array.is_line:
+            self.sky.reveal(self.sky.elements)
+        dialog = LayoutDialog(
+            self.session, self.pins, self.theme, self, self.sky.elements.selected if self.sky.isVisible() else ()
+        )
+        dialog.move(self.mapToGlobal(QPoint(0, self.menuBar().height())))
+        dialog.open()
 
     def _give_room(self, pixels: int) -> None:
         """Let the comparison grow, at the plots' cost, up to half the height."""

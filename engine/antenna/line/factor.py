@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.antenna.phasors import phases
+from engine.antenna.exponentials import phases
 from engine.common import Complexes, Reals
 
 # The most work for which each series is worth building, its cells to a radian of the farthest element's phase, and

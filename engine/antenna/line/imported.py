@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 
 from engine.antenna.cut import Cut
+from engine.antenna.exponentials import phases
 from engine.antenna.line.elements import Element
 from engine.antenna.line.noise import noise_db, smooth_fields, smooth_sizes
 from engine.antenna.line.radiation import power_matrix, ring_power
-from engine.antenna.phasors import phases
 from engine.common import Complexes, InputError, Reals, blocks, cosd
 
 _OFFSET_STEP = 0.125

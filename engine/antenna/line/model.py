@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from engine.antenna.exponentials import phases
 from engine.antenna.line.elements import Element
 from engine.antenna.line.factor import ArrayFactor
 from engine.antenna.line.pattern import LinePattern
@@ -14,7 +15,6 @@ from engine.antenna.line.sampling import FineGrid, coarse, open_gaps
 from engine.antenna.line.sectors import Sector, clipped, flat
 from engine.antenna.model import ArrayModel, groups_of
 from engine.antenna.pattern import Field
-from engine.antenna.phasors import phases
 from engine.antenna.regions import Direction, Directions, Samples
 from engine.common import DIRECTIONS, Complexes, Indices, Reals, acosd, blocks, cosd, quadrature
 from engine.design import Array, numbered

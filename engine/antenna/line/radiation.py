@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from engine.antenna.coverage import Sphere
-from engine.antenna.phasors import phases
+from engine.antenna.exponentials import phases
 from engine.common import Complexes, Reals, blocks, cosd
 
 _MOST_RING_DEGREE = 90

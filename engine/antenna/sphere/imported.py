@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.antenna.coverage import SampleGrid
 from engine.antenna.cut import Cut
-from engine.antenna.phasors import phasors
+from engine.antenna.exponentials import phasors
 from engine.antenna.sphere.elements import SkyElement
 from engine.common import Complexes, Indices, InputError, Reals, blocks, cosd, from_theta_phi, sind, theta_phi_of
 

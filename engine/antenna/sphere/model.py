@@ -9,9 +9,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.antenna.exponentials import phases
 from engine.antenna.model import ArrayModel, groups_of
 from engine.antenna.pattern import Field
-from engine.antenna.phasors import phases
 from engine.antenna.regions import OPEN_DB, Direction, Directions, Samples
 from engine.antenna.sphere.elements import SkyElement, sky_element
 from engine.antenna.sphere.pattern import SkyPattern, whole_mesh

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.antenna.phasors import phasors
+from engine.antenna.exponentials import phasors
 from engine.antenna.sphere.elements import SkyElement
 from engine.common import Complexes, Indices, Reals, frame_at
 

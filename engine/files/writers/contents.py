@@ -84,7 +84,7 @@ class Contents:
         return sorted(range(len(self.ports)), key=lambda element: self.ports[element].number or 0)
 
     @cached_property
-    def _port_columns(self) -> dict[str, Any]:
+    def port_columns(self) -> dict[str, Any]:
         ports = self.ports
         if are_plain(ports):
             return {}
@@ -119,7 +119,7 @@ class Contents:
             "imag": weights.imag + 0.0,
         }
         if beam.built_weights is None:
-            return columns | self._port_columns
+            return columns | self.port_columns
         return columns | {
             "channel": beam.channels,
             "attenuator_code": beam.attenuator_codes,
@@ -127,7 +127,7 @@ class Contents:
             "built_amplitude_db": to_db(beam.built_weights),
             "built_phase_deg": phases_deg(beam.built_weights),
             **self.words(beam),
-            **self._port_columns,
+            **self.port_columns,
         }
 
     def columns(self) -> dict[str, Any]:

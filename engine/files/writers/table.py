@@ -8,7 +8,20 @@ from pathlib import Path
 
 from engine.common import InputError
 from engine.files.disk import write_atomically
-from engine.files.writers import adar1000, arrays, c_header, cst, csv_file, feko, hfss, json_file, nec, phaser, xlsx
+from engine.files.writers import (
+    adar1000,
+    arrays,
+    board,
+    c_header,
+    cst,
+    csv_file,
+    feko,
+    hfss,
+    json_file,
+    nec,
+    phaser,
+    xlsx,
+)
 from engine.files.writers.contents import Contents
 from engine.results import BeamTable, Result
 
@@ -26,6 +39,7 @@ class Format:
     is_for_simulator: bool = False
     is_text: bool = True
     is_for_hardware: bool = False
+    is_for_board: bool = False
     is_untried: bool = False
     options: tuple[str, ...] = ()
     advice: str = ""
@@ -48,6 +62,8 @@ FORMATS = {
     "c-header": Format("C header of codes", ".h", c_header.write, is_for_hardware=True),
     "adar1000-spi": Format("ADAR1000 SPI writes", ".csv", adar1000.write, is_for_hardware=True),
     "phaser-python": Format("Phaser script for pyadi-iio", ".py", phaser.write, is_for_hardware=True),
+    "positions": Format("Positions, CSV", ".csv", board.write_positions, is_for_board=True),
+    "dxf": Format("Positions, DXF drawing", ".dxf", board.write_dxf, is_for_board=True),
 }
 
 
@@ -55,13 +71,15 @@ def render(contents: Contents, name: str) -> bytes:
     if name not in FORMATS:
         raise InputError(f"unknown format {name!r}; choose from {', '.join(FORMATS)}")
     if contents.is_table and FORMATS[name].is_for_simulator:
-        tables = ", ".join(key for key, entry in FORMATS.items() if not entry.is_for_simulator)
+        tables = ", ".join(key for key, entry in FORMATS.items() if not (entry.is_for_simulator or entry.is_for_board))
         raise InputError(f"the {name} format holds one beam; export a beam table as {tables}")
     return FORMATS[name].write(contents)
 
 
 def summary(contents: Contents, name: str) -> str:
     """Which weights a file holds, in words."""
+    if FORMATS[name].is_for_board:
+        return "the elements' positions"
     if FORMATS[name].is_for_hardware:
         return "the hardware codes, in a form that has not been tried on real hardware"
     if contents.design.hardware is None:

@@ -1,0 +1,3 @@
+"""Choosing the geometry: positions, thinning, the fewest elements, and subarrays."""
+
+from engine.layout.choice import ChosenLayout, choose_layout

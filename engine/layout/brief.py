@@ -1,0 +1,152 @@
+"""What a search for the geometry is asked for, checked before any work is done."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.analysis import problem_of
+from engine.antenna import ArrayModel
+from engine.common import Indices, InputError, Reals, cosd
+from engine.design import Design, Placing, closest_pair, steered
+from engine.intent import Problem
+
+MOST_MOVED, MOST_THINNED = 512, 4096
+# Looks that are spread over a sweep stand for all of it: many where they cost nothing, few where each has its weights.
+_MOST_LOOKS, FEW_LOOKS = 31, 5
+
+
+def _spread(cosines: Reals, count: int) -> list[int]:
+    """The first, and then always the farthest from those already taken."""
+    taken, distances = [0], np.linalg.norm(cosines - cosines[0], axis=1)
+    while len(taken) < count and distances.max() > 1e-9:
+        taken.append(int(np.argmax(distances)))
+        distances = np.minimum(distances, np.linalg.norm(cosines - cosines[taken[-1]], axis=1))
+    return taken
+
+
+def each_look(design: Design) -> list[Design]:
+    """The design at its own look and at those of its sweep that can have a beam, without what only the bench needs."""
+    bare = design.edited({"hardware": None, "tolerance": None, "measurement": None, "pins": None})
+    designs = [bare]
+    for look in design.sweep.looks() if design.sweep else ():
+        with suppress(InputError):
+            designs.append(steered(bare, look))
+    return designs
+
+
+@dataclass(frozen=True, eq=False)
+class Brief:
+    design: Design
+    model: ArrayModel
+
+    @property
+    def keys(self) -> Placing:
+        assert self.design.layout is not None
+        return self.design.layout
+
+    @property
+    def is_free(self) -> bool:
+        """Whether the weights are chosen with the geometry."""
+        return self.design.method.name == "optimal"
+
+    @cached_property
+    def places(self) -> Reals:
+        """In wavelengths, with a column for each axis along which the elements lie."""
+        array = self.design.array
+        return array.wavelengths().reshape(array.size, -1)[:, : 2 if array.is_flat else 3]
+
+    @cached_property
+    def least_gap(self) -> float:
+        """In wavelengths. Left out, it is a half, or the present least gap if that is less."""
+        given = self.keys.min_gap
+        return given * self.design.array.wavelengths_per_unit if given else min(0.5, closest_pair(self.places)[0])
+
+    @property
+    def locked(self) -> Indices:
+        return np.unique(np.array(self.keys.locked, int)) - 1
+
+    @cached_property
+    def twins(self) -> Indices:
+        """Each element's mirror image through the centre; -1 where there is none."""
+        from scipy.spatial import KDTree
+
+        centred = self.places - (self.places.min(axis=0) + self.places.max(axis=0)) / 2
+        signs = [-1, -1, 1][: centred.shape[1]]
+        distances, nearest = KDTree(centred).query(centred * signs)
+        return np.where(distances < 1e-6, nearest, -1)
+
+    @cached_property
+    def _every_look(self) -> list[Design]:
+        return each_look(self.design)
+
+    def look_numbers(self, most: int) -> list[int]:
+        """Some of `each_look`, the outermost first."""
+        designs = self._every_look
+        return _spread(
+            np.array([cosd([each.convert(each.look_deg)]) if each.array.is_line else each.look for each in designs]),
+            most,
+        )
+
+    @cached_property
+    def looks(self) -> list[Design]:
+        shares_rows = not (self.is_free or self.why_fixed or self.keys.vary == "subarrays")
+        return [self._every_look[at] for at in self.look_numbers(_MOST_LOOKS if shares_rows else FEW_LOOKS)]
+
+    @cached_property
+    def problems(self) -> list[Problem]:
+        """They are stated for the taper, which has no limit of size and adds nothing to the mask."""
+        return [problem_of(each.edited({"method.name": "taper"}), self.model) for each in self.looks]
+
+    @property
+    def ratios(self) -> list[float]:
+        """Of the frequencies that count, to the design's."""
+        band, centre = self.design.band, self.design.array.frequency_hz
+        return [1.0, band.low_hz / centre, band.high_hz / centre] if band and centre else [1.0]
+
+    @property
+    def why_fixed(self) -> InputError | None:
+        """Why the elements cannot be moved, if they cannot."""
+        array = self.design.array
+        for key, words in (
+            ("embedded_patterns", "embedded patterns belong"),
+            ("coupling", "a coupling matrix belongs"),
+        ):
+            if getattr(array, key):
+                return InputError(
+                    f"{words} to one geometry, so the elements cannot be moved; thinning works", f"array.{key}"
+                )
+        if not (array.is_line or array.is_flat):
+            return InputError(
+                "elements are moved on a line or a plane only; thinning works on any array", "layout.vary"
+            )
+        return None
+
+    def _check_aim(self) -> None:
+        design, method = self.design, self.design.method
+        if not design.target.mask and not any(null.level_db for null in design.target.nulls):
+            raise InputError("there is no mask to aim at; draw a ceiling over the sidelobes first", "target.mask")
+        if conflicts := self.problems[0].conflicts:
+            raise InputError(f"no geometry can meet it. {conflicts}", "target.mask")
+        is_fixed = method.name == "taper" and (design.target.shape == "uniform" or self.keys.vary == "subarrays")
+        if not (is_fixed or (self.is_free and not method.phase_only)):
+            words = (
+                "a layout is chosen for equal amplitudes (the taper method with the uniform shape) or for free weights"
+            )
+            raise InputError(f"{words} (the optimal method, not phase only)", "method.name")
+
+    def check(self) -> None:
+        self._check_aim()
+        array, vary = self.design.array, self.keys.vary
+        if max(self.keys.locked, default=0) > array.size:
+            raise InputError(f"element {max(self.keys.locked)} is not among the {array.size} elements", "layout.locked")
+        if array.channel_count < array.size and vary != "subarrays":
+            raise InputError(
+                "each element needs its own channel for this search; remove the subarrays", "array.subarrays"
+            )
+        if vary == "positions" and (error := self.why_fixed):
+            raise error
+        most = MOST_THINNED if vary == "thinning" and not self.is_free else MOST_MOVED
+        if array.size > most:
+            raise InputError(f"this search takes up to {most:,} elements, not {array.size:,}", "layout.vary")

@@ -1,0 +1,138 @@
+"""The one way in to the searches."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from engine.common import Cancelled, InputError, Progress, interruptible, nth_portion, portion, silent, threads_for
+from engine.design import Design
+from engine.files import build_model
+from engine.jobs import solve
+from engine.layout.brief import Brief, each_look
+from engine.layout.budget import UNIT_EFFORT, Budget, Spent
+from engine.layout.fewest import Fewest
+from engine.layout.judging import worst_margin_db
+from engine.layout.searches import Searches, room_for
+from engine.layout.shortlist import Improved, Shortlist
+from engine.results import figure
+
+_CHECKING_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class ChosenLayout:
+    """The best geometry that was found, which is not proven to be the best there is.
+
+    The margins, now and before, are the worst over the sweep and the band; None where the design cannot be solved.
+    `margin_by_count` has the counts that the search for the fewest elements tried.
+    """
+
+    design: Design
+    margin_db: float | None
+    margin_before_db: float | None
+    margin_by_count: dict[int, float]
+    was_stopped: bool
+
+    @property
+    def summary(self) -> str:
+        array, before = self.design.array, figure(self.margin_before_db, "+.2f", " dB")
+        size = f"{array.live().sum()} elements" + f" on {array.channel_count} channels" * (
+            array.channel_count < array.size
+        )
+        over = " and ".join(f"the {name}" for name in ("sweep", "band") if self.design.get(name))
+        margin = figure(self.margin_db, "+.2f", " dB") + f" over {over}" * bool(over)
+        return f"{size}, with a margin of {margin} (before: {before}). This is the best found, and is not proven."
+
+
+def _needed(brief: Brief, key: str, most: int, what: str) -> int:
+    if (count := getattr(brief.keys, key)) is None:
+        raise InputError(f"is missing: say how many {what}", f"layout.{key}")
+    if count > most:
+        raise InputError(
+            f"{count} is more than the {most} elements" + " that are switched on" * (most < brief.model.size),
+            f"layout.{key}",
+        )
+    return int(count)
+
+
+def _keeps_the_rules(brief: Brief) -> bool:
+    """Whether the present positions are themselves an answer."""
+    room = room_for(brief, brief.model.size)
+    is_symmetric = not brief.keys.symmetric or (brief.twins >= 0).all()
+    return bool(is_symmetric and room.crowding(brief.places)[0].max(initial=0) < 1e-9)
+
+
+def _search(
+    brief: Brief, budget: Budget, improved: Improved, progress: Progress
+) -> tuple[tuple[float, Design] | None, dict[int, float]]:
+    vary, model = brief.keys.vary, brief.model
+    if vary == "count":
+        fewest = Fewest(brief, budget, improved)
+        with suppress(Spent):
+            fewest.run()
+        if fewest.best and fewest.best[0] < 0 and not budget.is_stopped():
+            best = f"the best, {fewest.best[1].array.live().sum()}, misses it by {-fewest.best[0]:.2f} dB"
+            raise InputError(f"no count of elements was found that meets it in this aperture: {best}", "target.mask")
+        return fewest.best, {
+            count: margin for count, (margin, _) in sorted(fewest.found.items()) if np.isfinite(margin)
+        }
+    if vary == "subarrays" and not brief.design.array.is_line:
+        raise InputError("subarrays are chosen for a line only", "layout.vary")
+    count = {
+        "positions": lambda: model.size,
+        "thinning": lambda: _needed(brief, "keep", int(model.live.sum()), "elements are to stay on"),
+        "subarrays": lambda: _needed(brief, "channels", model.size, "channels there are"),
+    }[vary]()
+    # Estimates with free weights are rough, so more of them are checked.
+    shortlist = Shortlist(brief, 6 if brief.is_free and model.size <= 128 and vary != "positions" else 3, improved)
+    present = [brief.design] * (vary == "positions" and _keeps_the_rules(brief))
+    with suppress(Spent):
+        getattr(Searches(brief), vary)(count, budget, shortlist)
+    return shortlist.best(portion(progress, 0, 0), budget.is_stopped(), *present), {}
+
+
+def _chosen(design: Design, improved: Improved, is_stopped: Callable[[], bool], progress: Progress) -> ChosenLayout:
+    if design.layout is None:
+        raise InputError(
+            'choosing a layout needs this section, with vary = "positions", "thinning", "count" or "subarrays"',
+            "layout",
+        )
+    brief = Brief(design, build_model(design, portion(progress, 0, 0)))
+    brief.check()
+    budget, checking = (
+        Budget(UNIT_EFFORT * design.layout.effort, portion(progress, 0, 1 - _CHECKING_SHARE), is_stopped),
+        portion(progress, 1 - _CHECKING_SHARE, 1),
+    )
+    with threads_for(0):
+        best, by_count = _search(brief, budget, improved, checking)
+    if best is None and is_stopped():
+        raise Cancelled
+    if best is None:
+        raise InputError("no arrangement was found that keeps this gap within the array's outline", "layout.min_gap")
+    before, after = (
+        worst_margin_db(each, None, nth_portion(checking, at, 2)) for at, each in enumerate((design, best[1]))
+    )
+    if not np.isfinite(after) and not np.isfinite(best[0]):
+        for look in each_look(best[1]):
+            solve(look, checking, draft=True)  # It raises the reason.
+    margins = [float(each) if np.isfinite(each) else None for each in (after, before)]
+    return ChosenLayout(best[1], margins[0], margins[1], by_count, is_stopped())
+
+
+def choose_layout(
+    design: Design,
+    *,
+    progress: Progress = silent,
+    improved: Improved | None = None,
+    is_stopped: Callable[[], bool] = bool,
+) -> ChosenLayout:
+    """Search for the geometry that the design's `[layout]` asks for.
+
+    `improved(design, margin_db)` hears of each better one, with an estimate of its margin. When `is_stopped()` turns
+    true, the best so far is checked and returned. Both may be called in another thread. `progress` is as for
+    `synthesize`. The same design gives the same answer.
+    """
+    return interruptible(partial(_chosen, design, improved or (lambda *_: None), is_stopped), progress)
