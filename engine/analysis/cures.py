@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from engine.analysis.metrics import Metrics
 from engine.analysis.notice import MARGIN_SLACK_DB, Notice
+from engine.antenna import Pattern
 from engine.intent import Problem
 
 POINT_NULL_DB = -100.0
 SUPERGAIN_LIMIT = 5.0
 POOR_FIT = 0.3
+_LOST_BEAM_DB = -1.0
 
 
 def superdirective(problem: Problem, metrics: Metrics) -> Notice:
@@ -34,3 +38,11 @@ def conflict_warnings(problem: Problem) -> list[Notice]:
     return [Notice("limits-conflict", f"The limits contradict each other. {problem.conflicts}")] * bool(
         problem.conflicts
     )
+
+
+def subarray_cure(problem: Problem, pattern: Pattern) -> str:
+    """Why the beam is not where it should be, if subarrays are to blame; else nothing."""
+    look = problem.intent.pointing
+    if problem.model.groups is None or look is None or pattern.level_db(np.array([look]))[0] > _LOST_BEAM_DB:
+        return ""
+    return "The subarrays cannot steer so far, or a null lies on their repeat of the beam; use smaller ones."

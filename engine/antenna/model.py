@@ -174,6 +174,11 @@ class ArrayModel(ABC):
         """The phases that point an ideal array there."""
         return np.exp(-2j * np.pi * self.paths(np.array([direction]))[0])
 
+    def likeness(self, directions: Directions, beam: Direction) -> Reals:
+        """How nearly the path phases of the channels' centres repeat those of a beam, from 0 to 1."""
+        paths = self.by_channel((self.paths(directions) - self.paths(np.array([beam]))) * self.live)
+        return np.abs(phasors(paths / np.maximum(self._members, 1)) @ self._members) / self._members.sum()
+
     def manifold(self, directions: Directions) -> Complexes:
         rows = self.radiators(directions)
         rows = rows if self.coupling is None else rows @ self.coupling

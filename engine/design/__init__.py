@@ -2,13 +2,21 @@
 
 from engine.design.angle_edits import steered, with_convention
 from engine.design.array import MAX_ELEMENTS, Array
-from engine.design.array_edits import NO_GEOMETRY, tidy, with_changes, with_count, with_places, with_unit
+from engine.design.array_edits import (
+    NO_GEOMETRY,
+    subarray_lists,
+    tidy,
+    with_changes,
+    with_count,
+    with_places,
+    with_unit,
+)  # fmt: skip
 from engine.design.base import Convention, explain
 from engine.design.bench import Band, Hardware, Tolerance, Word
 from engine.design.edits import as_excitations, with_excitations, with_shape
-from engine.design.element_edits import Sheet, subarray_lists, with_grouped, with_switched
+from engine.design.element_edits import Sheet, with_grouped, with_switched
 from engine.design.layout_edits import layout_losses, with_layout, with_points
-from engine.design.layouts import MAX_POINTS, closest_pair
+from engine.design.layouts import MAX_POINTS, closest_pair, nearest_within, same_places
 from engine.design.method import METHODS, Method
 from engine.design.model import MAX_MARKERS, MAX_PINS, Design, SavedPin
 from engine.design.new_regions import NEW_REGIONS, with_region

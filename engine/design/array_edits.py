@@ -5,14 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from engine.common import METRES, SPEED_OF_LIGHT, InputError, Reals
+from engine.common import METRES, SPEED_OF_LIGHT, Indices, InputError, Reals
 from engine.design.array import SKY_LAYOUTS, Array
+from engine.design.layouts import nearest_within, same_places
 from engine.design.model import Design
 from engine.design.ports import Port, numbered
 
 NO_GEOMETRY: dict[str, Any] = dict.fromkeys(
     f"array.{key}" for key in ("count", "spacing", "segments", "positions", *SKY_LAYOUTS, "normals")
 )
+
+
+# In wavelengths.
+_SAME_PLACE = 0.02
 
 
 def tidy(value: float) -> float:
@@ -49,6 +54,13 @@ def with_unit(design: Design, unit: str) -> Design:
     return design.edited(changes)
 
 
+def subarray_lists(groups: Indices) -> list[list[int]]:
+    """The numbers of the elements of each subarray that has more than one."""
+    order = np.argsort(groups, kind="stable")
+    parts = np.split(order + 1, np.flatnonzero(np.diff(groups[order])) + 1)
+    return sorted(part.tolist() for part in parts if len(part) > 1)
+
+
 def _carried_ports(old: Array, new: Array) -> list[Port]:
     """An element that stays in its place keeps its port, and a new one takes the next number."""
     if not (old.ports and old.is_line and new.is_line):
@@ -61,6 +73,36 @@ def _carried_ports(old: Array, new: Array) -> list[Port]:
     return [port or Port(number=next(fresh)) for port in ports]
 
 
+def _new_numbers(old: Array, new: Array) -> Indices:
+    """Each old element's number in the new array, from 1; 0 if it is gone.
+
+    On a line it keeps its number, and on a lattice its column and row. Else it is found by its place.
+    """
+    kept, before, after = np.arange(1, old.size + 1), old.grid or old.cylinder, new.grid or new.cylinder
+    if old.is_line or new.is_line:
+        return kept * (kept <= new.size) * (old.is_line == new.is_line or old.size == new.size)
+    if before and after:
+        return 1 + nearest_within(np.column_stack(before.cells()), np.column_stack(after.cells()), 0.1)
+    if old.size != new.size:
+        return 1 + nearest_within(old.wavelengths(), new.wavelengths(), _SAME_PLACE)
+    order = same_places(old.wavelengths(), new.wavelengths(), _SAME_PLACE)
+    return kept if order is None else 1 + order
+
+
+def _renumbered(design: Design, array: Array) -> dict[str, Any]:
+    """The lists of elements."""
+    lists = {key: design.get(key) for key in ("array.failed", "array.subarrays", "layout.locked") if design.get(key)}
+    numbers = _new_numbers(design.array, array).tolist() if lists else []
+
+    def carried_over(elements: tuple[int, ...]) -> list[int]:
+        return [number for element in elements if element <= len(numbers) and (number := numbers[element - 1])]
+
+    return {
+        key: list(filter(None, map(carried_over, value))) if key == "array.subarrays" else carried_over(value)
+        for key, value in lists.items()
+    }
+
+
 def with_changes(design: Design, changes: dict[str, Any]) -> Design:
     """`design.edited`, with the lists that have an entry for each element fitted to a new element count."""
     if not any(
@@ -70,14 +112,9 @@ def with_changes(design: Design, changes: dict[str, Any]) -> Design:
     bare = Design(array=design.array.model_copy(update={"failed": (), "ports": (), "subarrays": ()}))
     array = bare.edited({key: value for key, value in changes.items() if key.startswith("array.")}).array
     size, method = array.size, design.method
-    fitted: dict[str, Any] = {}
+    fitted = _renumbered(design, array)
     if size != design.array.size:
-        # Only on a line does an element keep its number when others come and go.
-        fitted["array.failed"] = [element for element in design.array.failed if element <= size and array.is_line]
-        fitted["array.subarrays"] = [each for each in design.array.subarrays if max(each) <= size and array.is_line]
         fitted["array.ports"] = _carried_ports(design.array, array)
-        if design.layout:
-            fitted["layout.locked"] = [element for element in design.layout.locked if element <= size and array.is_line]
         if method.name == "manual":
             fitted["method.excitations"] = (method.excitations + ((1.0, 0.0),) * size)[:size]
         if method.amplitudes:

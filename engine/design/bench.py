@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from engine.common import ZENITH, GreatCircle, InputError
+from engine.common import InputError
 from engine.design.base import Flag, Frequency, Level, Number, Positive, Section, Whole
 from engine.design.layouts import ElementNumber
 from engine.design.regions import Bearing, Elevation, Turn
@@ -146,7 +146,7 @@ class Band(Section):
 class Measurement(Section):
     """Offsets are added to the measured angles and levels; one left out is found by alignment.
 
-    On a planar or conformal array the cut is the great circle `through` a direction, at `heading_deg`.
+    On a planar or conformal array the cut is the great circle `through` a direction, by default the look.
     """
 
     cut: Source
@@ -154,7 +154,3 @@ class Measurement(Section):
     level_offset_db: Annotated[Number, Field(ge=-400, le=400)] | None = None
     through: Bearing | None = None
     heading_deg: Turn = 0.0
-
-    @property
-    def circle(self) -> GreatCircle:
-        return GreatCircle(self.through.vector if self.through else ZENITH, self.heading_deg)

@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from engine.common import Indices, InputError, Reals
+from engine.common import InputError, Reals
 from engine.design.array import Array
-from engine.design.array_edits import with_changes
+from engine.design.array_edits import subarray_lists, with_changes
 from engine.design.layout_edits import with_points
 from engine.design.model import Design
 
@@ -61,13 +61,6 @@ def with_switched(design: Design, chosen: Collection[int]) -> Design:
     """Off or, if all of them are off, on again."""
     numbers, failed = {index + 1 for index in chosen}, set(design.array.failed)
     return design.edited({"array.failed": sorted(failed - numbers if numbers <= failed else failed | numbers)})
-
-
-def subarray_lists(groups: Indices) -> list[list[int]]:
-    """The numbers of the elements of each subarray that has more than one."""
-    order = np.argsort(groups, kind="stable")
-    parts = np.split(order + 1, np.flatnonzero(np.diff(groups[order])) + 1)
-    return sorted(part.tolist() for part in parts if len(part) > 1)
 
 
 def with_grouped(design: Design, chosen: Collection[int], is_together: bool) -> Design:

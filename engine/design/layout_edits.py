@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.common import InputError, Reals
 from engine.design.array import SKY_LAYOUTS, Array
-from engine.design.array_edits import NO_GEOMETRY, tidy, with_changes
+from engine.design.array_edits import NO_GEOMETRY, subarray_lists, tidy, with_changes
 from engine.design.model import Design
 from engine.design.sky_edits import target_changes
 
@@ -61,9 +61,7 @@ def with_points(design: Design, points: Reals, normals: Reals | None = None) -> 
         None if normals is None or faces_up else [tuple(map(tidy, each)) for each in normals.round(12) + 0.0]
     )
     if design.array.subarray_size:
-        groups = design.array.groups()
-        lists = [(np.flatnonzero(groups == group) + 1).tolist() for group in range(groups.max() + 1)]
-        changes |= {"array.subarray_size": None, "array.subarrays": lists * (len(points) == len(groups))}
+        design = design.edited({"array.subarray_size": None, "array.subarrays": subarray_lists(design.array.groups())})
     return with_changes(design, changes)
 
 
@@ -82,6 +80,7 @@ def with_layout(design: Design, layout: str) -> Design:
     if layout == "points":
         return with_points(design, array.places(), array.sites().normals)
     changes = NO_GEOMETRY | dict.fromkeys(f"array.{key}" for key in OF_ONE_GEOMETRY)
+    changes |= {"layout.locked": None, "layout.radius": None} if design.layout else {}
     changes |= target_changes(design) if array.is_line == (layout in SKY_LAYOUTS) else {}
     if layout in SKY_LAYOUTS:
         return with_changes(design, changes | {f"array.{layout}": _first_keys(array, layout)})

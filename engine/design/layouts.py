@@ -95,3 +95,17 @@ def closest_pair(points: Reals) -> tuple[float, int, int]:
     first = int(np.argmin(distances[:, 1]))
     other = int(nearest[first, 1] if nearest[first, 1] != first else nearest[first, 0])
     return float(distances[first, 1]), min(first, other) + 1, max(first, other) + 1
+
+
+def nearest_within(points: Reals, others: Reals, distance: float) -> Indices:
+    """For each point, the index of the other that lies in its place; -1 where none does."""
+    from scipy.spatial import KDTree
+
+    distances, nearest = KDTree(others).query(points)
+    return np.where(distances <= distance, nearest, -1)
+
+
+def same_places(points: Reals, others: Reals, distance: float) -> Indices | None:
+    """The order in which the others are these points, but for a shift of them all; None if there is none."""
+    order = nearest_within(points - points.mean(axis=0), others - others.mean(axis=0), distance)
+    return order if np.array_equal(np.sort(order), np.arange(len(others))) else None

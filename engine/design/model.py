@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
-from engine.common import ZENITH, InputError, Patch, Reals, Vector
+from engine.common import ZENITH, GreatCircle, InputError, Patch, Reals, Vector
 from engine.design.array import Array
 from engine.design.base import Convention, Number, Section, Whole, explain
 from engine.design.bench import Band, Hardware, Measurement, Sweep, Tolerance
@@ -116,6 +116,12 @@ class Design(Section):
     def look(self) -> Vector:
         """The look direction of a planar or conformal array."""
         return self.target.look.vector if self.target.look else ZENITH
+
+    @property
+    def measured_circle(self) -> GreatCircle | None:
+        if (keys := self.measurement) is None:
+            return None
+        return GreatCircle(keys.through.vector if keys.through else self.look, keys.heading_deg)
 
     def patch(self, row: SkyRow, level_db: float = 0.0) -> Patch:
         return row.patch(self.look, self.array.is_flat, level_db)

@@ -148,8 +148,9 @@ class SkyRow(Section):
             if (span := getattr(self, key)) is None:
                 raise InputError("is missing from this box", key)
             if not 0 < span[1] - span[0] <= 360:
+                hint = f"; to pass 0°, begin at {span[0] - 360:g}" * (span[0] - span[1] > 180)
                 raise InputError(
-                    f"should rise, by at most 360°; from {span[0]:g} to {span[1]:g} the region is empty", key
+                    f"should rise, by at most 360°; from {span[0]:g} to {span[1]:g} the region is empty{hint}", key
                 )
         if self.polygon and min(corner.vector[2] for corner in self.polygon) < -1e-9:
             raise InputError("is drawn in u and v, so its corners must lie in front", "polygon")

@@ -9,7 +9,7 @@ import numpy as np
 from engine.analysis import problem_of
 from engine.antenna import ArrayModel
 from engine.common import Indices, InputError, Reals, cosd
-from engine.design import Design, Placing, closest_pair, steered
+from engine.design import Design, Placing, closest_pair, nearest_within, steered
 from engine.intent import Problem
 
 MOST_MOVED, MOST_THINNED = 512, 4096
@@ -70,12 +70,8 @@ class Brief:
     @cached_property
     def twins(self) -> Indices:
         """Each element's mirror image through the centre; -1 where there is none."""
-        from scipy.spatial import KDTree
-
         centred = self.places - (self.places.min(axis=0) + self.places.max(axis=0)) / 2
-        signs = [-1, -1, 1][: centred.shape[1]]
-        distances, nearest = KDTree(centred).query(centred * signs)
-        return np.where(distances < 1e-6, nearest, -1)
+        return nearest_within(centred * [-1, -1, 1][: centred.shape[1]], centred, 1e-6)
 
     @cached_property
     def _every_look(self) -> list[Design]:

@@ -7,6 +7,7 @@ from gui.look.labels import capitalised
 
 _labels: dict[str, str] = {}
 _COLUMNS = {"from_deg": "From", "to_deg": "To", "at_deg": "From", "level_db": "Level", "max_db": "Max", "min_db": "Min"}
+_COLUMNS |= {"az_deg": "Azimuth", "el_deg": "Elevation", "theta_deg": "θ", "phi_deg": "φ"}
 _SETTING = re.compile(r'\b([a-z_]+) = "?([\w.-]*\w)"?')
 _KEY = re.compile(r"(?<![\w./\\'-])[a-z]+(?:_[a-z]+)+(?![\w/\\'-]|\.\w)")
 

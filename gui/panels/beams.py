@@ -30,6 +30,7 @@ class BrowsedBeam:
     label: str
     pattern: Any
     limits: Limits
+    metrics: Any
 
 
 def _sweep_keys(design: Design) -> dict[str, Any]:
@@ -61,7 +62,9 @@ def _fields() -> Iterator[Typed]:
 def _browse(design: Design, beam: Beam, progress: Progress) -> BrowsedBeam:
     weights = beam.weights if beam.built_weights is None else beam.built_weights
     problem = problem_of(steered(design, beam.look_deg), build_model(design, progress))
-    return BrowsedBeam(f"Table beam at {look_words(beam.look_deg)}", problem.model.pattern(weights), problem.limits)
+    return BrowsedBeam(
+        f"Table beam at {look_words(beam.look_deg)}", problem.model.pattern(weights), problem.limits, beam.metrics
+    )
 
 
 class BeamsPanel(QWidget):

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from engine import Design, Result
 from engine.analysis.line import ChannelErrors, calibration_csv, estimate_errors
-from engine.common import ZENITH, Progress, to_db
+from engine.common import Progress, to_db
 from engine.design import Bearing
 from engine.files import with_hardware, write_atomically
 from engine.results import figure, null_name
@@ -35,7 +35,9 @@ _FIELDS = [
 
 def _through(design: Design) -> Bearing | None:
     return (
-        (design.measurement.through or Bearing.of(ZENITH)) if design.measurement and not design.array.is_line else None
+        (design.measurement.through or Bearing.of(design.look, digits=6))
+        if design.measurement and not design.array.is_line
+        else None
     )
 
 

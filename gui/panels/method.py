@@ -60,6 +60,7 @@ class MethodPanel(QWidget):
         self.tabs.chosen.connect(self._choose)
         self.chart_choice.committed.connect(self._show_chart)
         self._document.changed.connect(self._refresh)
+        self._document.replaced.connect(partial(self._show_charts, ()))
         session.settled.connect(self._follow_result)
         self._refresh()
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QTabWidget, QWidget
 
 from engine.antenna.sphere import SkyPattern
-from engine.common import GreatCircle, Reals, place_words
+from engine.common import Reals, place_words
 from gui.look import Theme
 from gui.panels.beams import BrowsedBeam
 from gui.panels.cut_controls import CutControls
@@ -60,7 +60,7 @@ class SkyPanel(QSplitter):
         self._chosen_floor, self._floor, self._view = 0, natural_floor(document.design), View()
         self._beam: BrowsedBeam | None = None
         self._shapes_due = 0.0
-        self._measured: GreatCircle | None = None
+        self._measured: object = None
         self.cut = CutChoice(document)
         self.map, self.controls = MapEditor(document, theme, self.cut), CutControls(document, self.cut)
         self.cartesian, self.polar = CartesianCut(document, theme, self.cut), PolarCut(document, theme, self.cut)
@@ -100,7 +100,10 @@ class SkyPanel(QSplitter):
         self.beside = QSplitter(Qt.Orientation.Vertical)
         for tabs in (self.cuts, self.shapes):
             self.beside.addWidget(tabs)
-        self.addWidget(stack(QWidget(), header, self.map, grow=self.map))
+        self.addWidget(left := stack(QWidget(), header, self.map, grow=self.map))
+        # On a narrow screen the fields over the map give way, and the tabs beside it scroll.
+        left.setMinimumWidth(self.map.minimumWidth())
+        self.beside.setMinimumWidth(150)
         self.addWidget(self.beside)
         self.setCollapsible(0, False)
         self.setSizes([570, 430])
@@ -128,6 +131,7 @@ class SkyPanel(QSplitter):
     def show_beam(self, beam: BrowsedBeam | None) -> None:
         if beam or self._beam:
             self._beam = beam
+            self.cut.follow(beam.metrics.peak if beam and isinstance(beam.pattern, SkyPattern) else None)
             self.redraw()
 
     def reset_zoom(self) -> None:
@@ -146,13 +150,11 @@ class SkyPanel(QSplitter):
             return
         self.projection.display("uv" if self.map.is_uv else "az_el")
         self.gratings.update()
-        if (circle := design.measurement.circle if design.measurement else None) != self._measured:
-            self._measured = circle
-            self.show_measured()
-
-    def show_measured(self) -> None:
-        if self._measured:
-            self.cut.choose(self._measured.through, self._measured.heading_deg)
+        keys = design.measurement
+        if (place := keys and (keys.through.vector if keys.through else None, keys.heading_deg)) != self._measured:
+            self._measured = place
+            if isinstance(place, tuple):
+                self.cut.choose(*place)
 
     def redraw(self) -> None:
         document, colours = self._session.document, self._theme.colours
@@ -164,7 +166,8 @@ class SkyPanel(QSplitter):
         view = replace(self._view, floor_db=self._floor)
         scene = sky_scene(self._session.result, self._pins.items, colours, view, bool(self._chosen_floor))
         if (beam := self._beam) and isinstance(beam.pattern, SkyPattern):
-            scene = with_beam(scene, beam.label, beam.pattern, beam.limits, colours.good)
+            scene = with_beam(scene, beam.label, beam.pattern, beam.limits, beam.metrics, colours.good)
+        self.read_out.emit("")
         self._fade.stop()
         self.map.display(scene)
         self.map.repaint() if document.is_dragging else self.map.update()

@@ -24,6 +24,7 @@ def verdict(result: Result) -> tuple[str, str]:
     what = "mask" if result.problem.limits.has_mask else "null level"
     margin = result.real_metrics.margin_db
     words, tone = ("✓ Solved", "good") if margin is None else _margin_words(margin, what)
+    tone = "warning" if tone == "good" and any(notice.code == "target-missed" for notice in result.warnings) else tone
     tone = "muted" if result.bench and result.is_draft else tone
     time = f"{result.seconds * 1000:.0f} ms" if result.seconds < 1 else f"{result.seconds:.1f} s"
     return f"{words}\n{built_label(result.bench)} · {time}" if result.bench else f"{words} · {time}", tone

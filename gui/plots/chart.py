@@ -42,7 +42,11 @@ class ChartPlot(ThemedPlot):
             self.label_axes(left=chart.y_label, bottom=chart.x_label)
             x, y = np.concatenate([each.x for each in series]), np.concatenate([each.y for each in series])
             spare = max(float(np.ptp(y)), 1e-3) * (0.25 if len(series) > 1 else 0)
-            self.box.setRange(xRange=(x.min(), x.max()), yRange=y_range or (y.min(), y.max() + spare), padding=0.05)
+            # Values that differ only by rounding would give an axis of sixteen digits.
+            least = max(0.05 * float(np.abs(y).max()), 1e-3) * (np.ptp(y) < 1e-9 * (1 + np.abs(y).max()))
+            self.box.setRange(
+                xRange=(x.min(), x.max()), yRange=y_range or (y.min() - least, y.max() + spare + least), padding=0.05
+            )
         self.layer.update()
 
     def _draw(self, canvas: Canvas) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter, QPicture
 from PySide6.QtWidgets import QWidget
 
 from engine import Result
-from engine.common import GreatCircle
+from engine.common import GreatCircle, place_words
 from gui.look import LIGHT, Theme
 from gui.plots import (
     CartesianCut,
@@ -40,6 +40,7 @@ class RecordedPlots:
     pictures: list[QPicture]
     shares: tuple[float, ...]
     markers: tuple[float, ...]
+    caption: str = ""
 
 
 def _recorded(plot: QWidget, share: float, scene: Scene | SkyScene) -> QPicture:
@@ -70,7 +71,8 @@ def recorded_plots(result: Result, markers: tuple[float, ...], circle: GreatCirc
         plots = CartesianPlot(document, theme), PolarPlot(document, theme)
         return RecordedPlots(list(map(_recorded, plots, _LINE_SHARES, [scene] * 2)), _LINE_SHARES, markers)
     cut, sky = CutChoice(document), sky_scene(result, [], LIGHT, view, False)
-    if circle := circle or (design.measurement.circle if design.measurement else None):
+    if circle := circle or design.measured_circle:
         cut.choose(circle.through, circle.heading_deg)
     views: tuple[QWidget, ...] = HeatMap(document, theme, cut), CartesianCut(document, theme, cut)
-    return RecordedPlots(list(map(_recorded, views, _SKY_SHARES, [sky] * 2)), _SKY_SHARES, ())
+    caption = f"The cut is the dashed line: through {place_words(cut.circle.through)}, turned by {cut.heading_deg:g}°."
+    return RecordedPlots(list(map(_recorded, views, _SKY_SHARES, [sky] * 2)), _SKY_SHARES, (), caption)

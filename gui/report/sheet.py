@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
+from textwrap import shorten
 
 import numpy as np
 from PySide6.QtCore import QBuffer, QMarginsF
@@ -18,7 +19,7 @@ from gui.panels import column_styles, identity_columns
 from gui.report.pages import Pages
 from gui.report.plots import PLOT_HEIGHT, RecordedPlots
 from gui.state import label_of
-from gui.widgets import length_unit, show_frequency
+from gui.widgets import length_unit, show_frequency, show_subarrays
 
 _DPI = 96
 _MARKER_STYLES = ("z.2f", "z.2f", "+z.2f", "+z.2f")
@@ -73,6 +74,15 @@ def _metrics(pages: Pages, result: Result) -> None:
     pages.table(["", *sets], [[line[0][0], *(value for _, value in line)] for line in lines], 0.4)
     for label, value in tolerance_lines(result):
         pages.text(f"{label}: {value}")
+    if band := result.band:
+        worst = min((margin for margin in band.mask_margin_db if margin is not None), default=None)
+        span, squint = (
+            " to ".join(map(show_frequency, band.frequencies_hz[:: len(band.frequencies_hz) - 1])),
+            np.abs(band.squint_deg).max(),
+        )
+        pages.text(
+            f"From {span}: squint up to {squint:.2f}°" + ("" if worst is None else f", least margin {worst:+.2f} dB")
+        )
     for notice in result.warnings:
         pages.text(f"Warning: {notice.message}", colour=LIGHT.warning)
 
@@ -112,15 +122,31 @@ def _settings(pages: Pages, result: Result) -> None:
             "built_phase_deg",
             *names[-2:],
         ]
-        order = np.argsort(result.bench.channels, kind="stable")
-    after = names.index("element") + 1
-    names[after:after] = identity_columns(columns)
+        order = np.unique(np.where(array.live(), 0, 1) + 2 * result.bench.channels, return_index=True)[1]
+        order = order[np.unique(result.bench.channels[order], return_index=True)[1]]
+    after, is_shared = names.index("element") + 1, result.bench is not None and "subarray" in columns
+    names[after:after] = [] if is_shared else identity_columns(columns)
+    if result.bench and is_shared:
+        lists = (
+            show_subarrays((tuple(np.flatnonzero(result.bench.channels == each) + 1),))
+            for each in result.bench.channels
+        )
+        columns["element"], styles["element"] = (
+            [shorten(each[:-1], 24, placeholder="…") for each in lists],
+            ("Elements", "s"),
+        )
     pages.heading("Settings, by channel" if result.bench else "Ideal excitations", min(len(order) + 2, 36))
     rows = [
         [*(format(columns[name][row], styles[name][1]).replace("-400.000", "off") for name in names), "☐"]
         for row in order
     ]
     pages.table([*(styles[name][0] for name in names), "Set"], rows)
+    if result.bench and (is_shared or not array.is_line):
+        names = ["element", *identity_columns(columns), "channel", *places]
+        columns, styles = Contents(result).columns(), column_styles(result.design) | places
+        pages.heading("Where each element is")
+        cells = [[format(value, styles[name][1]) for value in columns[name]] for name in names]
+        pages.table([styles[name][0] for name in names], list(zip(*cells, strict=True)))
 
 
 def _beam_table(pages: Pages, beams: BeamTable) -> None:
@@ -156,6 +182,8 @@ def save_lab_sheet(
         for paragraph in design.notes.strip().splitlines():
             pages.text(paragraph)
         _draw_plots(pages, plots)
+        if plots.caption:
+            pages.text(plots.caption, 10, LIGHT.muted)
         _metrics(pages, result)
         if plots.markers:
             _markers(pages, result, plots.markers)

@@ -45,7 +45,7 @@ class Session(QObject):
         super().__init__(parent)
         self.document = document
         self.worker = Worker(self)
-        self.result: Result | None = None
+        self._result: Result | None = None
         self.error: Exception | None = None
         self._awaiting: Callable[[Result], object] | None = None
         self._is_brief, self._frame_started = False, 0.0
@@ -54,6 +54,12 @@ class Session(QObject):
         document.edited.connect(self.solve)
         document.drag_finished.connect(self._follow_up)
         self.worker.start()
+
+    @property
+    def result(self) -> Result | None:
+        """The last one. A line's is never offered for a plane, nor the reverse."""
+        result = self._result
+        return result if result and result.design.array.is_line == self.document.design.array.is_line else None
 
     @property
     def is_stale(self) -> bool:
@@ -75,7 +81,7 @@ class Session(QObject):
         self.error = self._awaiting = None
         self.worker.is_following_drag = self.document.is_dragging
         self.worker.drop(Kind.REFINE, Kind.VIEW, Kind.COMPARE, Kind.SWEEP, Kind.ADVISE, Kind.STUDY)
-        if self.result and self.result.design.array.is_line != self.document.design.array.is_line:
+        if self._result and not self.result:
             self._forget()
         design, last = self.document.design, self.result
         is_near = (
@@ -99,7 +105,7 @@ class Session(QObject):
     def _forget(self) -> None:
         """Another file's result, or a line's for a plane, is not even a stale one."""
         self.worker.drop(Kind.SOLVE)
-        self.result = None
+        self._result = None
         self.result_arrived.emit()
 
     def _submit(self, kind: Kind, work: Callable[[Progress], Result], is_brief: bool = False) -> None:
@@ -107,15 +113,13 @@ class Session(QObject):
         self.worker.submit(Job(kind, partial(_with_traces, work), self._arrive, failed, is_brief))
 
     def _arrive(self, result: Result) -> None:
-        if result.design.array.is_line != self.document.design.array.is_line:
-            return
-        self.result = result
+        self._result = result
         self.result_arrived.emit()
         self.changed.emit()
         self._follow_up()
 
     def _take_advice(self, result: Result) -> None:
-        self.result = result
+        self._result = result
         self.changed.emit()
 
     def _fail(self, design: Design, error: Exception) -> None:

@@ -113,7 +113,9 @@ def show_limit(value: float | tuple[float, ...]) -> str:
 def parse_subarrays(text: str) -> dict[str, Any]:
     """A size, such as `4` or `1 × 8`, or lists of elements such as `1-4; 5, 7`; as the array's two keys."""
     if size := re.fullmatch(r"\s*(\d+)\s*(?:[x×*]\s*(\d+))?\s*", text, re.IGNORECASE):
-        return {"array.subarray_size": (int(size[1]), int(size[2] or 1)), "array.subarrays": None}
+        if 0 in (counts := (int(size[1]), int(size[2] or 1))):
+            raise InputError("a subarray has at least one column and one row")
+        return {"array.subarray_size": counts, "array.subarrays": None}
     lists = []
     for part in filter(str.strip, re.sub(r"\s*[-–]\s*", "-", text).split(";")):
         spans = [[parse_whole(end) for end in word.split("-", 1)] for word in re.split(r"[\s,]+", part.strip()) if word]

@@ -2,7 +2,7 @@
 
 import sys
 
-from tests.benchmarks import beam_speed, engine_speed, reading_speed, sky_speed, window_speed
+from tests.benchmarks import beam_speed, engine_speed, layout_records, reading_speed, sky_speed, window_speed
 
 BENCHMARKS = {
     "pattern": engine_speed.pattern,
@@ -16,6 +16,7 @@ BENCHMARKS = {
     "planar": sky_speed.planar,
     "products": sky_speed.products,
     "map": window_speed.map_drag,
+    "layout": layout_records.records,
     "stalls": window_speed.stalls,
     "start": window_speed.start,
     "largest": engine_speed.largest,

@@ -18,6 +18,9 @@ _HIGH_LOBE_DB, _OPEN_MASK_DB = -6.0, -8.0
 _LEAST_REACH = 0.018
 
 
+_SUBARRAY_LIKENESS = 0.7
+
+
 def _rounded_down(value: float) -> float:
     step = 10.0 ** (np.floor(np.log10(value)) - 2)
     return float(np.floor(value / step) * step)
@@ -108,6 +111,8 @@ def lobe_warnings(problem: LineProblem, pattern: LinePattern, metrics: LineMetri
         elif sidelobe >= _HIGH_LOBE_DB:
             is_sparse = np.diff(problem.model.positions).max(initial=0) > 1 / (1 + abs(cosd(problem.look)))
             cause = " The widest gaps come close to making a grating lobe." * bool(is_sparse)
+            if problem.model.groups is not None and problem.model.likeness(theta, problem.look)[0] > _SUBARRAY_LIKENESS:
+                cause = " It is the subarrays' grating lobe; steer less, or use smaller ones."
             yield Notice("high-lobe", f"{words}, and rivals the beam.{cause}")
 
 

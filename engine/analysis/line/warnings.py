@@ -4,7 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.analysis.cures import POOR_FIT, SUPERGAIN_LIMIT, conflict_warnings, limit_misses, superdirective
+from engine.analysis.cures import (
+    POOR_FIT,
+    SUPERGAIN_LIMIT,
+    conflict_warnings,
+    limit_misses,
+    subarray_cure,
+    superdirective,
+)
 from engine.analysis.line.grating import is_repeat, lobe_warnings, unwanted_lobes
 from engine.analysis.line.metrics import LineMetrics
 from engine.analysis.notice import Notice, doubt_warnings
@@ -88,7 +95,12 @@ def warnings_for(problem: LineProblem, pattern: LinePattern, metrics: LineMetric
     misses = list(limit_misses(problem, metrics))
     misses += _intent_misses(problem, pattern, metrics) if problem.design.method.name != "manual" else []
     if misses:
-        notices.append(Notice("target-missed", " ".join([*misses[:4], _next_step(problem, metrics)]).strip()))
+        notices.append(
+            Notice(
+                "target-missed",
+                " ".join([*misses[:4], subarray_cure(problem, pattern) or _next_step(problem, metrics)]).strip(),
+            )
+        )
     if problem.model.span != (0, 180):
         low, high = sorted(map(problem.design.convert, problem.model.span))
         message = f"The element data cover {low:g}° to {high:g}° only; nothing is solved or scored outside them."

@@ -14,6 +14,7 @@ from engine.antenna.sphere import SkyPattern
 from engine.common import Chart, Complexes, GreatCircle, Progress, Series, degrees_between, from_db, to_db
 from engine.intent.sphere import SkyProblem
 
+_OFF_BEAM_DB, _LARGE_SHIFT_DEG = -3.0, 8.0
 _FREQUENCIES, _MAP_COLUMNS = 21, 720
 
 
@@ -46,24 +47,28 @@ def compare_cut(problem: SkyProblem, measured: MeasuredCut, pattern: SkyPattern,
     """A file's broadside is the cut's 0°, and its axis +90°. The two curves' tops are brought to one level."""
     settings, cut, aperture = problem.design.measurement, measured.cut, problem.model.aperture
     assert settings is not None
+    circle = cast(GreatCircle, problem.design.measured_circle)
     grid = np.linspace(0, 180, 3601)
-    predicted_db, doubts = pattern.level_db(settings.circle.at(90 - grid)), measured.doubts
+    predicted_db, doubts = pattern.level_db(circle.at(90 - grid)), measured.doubts
     given = -(settings.angle_offset_deg or 0.0)
     shift = best_shift(cut, grid, predicted_db, aperture) if settings.angle_offset_deg is None else given
     if shift is None:
         shift, doubts = 0.0, (*doubts, "No shift makes the cut resemble the prediction; check along which cut it lies.")
     ours = MeasuredLobes.of(Cut("", grid, from_db(predicted_db), False), aperture, 0.0)
-    beam, top_db, sidelobe_db = _top_and_sidelobe(ours, 90 - float(settings.circle.angle_of(metrics.peak)))
+    beam, top_db, sidelobe_db = _top_and_sidelobe(ours, 90 - float(circle.angle_of(metrics.peak)))
+    if top_db < _OFF_BEAM_DB and settings.level_offset_db is None:
+        doubts += (f"This cut misses the beam, so its top is drawn at {top_db:.1f} dB; check where it lies.",)
+    elif abs(shift - given) > _LARGE_SHIFT_DEG:
+        doubts += (f"The cut had to be shifted by {-shift:.1f}°; check along which cut it lies.",)
     found = MeasuredLobes.of(cut, aperture, settings.cut.noise_db)
     peak, their_top_db, theirs = _top_and_sidelobe(found, beam - shift)
     offset_db = top_db - their_top_db if settings.level_offset_db is None else settings.level_offset_db
     theta, levels = cut.theta + shift, to_db(cut.values) + offset_db
     nulls = tuple(
-        float(levels[is_in].max()) if is_in.any() else None
-        for is_in in problem.in_nulls(settings.circle.at(90 - theta))
+        float(levels[is_in].max()) if is_in.any() else None for is_in in problem.in_nulls(circle.at(90 - theta))
     )
     figures = (-shift + 0.0, offset_db, 90 - peak - given, None if theirs is None else theirs + offset_db, nulls)
-    in_nulls = problem.in_nulls(settings.circle.at(90 - grid))
+    in_nulls = problem.in_nulls(circle.at(90 - grid))
     expected = (
         90 - beam,
         sidelobe_db,

@@ -132,16 +132,16 @@ def unwanted_peaks(pattern: SkyPattern, problem: SkyProblem) -> Indices:
 
 
 def _grating_lobes(pattern: SkyPattern, problem: SkyProblem, wanted: list[Vector]) -> list[Vector]:
-    """Strong lobes in whose direction the elements' path phases repeat those of the beam."""
+    """Strong lobes in whose direction the channels' path phases repeat those of the beam."""
     model, beam = pattern.model, problem.look if problem.intent.pointing else wanted[0]
     strong = np.flatnonzero(pattern.peak_db > _GRATING_MIN_DB)
     strong = strong[np.argsort(-pattern.peak_db[strong])[:200]]
     strong = strong[np.min([model.view.lobes(pattern.peaks[strong] - top) for top in (beam, *wanted[1:])], axis=0) > 1]
     if not len(strong) or problem.limits.floors:
         return []
-    likeness = np.abs(bare_model(model).field(model.steering(beam) * model.live)(pattern.peaks[strong]))
+    likeness = model.likeness(pattern.peaks[strong], beam)
     is_repeat, found = np.zeros(len(pattern.peaks), bool), list[Vector]()
-    is_repeat[strong[likeness > _GRATING_LIKENESS * model.live.sum()]] = True
+    is_repeat[strong[likeness > _GRATING_LIKENESS]] = True
     while (
         len(found) < _MOST_GRATING_LOBES
         and (index := pattern.highest_apart([beam, *found[-2:]], is_repeat)) is not None

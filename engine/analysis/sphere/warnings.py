@@ -4,7 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.analysis.cures import POOR_FIT, SUPERGAIN_LIMIT, conflict_warnings, limit_misses, superdirective
+from engine.analysis.cures import (
+    POOR_FIT,
+    SUPERGAIN_LIMIT,
+    conflict_warnings,
+    limit_misses,
+    subarray_cure,
+    superdirective,
+)
 from engine.analysis.notice import Notice, doubt_warnings
 from engine.analysis.sphere.lattice import grating_diagram
 from engine.analysis.sphere.metrics import SkyMetrics, bare_model
@@ -26,12 +33,18 @@ def _lobe_warnings(problem: SkyProblem, pattern: SkyPattern, metrics: SkyMetrics
             if array.channel_count < array.size
             else "Steer less, or move the elements closer."
         )
+        if not array.is_flat and problem.model.element is None and places[0] @ problem.look < 0:
+            cure = "Isotropic elements radiate as much behind the array; choose the cosine element."
         words = f"A grating lobe reaches {pattern.level_db(np.array(places)).max():z.1f} dB at {listed}."
         yield Notice("grating-lobe", " ".join(filter(None, (words, diagram.words() if diagram else "", cure))))
     elif metrics.shape_sidelobe_db is not None and metrics.shape_sidelobe_db >= _HIGH_LOBE_DB:
         place = pattern.peaks[np.argmin(np.abs(pattern.peak_db - metrics.shape_sidelobe_db))]
         words = f"A sidelobe reaches {metrics.shape_sidelobe_db:z.1f} dB at {place_words(place)}"
-        if not problem.follows_shape and problem.limits.ceiling_db(place[None])[0] >= 0:
+        if (
+            not problem.follows_shape
+            and problem.limits.ceiling_db(place[None])[0] >= 0
+            and not subarray_cure(problem, pattern)
+        ):
             yield Notice("open-mask", f"{words}, where the mask is open. Add a ceiling there.")
         else:
             yield Notice("high-lobe", f"{words}, and rivals the beam.")
@@ -88,5 +101,9 @@ def sky_warnings(problem: SkyProblem, pattern: SkyPattern, metrics: SkyMetrics) 
     misses = list(limit_misses(problem, metrics))
     misses += _intent_misses(problem, pattern, metrics) if problem.design.method.name != "manual" else []
     if misses:
-        notices.append(Notice("target-missed", " ".join([*misses[:4], _next_step(problem)]).strip()))
+        notices.append(
+            Notice(
+                "target-missed", " ".join([*misses[:4], subarray_cure(problem, pattern) or _next_step(problem)]).strip()
+            )
+        )
     return notices + doubt_warnings(problem.model.doubts)

@@ -191,7 +191,7 @@ class SkyModel(ArrayModel):
         width = 64 * (self.size if self.is_embedded else stacks.cost)
         return lambda at: np.concatenate([part(at[each]) for each in blocks(max(len(at), 1), width)], dtype=complex)
 
-    def uv_field(self, weights: Complexes, u: Reals, v: Reals) -> Complexes:
+    def uv_field(self, weights: Complexes, u: Reals, v: Reals, has_element: bool = True) -> Complexes:
         """In front, with a row for each v. A flat array's is a product of matrices."""
         if self.is_embedded or not self.is_flat:
             return self.field(weights, True)(from_uv(u, v[:, None]).reshape(-1, 3)).reshape(len(v), len(u))
@@ -201,7 +201,7 @@ class SkyModel(ArrayModel):
         else:
             parts = ((self.positions[part].T, currents[part]) for part in blocks(self.size, len(u) + len(v)))
             fields = sum((phases(v, y) * each) @ phases(u, x).T for (x, y, _), each in parts)
-        return fields * self.element.gain(from_uv(u, v[:, None])) if self.element else fields
+        return fields * self.element.gain(from_uv(u, v[:, None])) if self.element and has_element else fields
 
     def mesh_field(self, weights: Complexes) -> Complexes:
         """At the directions of the view's whole mesh."""

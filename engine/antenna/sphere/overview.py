@@ -13,19 +13,24 @@ class Overview:
     """`fields` are relative to the peak: by v and u before a flat array, and else by elevation and azimuth."""
 
     def __init__(self, model: Any, weights: Complexes, top_power: float) -> None:
+        self._exponent = model.element.exponent if model.is_flat and model.element else None
         self._is_flat, wanted = model.is_flat, int(_PER_WAVELENGTH * model.aperture)
         if model.is_flat:
             steps = np.linspace(-1, 1, int(np.clip(wanted, *_FLAT_COUNTS)))
-            fields = model.uv_field(weights, steps, steps)
+            fields = model.uv_field(weights, steps, steps, has_element=self._exponent is None)
         else:
             el = np.linspace(-90, 90, rows := int(np.clip(1.5 * wanted, *_CURVED_ROWS)))
             points = from_az_el(np.linspace(-180, 180, 2 * rows - 1), el[:, None])
             fields = model.field(weights, True)(points.reshape(-1, 3)).reshape(rows, -1)
-        self.fields = (fields / top_power**0.5).astype("complex64")
+        self.fields = self._smooth = (fields / top_power**0.5).astype("complex64")
+        # A cosine element is too steep at the horizon to be interpolated.
+        if self._exponent:
+            squares = steps.astype("float32") ** 2
+            self.fields = self._smooth * (1 - squares - squares[:, None]).clip(0) ** np.float32(self._exponent / 2)
 
     def sizes(self, points: Reals) -> Reals:
         """|F| between the samples; 0 behind a flat array."""
-        (rows, columns), fields = self.fields.shape, self.fields.ravel()
+        (rows, columns), fields = self._smooth.shape, self._smooth.ravel()
         across, up = (points[..., 0], points[..., 1]) if self._is_flat else az_el_of(points)
         scales = (1, 1) if self._is_flat else (180, 90)
         across = ((across / scales[0] + 1) * ((columns - 1) / 2)).clip(0, columns - 1.001).astype("float32")
@@ -35,4 +40,5 @@ class Overview:
         low, high = (
             (left := fields.take(at)) + (fields.take(at + 1) - left) * across for at in (first, first + columns)
         )
-        return np.abs(low + (high - low) * up) * ((points[..., 2] > -1e-6) | (not self._is_flat))
+        gains = np.abs(points[..., 2]) ** self._exponent if self._exponent else 1
+        return np.abs(low + (high - low) * up) * gains * ((points[..., 2] > -1e-6) | (not self._is_flat))

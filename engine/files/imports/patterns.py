@@ -16,6 +16,7 @@ from engine.design import (
     with_unit,
 )
 from engine.files.imports.outcome import Outcome, checked, saved
+from engine.files.loading.sky_array import in_order_of_places
 from engine.files.readers.cache import reading_for, remember_reading
 from engine.files.readers.kinds import read_patterns
 from engine.files.readers.positions import NoLineError
@@ -96,7 +97,8 @@ def _on_files_points(design: Design, reading: Reading) -> Design:
         reading.note("The files give no positions; their order is taken as that of the elements.", True)
         return design
     reading.note("The design takes its positions and frequency from the file.")
-    design, places = with_unit(_at_frequency(design, frequency, reading), "mm"), 1000 * np.array(points)
+    design = with_unit(_at_frequency(design, frequency, reading), "mm")
+    places = 1000 * np.array([cut.position for cut in in_order_of_places(design, reading)])
     fits = (
         len(places) == design.array.size
         and np.ptp(places - design.array.places(), axis=0).max() * design.array.wavelengths_per_unit < 1e-3

@@ -10,6 +10,7 @@ from engine.files.imports import elements, hardware, patterns
 from engine.files.imports.outcome import Outcome
 from engine.files.readers.analyser import likely_meaning
 from engine.files.readers.kinds import PATTERN_KINDS, kind_of, read_patterns, require_kind
+from engine.files.readers.positions import NoLineError
 from engine.files.readers.reading import Reading
 from engine.files.readers.table import read_table
 from engine.files.readers.table_kinds import table_kind
@@ -73,7 +74,12 @@ def _likely_use(design: Design, source: Source, kind: str, progress: Progress) -
             content = "phases" if table.matching("phase")[:1] == [1] else "gains"
         if content in _BY_CONTENT:
             return _BY_CONTENT[content]
-    if len(read_patterns(_fresh(design, source), progress).cuts) > 1:
+    reading = _fresh(design, source)
+    reading.is_planar = not design.array.is_line and kind != "table"
+    try:
+        if len(read_patterns(reading, progress).cuts) > 1:
+            return "array.embedded_patterns"
+    except NoLineError:
         return "array.embedded_patterns"
     return "measurement.cut" if kind == "table" else "array.element_pattern"
 

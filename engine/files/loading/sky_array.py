@@ -6,9 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from engine.antenna import Cut
 from engine.antenna.sphere import SkyModel, sampled_element
 from engine.common import SPEED_OF_LIGHT, InputError, Progress, Reals, naming
-from engine.design import Array, Design
+from engine.design import Array, Design, same_places
 from engine.files.loading.frequencies import note_band, own_copy
 from engine.files.loading.ports import ports_of
 from engine.files.readers.cache import patterns_of, remembered
@@ -23,6 +24,16 @@ _SAMPLES_PER_RIPPLE = 3.0
 def _bare(array: Array) -> SkyModel:
     """Kept, since a drag asks for the same one many times a second."""
     return SkyModel.of(array)
+
+
+def in_order_of_places(design: Design, reading: Reading) -> list[Cut]:
+    """The reading's patterns, each put with the element in whose place it was made."""
+    frequency, cuts = design.array.frequency_hz or reading.choices.get("frequency_hz"), reading.cuts
+    if frequency and all(cut.position is not None for cut in cuts):
+        theirs = np.array([cut.position for cut in cuts]) * frequency / SPEED_OF_LIGHT
+        if (order := same_places(design.array.wavelengths(), theirs, _PLACE_TOLERANCE)) is not None:
+            reading.cuts = [cuts[index] for index in order]
+    return reading.cuts
 
 
 def _places(design: Design, reading: Reading) -> Sequence[Reals | None]:
@@ -42,7 +53,7 @@ def _places(design: Design, reading: Reading) -> Sequence[Reals | None]:
 
 def _with_patterns(design: Design, reading: Reading) -> tuple[SkyModel, Reading]:
     array, reading, is_embedded = design.array, own_copy(reading), design.array.embedded_patterns is not None
-    model, cuts = _bare(array), reading.cuts
+    model, cuts = _bare(array), in_order_of_places(design, reading) if is_embedded else reading.cuts
     if not all(cut.sphere for cut in cuts):
         raise InputError(
             "a planar or conformal array needs far fields over the sphere, or its front half, in steps of 15° or less"

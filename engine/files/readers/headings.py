@@ -69,7 +69,7 @@ _COMPONENTS |= {name: name for name in ("total", "theta", "phi", "co", "cross")}
 @lru_cache(maxsize=16_384)
 def words(header: str) -> frozenset[str]:
     """The words of a header, whatever their case and punctuation: `Gain (dB)` and `gain_db` agree."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{2})(?=dB|DB)", " ", header)
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{2})(?=dB|DB|[XYZ]\b)", " ", header)
     return frozenset(re.findall(r"[^\W\d_]+|°", spaced.lower()))
 
 

@@ -11,7 +11,10 @@ _ROW_NAMES = {"element", "port", "tag", "source"}
 
 def _is_coordinate(header: str) -> bool:
     names = words(header)
-    return bool(names & {"x", "y", "z"}) and names <= {"x", "y", "z", "pos", "position", "coordinate"} | _LENGTHS
+    return (
+        bool(names & {"x", "y", "z"})
+        and names <= {"x", "y", "z", "pos", "position", "coordinate", "center", "centre", "mid"} | _LENGTHS
+    )
 
 
 def table_kind(table: Table) -> str:

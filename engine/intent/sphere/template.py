@@ -31,13 +31,12 @@ class SkyTemplate:
         """Along which a difference beam has its two lobes: 0 is azimuth."""
         return int(self.design.target.difference_plane == "elevation")
 
-    @property
-    def is_product(self) -> bool:
-        """Whether the shape is a product of two line tapers."""
-        grid = self.design.array.grid
-        return (self.design.array.cylinder is not None and self._faces_one_way) or bool(
-            grid and grid.outline == "rectangle"
-        )
+    def _cells(self) -> tuple[Reals, Reals] | None:
+        """Each element's column and row, if the shape is a product of two line tapers."""
+        grid, cylinder = self.design.array.grid, self.design.array.cylinder
+        if grid and grid.outline == "rectangle":
+            return grid.cells()
+        return cylinder.cells() if cylinder and self._faces_one_way else self._panel_cells()
 
     @property
     def _faces_one_way(self) -> bool:
@@ -47,13 +46,40 @@ class SkyTemplate:
         target = self.design.target
         return broadside_taper(shape, count, target.sidelobe_db, target.alpha, target.nbar, 0.0)
 
-    def _product(self) -> Reals:
-        lattice, shape = self.design.array.grid or self.design.array.cylinder, self.design.target.shape
-        assert lattice is not None
+    def _panel_cells(self) -> tuple[Reals, Reals] | None:
+        """Where flat points fill a rectangle, each one's column and row, which need not be whole."""
+        places = self.ideal.positions[:, :2]
+        if not (
+            self.design.array.points
+            and self.ideal.is_flat
+            and len(places) >= 9
+            and (extent := np.ptp(places, axis=0)).min() > 0
+        ):
+            return None
+        step = (extent.prod() / len(places)) ** 0.5
+        corners = extent / 2 * [[1, 1], [1, -1], [-1, 1], [-1, -1]]
+        if np.linalg.norm(places[:, None] - corners, axis=2).min(axis=0).max() > step:
+            return None
+        cells = []
+        for along, width in zip(places.T, extent, strict=True):
+            ranks = np.r_[0, np.cumsum(np.diff(ordered := np.sort(along)) > 0.3 * step)]
+            # A line of elements counts by its median, so that one that has been moved changes nothing else.
+            lines = [np.median(ordered[ranks == rank]) for rank in np.flatnonzero(np.bincount(ranks) > 1)]
+            is_ruled = len(lines) > 1 and np.ptp(np.diff(lines)) < 0.3 * step and np.ptp(lines) > width - step
+            lines = lines if is_ruled else np.linspace(ordered[0], ordered[-1], max(round(width / step), 2)).tolist()
+            cells.append(np.interp(along, lines, np.arange(len(lines))))
+        return cells[0], cells[1]
+
+    def _product(self, cells: tuple[Reals, Reals]) -> Reals:
+        shape = self.design.target.shape
         shapes = [{"difference": "uniform", "bayliss": "taylor"}.get(shape, shape)] * 2
         shapes[self.split_axis] = shape
-        (column, row), counts = lattice.cells(), (lattice.columns, lattice.rows)
-        return self._line_taper(shapes[0], counts[0])[column] * self._line_taper(shapes[1], counts[1])[row]
+        counts = [int(np.ceil(each.max())) + 1 for each in cells]
+        across, up = (
+            np.interp(each, np.arange(count), self._line_taper(name, count))
+            for each, count, name in zip(cells, counts, shapes, strict=True)
+        )
+        return across * up
 
     def _on_disc(self) -> tuple[Reals, Reals]:
         """Each element's place in the aperture, which is scaled to a unit disc, and the share that it stands for.
@@ -77,8 +103,8 @@ class SkyTemplate:
         target, shape = self.design.target, self.design.target.shape
         if shape == "uniform":
             return np.ones(self.ideal.size)
-        if self.is_product:
-            return self._product()
+        if cells := self._cells():
+            return self._product(cells)
         places, shares = self._on_disc()
         radii, side = np.linalg.norm(places, axis=1).clip(max=1), places[:, self.split_axis].round(9)
         if shape in DIFFERENCE_SHAPES and not side.any():

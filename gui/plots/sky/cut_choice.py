@@ -17,10 +17,16 @@ class CutChoice(QObject):
         self._document = document
         self.through: Vector | None = None
         self.heading_deg = 0.0
+        self._beam: Vector | None = None
+
+    def follow(self, beam: Vector | None) -> None:
+        """Another beam than the design's, while that is shown."""
+        self._beam = beam
+        self.changed.emit()
 
     @property
     def circle(self) -> GreatCircle:
-        return GreatCircle(self.through or self._document.design.look, self.heading_deg)
+        return GreatCircle(self.through or self._beam or self._document.design.look, self.heading_deg)
 
     def angles(self, count: int) -> Reals:
         return np.linspace(-1, 1, count) * (90 if self._document.design.array.is_flat else 180)

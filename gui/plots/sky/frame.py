@@ -66,6 +66,9 @@ class Frame:
         """A curve's pixels, broken where it goes behind or round the map's edge."""
         pixels = self.pixels(points)
         is_joined = np.abs(np.diff(pixels[:, 0])) < (3 if self.is_uv else 170) * self.scale
+        if not self.is_uv:
+            is_off_pole = np.abs(points[:, 1]) < 1 - 1e-12
+            is_joined &= is_off_pole[1:] & is_off_pole[:-1]
         return [run for run in np.split(pixels, np.flatnonzero(~is_joined) + 1) if len(run) > 1]
 
     def place(self, pixel: QPointF) -> Reals:

@@ -9,13 +9,15 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF
 
 from engine import Design
-from engine.common import Outline, Reals, az_el_of, degrees_between, from_az_el, from_theta_phi, theta_phi_of
+from engine.common import Outline, Reals, az_el_of, degrees_between, from_az_el, from_theta_phi, from_uv, theta_phi_of
 from engine.design import SPAN_RANGES, Bearing, SkyRow, carried, moved_row, pointed, with_row
 from gui.plots.grips import MASK, NULLS
 from gui.plots.sky.frame import Frame
 
 BEAMS, CUT = ("target.look", "target.second_look"), "cut"
 GRAB_PIXELS = 7
+# A dragged beam stops this sine above the horizon, where real elements radiate nothing.
+_LOWEST_BEAM = 0.087
 _SHARES = np.linspace(0, 1, 97)
 _ENDS = [(first, second) for first in (0, 1, None) for second in (0, 1, None) if (first, second) != (None, None)]
 
@@ -152,6 +154,9 @@ def dragged_on_map(design: Design, grip: SkyGrip, origin: Reals, point: Reals, d
         return design
     if not grip.is_region:
         bearing = carried(beam_bearings(design)[grip.key], origin, point, is_flat, digits)
+        if is_flat and bearing.vector[2] < _LOWEST_BEAM:
+            rim = np.array(bearing.vector[:2])
+            bearing = Bearing.of(from_uv(*rim * np.sqrt((1 - _LOWEST_BEAM**2) / (rim @ rim))), bearing.way, digits)
         return pointed(design, bearing) if grip.key == BEAMS[0] else design.edited({grip.key: bearing})
     row = design.get(grip.key)[grip.row]
     is_round = row.kind in ("cone", "ellipse")

@@ -60,6 +60,10 @@ def _levels_of(pattern: SkyPattern) -> Callable[[Reals], Reals]:
     return lambda at: to_db(pattern.model.field(pattern.weights, True)(at) / pattern.top_power**0.5)
 
 
+def _worst(metrics: SkyMetrics) -> Reals | None:
+    return from_az_el(*metrics.mask_worst_deg) if (metrics.margin_db or 0) < -MARGIN_SLACK_DB else None
+
+
 def _own_curves(result: Result, colours: Colours, view: View, shift_db: float) -> list[SkyCurve]:
     """From the back to the front. `shift_db` is the ideal pattern's."""
     problem, bench, curves = result.problem, result.bench, []
@@ -103,18 +107,19 @@ def sky_scene(result: Result | None, pins: list[Pin], colours: Colours, view: Vi
     scene.curves += _own_curves(result, colours, view, shift(result.metrics))
     scene.pattern, scene.title = result.real_pattern, built_label(result.bench) if result.bench else ""
     scene.limits, scene.implied = limits, limits.mask[len(own.mask) :]
-    if (metrics.margin_db or 0) < -MARGIN_SLACK_DB:
-        scene.worst = from_az_el(*metrics.mask_worst_deg)
-    if result.measured and result.design.measurement:
+    scene.worst = _worst(metrics)
+    if result.measured and (circle := result.design.measured_circle):
         scene.measured = (
-            result.design.measurement.circle,
+            circle,
             90 - result.measured.theta[::-1],
             result.measured.level_db[::-1],
         )
     return scene
 
 
-def with_beam(scene: SkyScene, label: str, pattern: SkyPattern, limits: Limits[Patch], colour: str) -> SkyScene:
+def with_beam(
+    scene: SkyScene, label: str, pattern: SkyPattern, limits: Limits[Patch], metrics: SkyMetrics, colour: str
+) -> SkyScene:
     """A beam of the table takes the map, and joins the cuts."""
     curves = [*scene.curves, SkyCurve(label, _levels_of(pattern), colour, is_bold=True)]
     return replace(
@@ -124,5 +129,5 @@ def with_beam(scene: SkyScene, label: str, pattern: SkyPattern, limits: Limits[P
         curves=curves,
         limits=limits,
         implied=limits.mask + limits.floors,
-        worst=None,
+        worst=_worst(metrics),
     )

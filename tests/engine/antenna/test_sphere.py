@@ -133,3 +133,19 @@ def test_a_triangular_lattice_scans_farther_than_a_square_one():
     triangular = {"grid": {"columns": 8, "rows": 8, "dx": 0.7, "dy": 0.7 * 0.75**0.5, "lattice": "triangular"}}
     free = np.degrees(np.arcsin(1 / (0.7 * 0.75**0.5) - 1))
     assert grating_diagram(design(triangular).array).free_scan_deg == pytest.approx(free)
+
+
+def test_points_that_fill_a_rectangle_keep_the_product_taper():
+    points = design(grid(12, 10)).array.places() + np.random.default_rng(0).normal(size=(120, 3)) * [1e-3, 1e-3, 0]
+    points[0, :2] += [0.2, -0.1]
+    assert solve({"points": points.tolist()}, {"shape": "chebyshev"}).metrics.peak_sidelobe_db == pytest.approx(
+        -30, abs=0.3
+    )
+
+
+def test_the_repeat_of_subarrays_is_a_grating_lobe():
+    result = solve(grid(8, subarray_size=[2, 2]), {"look": at(25, 0)})
+    assert (
+        result.metrics.grating_lobes_deg[0] == pytest.approx((-33, 0), abs=2)
+        and "smaller subarrays" in result.warnings[0].message
+    )

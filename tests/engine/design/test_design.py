@@ -14,6 +14,7 @@ from engine.design.array_edits import with_unit
 from engine.design.bench import Band, Hardware, Measurement, Sweep, Tolerance, Word
 from engine.design.layout_edits import with_layout
 from engine.design.method import METHODS, Method
+from engine.design.placing import Placing
 from engine.design.source import Axis, Polarisation, Role, Source
 from engine.design.target import Shape, Target
 from engine.files.design_file import read_toml, with_paths
@@ -196,6 +197,21 @@ everything = section(
         ),
         "markers_theta_deg": rows(number(0, 180)),
         "tolerance": tolerances,
+        "layout": section(
+            Placing,
+            {},
+            {
+                "vary": pick(["thinning", "count"]),
+                "min_gap": size,
+                "keep": columns,
+                "channels": columns,
+                "radius": size,
+                "symmetric": flag,
+                "locked": st.just([2]),
+                "seed": columns,
+                "effort": size,
+            },
+        ),
         "sweep": section(Sweep, {"from_deg": angle, "to_deg": number(41, 90), "step_deg": size}, {}, "az_deg el_deg"),
         "band": section(
             Band,

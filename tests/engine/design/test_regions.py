@@ -4,8 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import InputError, load_design, save_design, synthesize
+from engine.design.array_edits import with_changes
 from engine.design.element_edits import Sheet, with_grouped
-from engine.design.layout_edits import layout_losses, with_layout
+from engine.design.layout_edits import layout_losses, with_layout, with_points
 from engine.design.new_regions import NEW_REGIONS, with_region
 from engine.design.sky_edits import with_way
 from tests.sky import at, beam, cone, cylinder, grid, rings, scattered
@@ -83,3 +84,12 @@ def test_grouping_takes_elements_out_of_their_subarrays():
     job = design(grid(2, 3, subarray_size=[1, 3]))
     assert with_grouped(job, [0, 1], True).array.subarrays == ((1, 2), (3, 5), (4, 6))
     assert with_grouped(job, [0, 2], False).array.subarrays == ((2, 4, 6),)
+
+
+def test_a_failed_element_and_a_subarray_keep_their_places_as_the_array_changes():
+    job = design(grid(6, 4, failed=[8], subarrays=[[1, 7]]))
+    wider = with_changes(job, {"array.grid.columns": 7, "array.grid.rows": 5}).array
+    assert (wider.failed, wider.subarrays) == ((9,), ((1, 8),))
+    reversed_ = with_points(job, job.array.places()[::-1]).array
+    assert (reversed_.failed, reversed_.subarrays) == ((17,), ((24, 18),))
+    assert with_points(job, job.array.places()[1:]).array.failed == (7,)

@@ -116,3 +116,35 @@ def test_an_export_has_each_elements_place(name, tmp_path):
         any(abs(number - wanted * scale) < 1e-9 for number in numbers for scale in (1, 1000))
         for wanted in (0.125, 0.375, 0.625)
     )
+
+
+@writers.needs_nec2c
+def test_patterns_go_to_the_elements_in_whose_places_they_were_made(tmp_path):
+    tags = np.arange(1, 17).reshape(4, 4).T.ravel().tolist()
+    listing = dipoles(tmp_path, tags, [f"EX 0 {tag} 4 0 1 0" for tag in range(1, 17)], "RP 0 19 36 1000 0 0 10 10")
+    array = {
+        "grid": {"columns": 4, "rows": 4, "dx": 0.5, "dy": 0.6},
+        "subarray_size": [1, 4],
+        "frequency_hz": 299.792458e6,
+    }
+    job = design(array, {"look": at(20, 0)})
+    for each in (imported(job, listing), job.edited({"array.embedded_patterns": str(listing)})):
+        result = synthesize(each)
+        assert each.array.grid and [port["tag"] for port in result.to_dict()["ports"]] == tags
+        assert result.metrics.pointing_error_deg < 3
+
+
+@pytest.mark.parametrize("header", ["Ref,PosX,PosY", "Designator,Center-X(mm),Center-Y(mm)"])
+def test_a_board_programs_placement_list_is_taken_as_positions(header, tmp_path):
+    text = header + "".join(f"\nE{number},{x},{y}" for number, (x, y, _) in enumerate(SQUARE, 1))
+    job = imported(design(uniform(2, 15, unit="mm", frequency_hz=1e10)), save(tmp_path / "p.csv", text))
+    assert job.array.places().tolist() == SQUARE
+
+
+def test_a_measured_cut_that_misses_the_beam_is_doubted(tmp_path):
+    job, angles = design(grid(8), {"look": at(0, 25)}), np.arange(-90, 90.1)
+    levels = synthesize(job).level_db(np.column_stack([angles, 0 * angles + 25]))
+    cut = save(tmp_path / "cut.csv", "angle (deg),level (dB)\n" + "".join(map("{},{}\n".format, angles, levels)))
+    for through, is_doubted in ((None, False), (at(0, 0), True)):
+        result = synthesize(job.edited({"measurement.cut": cut, "measurement.through": through}))
+        assert any("misses the beam" in notice.message for notice in result.warnings) == is_doubted

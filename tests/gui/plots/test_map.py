@@ -244,3 +244,9 @@ def test_pins_the_tabs_and_the_files_work_on_the_sphere(start, answers, tmp_path
         user.idle()
     assert load_design(tmp_path / "a.toml").pins[0].design.target.look.az_deg == 10
     assert all((tmp_path / name).stat().st_size > 9000 for name in ("a.pdf", "map.svg", "solid.png"))
+
+
+def test_a_new_line_follows_a_plane(start):
+    user = start(panel())
+    user.press("Ctrl+N")
+    assert user.result().design.array.is_line and shows(user.cartesian, user.window.theme.colours.accent, 90, 0)
