@@ -183,20 +183,22 @@ class Descent:
 
         room = self._room
 
-        def objective(spare: float, q: Reals) -> tuple[float, Reals]:
-            broken, gradient = room.crowding(room.points(q), spare)
-            return 1e6 * (broken @ broken) / 2, 1e6 * room.coordinates(gradient)
+        def objective(spare: float, start: Reals, scale: float, move: Reals) -> tuple[float, Reals]:
+            broken, gradient = room.crowding(room.points(start + scale * move), spare)
+            return (broken @ broken) / (2 * scale**2), room.coordinates(gradient) / scale
 
         q = room.coordinates(found.points)
         for spare in (SPARE, 0.0):
-            if len(q):
-                q = minimize(
-                    partial(objective, spare),
-                    q,
-                    jac=True,
-                    method="L-BFGS-B",
-                    options={"maxiter": 600, "ftol": 0, "gtol": 1e-3},
-                ).x
+            # The first step has length 1. In wavelengths it would land far inside, where nothing pushes back.
+            if len(q) and (scale := room.crowding(room.points(q), spare)[0].max(initial=0) / 2) > 0:
+                options = {"maxiter": 600, "ftol": 0, "gtol": 1e-9 / scale}
+                q = (
+                    q
+                    + scale
+                    * minimize(
+                        partial(objective, spare, q, scale), 0 * q, jac=True, method="L-BFGS-B", options=options
+                    ).x
+                )
             if room.crowding(points := room.points(q))[0].max(initial=0) < 1e-7:
                 return replace(found, points=points)
         return None

@@ -16,12 +16,17 @@ _FIRST_SHARES = (1.0, 0.8, 1.25, 0.6, 1.6, 0.4, 2.5, 100.0)
 _SHARE, _NEAR_MISS_DB = 0.12, 1.0
 
 
+# The margin can be all but level over many counts, so the bisection goes on below one that misses by a hair.
+_HOPEFUL_DB = 0.15
+
+
 class Fewest:
     """`found` has each count's best margin and design."""
 
     def __init__(self, brief: Brief, budget: Budget, improved: Improved) -> None:
         self._brief, self._budget, self._improved, self._searches = brief, budget, improved, Searches(brief)
         self.found: dict[int, tuple[float, Design]] = {}
+        self._retried: set[int] = set()
         self._is_thinned, self._tries = brief.why_fixed is not None, 0
         self._step = (
             2 if self._is_thinned and brief.keys.symmetric and (brief.twins != np.arange(brief.model.size)).all() else 1
@@ -66,12 +71,22 @@ class Fewest:
         firsts = dict.fromkeys(
             min(max(round(present * share / step) * step, self._least), self._most) for share in _FIRST_SHARES
         )
-        if (high := next((count for count in firsts if self._margin(count) >= 0), None)) is None:
+        if (high := next((count for count in firsts if self._margin(count) >= -_HOPEFUL_DB), None)) is None:
             return
         low = max([self._least - step, *(count for count in self.found if count < high)])
         while high - low > step:
             middle = low + (high - low + step) // (2 * step) * step
-            low, high = (low, middle) if self._margin(middle) >= 0 else (middle, high)
-        while (high := high - step) >= self._least and self.found.get(high, (0.0,))[0] > -_NEAR_MISS_DB:
-            if self._margin(high, 3 * _SHARE) < 0:
+            low, high = (low, middle) if self._margin(middle) >= -_HOPEFUL_DB else (middle, high)
+        for count in range(high, min(high + 4 * step, self._most) + 1, step):
+            if self._meets(count):
+                break
+        while count - step >= self._least and self.found.get(count := count - step, (0.0,))[0] > -_NEAR_MISS_DB:
+            if not self._meets(count):
                 return
+
+    def _meets(self, count: int) -> bool:
+        """With a longer try, unless it does already or has had one."""
+        if self.found.get(count, (-1.0,))[0] < 0 and count not in self._retried:
+            self._retried.add(count)
+            self._margin(count, 3 * _SHARE)
+        return self.found.get(count, (-1.0,))[0] >= 0

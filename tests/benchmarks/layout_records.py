@@ -116,4 +116,4 @@ def records():
         ours, peer = (
             disc_db(each, start) for each in (points[:, :2], _evolved_disc(count, radius, start, gap, 10 * seconds))
         )
-        yield f"{count} in a disc of {radius} λ: {ours:.2f} dB in {seconds:.0f} s; record {record}; evolution {peer:.2f}"
+        yield f"{count} within {radius} λ: {ours:.2f} dB in {seconds:.0f} s; record {record}; evolution {peer:.2f}"

@@ -31,8 +31,8 @@ from engine.common import (
 _CLIMB = (0.4, 0.25, 0.1, 0.02)
 # Peaks are placed exactly where they are within this of the highest that matters, as far as this many exponentials go.
 _CONTENDER_DB, _CLIMBING_WORK = 1.0, 2e7
-# A peak from which the pattern falls by less than this on the way to another is a part of that one's ridge.
-_RIDGE_DB = 20 * np.log10(0.999)
+# A peak from which the pattern falls by less than this on the way to another is that one's ridge or shoulder.
+_RIDGE_DB = -0.02
 _WIDE_LOBES = 12
 _STILL_RISING = 1e-4
 _PATH = np.linspace(0, 1, 200)[:, None]
