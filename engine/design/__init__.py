@@ -14,7 +14,7 @@ from engine.design.array_edits import (
 from engine.design.base import Convention, explain
 from engine.design.bench import Band, Hardware, Tolerance, Word
 from engine.design.edits import as_excitations, with_excitations, with_shape
-from engine.design.element_edits import Sheet, with_grouped, with_switched
+from engine.design.element_edits import Sheet, usual_gap, with_grouped, with_switched
 from engine.design.layout_edits import layout_losses, with_layout, with_points
 from engine.design.layouts import MAX_POINTS, closest_pair, nearest_within, same_places
 from engine.design.method import METHODS, Method

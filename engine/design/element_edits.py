@@ -2,12 +2,13 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
 from engine.common import InputError, Reals
-from engine.design.array import Array
+from engine.design.array import Array, Sites
 from engine.design.array_edits import subarray_lists, with_changes
 from engine.design.layout_edits import with_points
 from engine.design.model import Design
@@ -68,3 +69,17 @@ def with_grouped(design: Design, chosen: Collection[int], is_together: bool) -> 
     groups, rows = design.array.groups(), np.array(sorted(chosen))
     groups[rows] = len(groups) + rows * (not is_together)
     return with_changes(design, {"array.subarray_size": None, "array.subarrays": subarray_lists(groups)})
+
+
+@lru_cache(maxsize=4)
+def _usual_gap(sites: Sites) -> float:
+    from scipy.spatial import KDTree
+
+    return (
+        float(np.quantile(KDTree(sites.points).query(sites.points, 2)[0][:, 1], 0.2)) if len(sites.points) > 1 else 0.0
+    )
+
+
+def usual_gap(array: Array) -> float:
+    """The distance to the nearest neighbour that most elements have at least, in the array's unit."""
+    return _usual_gap(array.sites())

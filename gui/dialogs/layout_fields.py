@@ -7,10 +7,10 @@ from engine import Design
 from gui.widgets import Choice, Switch, Typed, element_list, length, whole
 
 _KINDS = {
-    "positions": "The positions",
-    "thinning": "Which stay on",
-    "count": "The fewest elements",
-    "subarrays": "The subarrays",
+    "positions": "Positions",
+    "thinning": "Thinning",
+    "count": "Fewest elements",
+    "subarrays": "Subarrays",
 }
 _REMARKS = {
     "positions": "The count stays, and so do a line's ends or a plane's outline.",

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from contextlib import suppress
 
 import numpy as np
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QPushButton, QWidget
 
 from engine import Cancelled, ChosenLayout, Design, choose_layout
@@ -63,6 +63,12 @@ class LayoutDialog(QDialog):
         buttons.rejected.connect(self.reject)
         stack(self, self._aim, self._form, self._progress, self.verdict, self.curve, buttons, margin=10)
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 40)
+
+    def event(self, event: QEvent) -> bool:
+        """Qt does not make a window taller for text that wraps."""
+        if event.type() == QEvent.Type.LayoutRequest:
+            self.setFixedHeight(self.heightForWidth(self.width()))
+        return super().event(event)
 
     def _describe(self) -> None:
         design = self._draft.design

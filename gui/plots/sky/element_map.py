@@ -8,8 +8,8 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from engine import Result
 from engine.common import Complexes, Indices, Reals, to_db
-from engine.design import Array, Port, Sheet, are_plain
-from gui.look import CYCLE, VIRIDIS, Theme, pixel_table
+from engine.design import Array, Port, Sheet, are_plain, usual_gap
+from gui.look import CYCLE, VIRIDIS, Theme, pixel_table, tint
 from gui.plots.sky.picture import SCALE_WIDTH, Picture, draw_scale, outline_of, write_at
 from gui.state import Document
 
@@ -51,10 +51,9 @@ class ElementMap(Picture):
         array, room = self.document.design.array, self._room
         places = (sheet := Sheet.of(array)).places(array)
         extent = np.ptp(places, axis=0)
-        gap = max((extent.prod() / len(places)) ** 0.5, extent.max() / len(places)) or 1 / array.wavelengths_per_unit
-        gap = min(gap, 0.7 / array.wavelengths_per_unit) if len(places) < 50 else gap
+        gap = usual_gap(array) or 1 / array.wavelengths_per_unit
         scale = max(float((np.array([room.width(), room.height()]) / (extent + 1.2 * gap)).min()), 1e-30)
-        return sheet, (places.min(axis=0) + places.max(axis=0)) / 2, scale, float(np.clip(0.8 * gap * scale, 1.5, 26))
+        return sheet, (places.min(axis=0) + places.max(axis=0)) / 2, scale, float(np.clip(0.75 * gap * scale, 1.5, 26))
 
     def pixels(self) -> Reals:
         (sheet, middle, scale, _), centre = self.placement(), self._room.center()
@@ -131,6 +130,8 @@ class ElementMap(Picture):
 
         if marked := [index for index in {*self.selected, self.hovered} if index is not None and index < array.size]:
             dots(marked, QColor(colours.built), width + 5)
+        if array.size <= _MOST_ROUND:
+            dots(live, tint(colours.text, 110), width + 1.4)
         for shade in np.unique(shades[live]).tolist():
             dots(live & (shades == shade), inks[shade], width)
         dots(~live, QColor(colours.error), width)

@@ -55,7 +55,7 @@ def test_an_impossible_request_is_explained_and_the_count_has_its_curve(start):
     user.wait(lambda: "Least gap: 16 elements do not fit" in dialog.verdict.text())
     assert user.design == LINE and not dialog.accept_button.isEnabled()
     user.type("layout.min_gap", "")
-    user.choose("layout.vary", "The fewest elements")
+    user.choose("layout.vary", "Fewest elements")
     user.click(dialog.search)
     user.wait(dialog.accept_button.isEnabled)
     assert user.result().design.array.size < 16 and near(dialog.curve, user.window.theme.colours.accent).sum() > 150
