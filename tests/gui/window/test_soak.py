@@ -5,13 +5,17 @@ import os
 import random
 import sys
 
+import numpy as np
 import pytest
-from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, QPoint, Qt
 from PySide6.QtTest import QTest
 
 from engine import InputError, SolverError
 from gui.dialogs.messages import Button
 from gui.panels.shapes import SHAPES
+from gui.plots.sky.grips import handles_of, region_grips
+from gui.widgets.fields import TypedEditor
+from tests.sky import beam, cone, grid, towards
 from tests.support import design, pencil, sector, uniform
 
 STEPS = int(os.environ.get("SOAK_STEPS", "2400"))
@@ -62,7 +66,7 @@ class Monkey:
         drawing, size = self.window.drawing, self.user.design.array.size
         self.user.drag_pixels(drawing, *(drawing.pixel_of(self.random.randrange(size)) for _ in range(2)), steps=2)
         self.answers[:] = [self.random.choice([Button.Ok, Button.Cancel])]
-        self.user.click(self.random.choice(list(self.window.array_panel.tabs.buttons.values())))
+        self.user.click(self.window.array_panel.tabs.buttons[self.random.choice(["spacing", "segments", "positions"])])
 
     def do_method(self):
         self.user.click(self.random.choice(list(self.user.show(self.window.method_panel).tabs.buttons.values())))
@@ -101,6 +105,63 @@ class Monkey:
         self.user.command(self.random.choice(names))
 
 
+class SkyMonkey(Monkey):
+    """It also goes to a line and back, with whatever is pinned, selected or half solved."""
+
+    def _pixel(self):
+        sky, job = self.window.sky.map, self.user.design
+        points = [
+            towards(self.random.uniform(-100, 100), self.random.uniform(-90, 90)),
+            job.look,
+            self.window.sky.cut.knob,
+        ]
+        for grip in region_grips(job):
+            points += [job.patch(job.get(grip.key)[grip.row]).middle, *list(handles_of(job, grip).values())[:2]]
+        pixel = sky.frame.pixels(self.random.choice(points))
+        return QPoint(*np.nan_to_num(pixel, nan=5).astype(int).clip(1, 2000).tolist())
+
+    def do_type(self):
+        panels = self.window.array_panel, self.window.sky_target, self.window.sky.controls
+        editor = self.random.choice(
+            [
+                each
+                for panel in panels
+                for each in panel.findChildren(TypedEditor)
+                if each.isVisible() and each.isEnabled()
+            ]
+        )
+        values = ["2", "3", "5", "0.5", "0.4", "-20", "", "x", "1x2"] + ["30", "-45", "95"] * (
+            "array" not in editor.objectName()
+        )
+        self.user.type(editor, "10 GHz" if "frequency" in editor.objectName() else self.random.choice(values))
+
+    def do_drag(self):
+        self.user.drag_pixels(self.window.sky.map, self._pixel(), self._pixel(), steps=3)
+
+    def do_add_or_delete(self):
+        sky = self.window.sky.map
+        if len(region_grips(self.user.design)) < 4:
+            self.random.choice(self.window.sky_target.add.menu().actions()[:-1]).trigger()
+        self.random.choice([QTest.mouseClick, QTest.mouseDClick])(sky, Qt.MouseButton.LeftButton, pos=self._pixel())
+        QTest.mouseRelease(sky, Qt.MouseButton.LeftButton)
+        QTest.keyClick(sky, self.random.choice([Qt.Key.Key_Delete, Qt.Key.Key_Delete, Qt.Key.Key_Space, Qt.Key.Key_Up]))
+
+    def do_move_element(self):
+        self.window.sky.reveal(editor := self.window.sky.elements)
+        first, second = (editor.pixel_of(self.random.randrange(self.user.design.array.size)) for _ in range(2))
+        self.user.drag_pixels(editor, first + QPoint(self.random.choice([0, 14]), 0), second + QPoint(7, 9), steps=2)
+        QTest.keyClick(editor, self.random.choice([Qt.Key.Key_Space, Qt.Key.Key_Left, Qt.Key.Key_Escape]))
+        self.window.sky.reveal(self.random.choice(self.window.sky.pictures))
+
+    def do_change_layout(self):
+        self.answers[:] = [Button.Ok]
+        self.user.click(self.random.choice(list(self.window.array_panel.tabs.buttons.values())))
+
+    def do_shape(self):
+        box = self.user.field(self.random.choice(["target.shape", "target.way", "Projection"]))
+        self.user.choose(box, box.itemText(self.random.randrange(box.count())))
+
+
 def check_nothing_stale_is_current(user):
     window, session = user.window, user.window.session
     assert (
@@ -110,7 +171,10 @@ def check_nothing_stale_is_current(user):
     )
     if window.status.verdict.text().startswith(("✓", "✕ Misses")):
         assert session.result.design == user.design
-        assert any(trace.pattern is session.result.pattern for trace in user.cartesian.shown.traces)
+        if user.design.array.is_line:
+            assert any(trace.pattern is session.result.pattern for trace in user.cartesian.shown.traces)
+        else:
+            assert window.sky.map.shown.pattern is session.result.real_pattern
 
 
 def footprint(user, first):
@@ -140,3 +204,23 @@ def test_soak(start, answers):
             footprints.append(footprint(user, first))
     # The first third warms up imports and caches.
     assert footprints[-1][0] < 1.03 * footprints[1][0] and footprints[-1][1] <= footprints[1][1] + 20, footprints
+
+
+@pytest.mark.soak
+def test_soak_over_the_sphere(start, answers):
+    first, seed = (
+        design(grid(4), beam(10, 0, 40, -15, cone(-50, 0, 5, -30)), "optimal"),
+        int(os.environ.get("SOAK_SEED", "1")),
+    )
+    user = start(first)
+    monkeys = SkyMonkey(user, answers, seed), Monkey(user, answers, seed)
+    for step in range(1, STEPS // 4 + 1):
+        monkey = monkeys[user.design.array.is_line]
+        monkey.random.choice(monkey.actions + [monkeys[0].do_change_layout] * 3 * user.design.array.is_line)()
+        QCoreApplication.processEvents()
+        check_nothing_stale_is_current(user)
+        if step % 10 == 0:
+            user.wait(lambda: not user.window.session.is_stale or user.window.session.error)
+            check_nothing_stale_is_current(user)
+        if step % 100 == 0:
+            footprint(user, first)
