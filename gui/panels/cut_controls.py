@@ -48,6 +48,11 @@ class CutControls(QWidget):
         cut.changed.connect(self._refresh)
         self._refresh()
 
+    def fit(self, width: int) -> None:
+        """Where there is no room for the words, the fields' tips must do."""
+        for label in self.findChildren(Label):
+            label.setVisible(width > self.fontMetrics().horizontalAdvance("0") * 50)
+
     def _refresh(self) -> None:
         pair = Bearing.of(self._cut.through, digits=4).pair if self._cut.through else (None, None)
         for editor, value in zip(self.editors.values(), (*pair, self._cut.heading_deg), strict=True):

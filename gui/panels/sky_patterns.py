@@ -5,7 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QTabWidget, QWidget
 
 from engine.antenna.sphere import SkyPattern
@@ -102,12 +103,18 @@ class SkyPanel(QSplitter):
             self.beside.addWidget(tabs)
         self.addWidget(left := stack(QWidget(), header, self.map, grow=self.map))
         # On a narrow screen the fields over the map give way, and the tabs beside it scroll.
-        left.setMinimumWidth(self.map.minimumWidth())
+        left.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 31)
+        left.installEventFilter(self)
         self.beside.setMinimumWidth(150)
         self.addWidget(self.beside)
         self.setCollapsible(0, False)
         self.setSizes([570, 430])
         self.beside.setSizes([500, 500])
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QResizeEvent) and watched is self.widget(0):
+            self.controls.fit(event.size().width())
+        return False
 
     @property
     def pictures(self) -> tuple[QWidget, ...]:
@@ -117,6 +124,7 @@ class SkyPanel(QSplitter):
         for tabs in (self.cuts, self.shapes):
             if tabs.indexOf(picture) >= 0:
                 tabs.setCurrentWidget(picture)
+                self.setSizes(self.sizes() if self.sizes()[1] else [570, 430])
 
     def choose_floor(self, floor_db: int) -> None:
         """0 follows the design."""

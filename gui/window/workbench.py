@@ -36,7 +36,7 @@ from gui.window.recovery import Recovery
 from gui.window.transfers import Transfers
 
 _ROOMY, _LAPTOP, _FRAME = QSize(1700, 1000), QSize(1366, 730), QSize(16, 48)
-# On a screen narrower than this the polar plot starts folded away.
+# On a screen narrower than this the polar plot, and the views beside the map, start folded away.
 _NARROW = 1150
 
 
@@ -156,6 +156,7 @@ class Workbench(QMainWindow):
             self.setWindowState(Qt.WindowState.WindowMaximized)
         if has_screen and screen.width() < _NARROW:
             self.patterns.setSizes([1, 0])
+            self.sky.setSizes([1, 0])
         for name, splitter in self._splitters.items():
             if isinstance(state := settings.value(f"layout/{name}"), QByteArray):
                 splitter.restoreState(state)
