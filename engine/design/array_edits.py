@@ -49,6 +49,8 @@ def with_unit(design: Design, unit: str) -> Design:
     changes["array.points"] = array.points and [[tidy(part * scale) for part in point] for point in array.points]
     for key in ("layout.min_gap", "layout.radius"):
         changes |= {key: tidy(length * scale)} if (length := design.get(key)) else {}
+    if design.layout:
+        changes["layout.outline"] = [[tidy(part * scale) for part in corner] for corner in design.layout.outline]
     if design.tolerance:
         changes["tolerance.position"] = tidy(design.tolerance.position * scale)
     return design.edited(changes)
@@ -115,6 +117,7 @@ def with_changes(design: Design, changes: dict[str, Any]) -> Design:
     fitted = _renumbered(design, array)
     if size != design.array.size:
         fitted["array.ports"] = _carried_ports(design.array, array)
+        fitted |= {"layout.outline": None} if design.layout else {}
         if method.name == "manual":
             fitted["method.excitations"] = (method.excitations + ((1.0, 0.0),) * size)[:size]
         if method.amplitudes:

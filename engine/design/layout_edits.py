@@ -80,7 +80,7 @@ def with_layout(design: Design, layout: str) -> Design:
     if layout == "points":
         return with_points(design, array.places(), array.sites().normals)
     changes = NO_GEOMETRY | dict.fromkeys(f"array.{key}" for key in OF_ONE_GEOMETRY)
-    changes |= {"layout.locked": None, "layout.radius": None} if design.layout else {}
+    changes |= dict.fromkeys(("layout.locked", "layout.radius", "layout.outline")) if design.layout else {}
     changes |= target_changes(design) if array.is_line == (layout in SKY_LAYOUTS) else {}
     if layout in SKY_LAYOUTS:
         return with_changes(design, changes | {f"array.{layout}": _first_keys(array, layout)})

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from engine.design.base import Flag, Number, Section, Whole
-from engine.design.layouts import ElementNumber, Step
+from engine.design.layouts import ElementNumber, Length, Step
 
 
 class Placing(Section):
@@ -16,6 +16,7 @@ class Placing(Section):
     keep: ElementNumber | None = None
     channels: ElementNumber | None = None
     radius: Step | None = None
+    outline: Annotated[tuple[tuple[Length, Length], ...], Field(max_length=1024)] = ()
     symmetric: Flag = False
     locked: tuple[ElementNumber, ...] = ()
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1

@@ -77,6 +77,11 @@ class Brief:
     def _every_look(self) -> list[Design]:
         return each_look(self.design)
 
+    @property
+    def lost_looks(self) -> int:
+        """How many of the sweep's can have no beam."""
+        return len(self.design.sweep.looks()) + 1 - len(self._every_look) if self.design.sweep else 0
+
     def look_numbers(self, most: int) -> list[int]:
         """Some of `each_look`, the outermost first."""
         designs = self._every_look
@@ -121,7 +126,7 @@ class Brief:
 
     def _check_aim(self) -> None:
         design, method = self.design, self.design.method
-        if not design.target.mask and not any(null.level_db for null in design.target.nulls):
+        if not design.target.mask and (self.is_free or not any(null.level_db for null in design.target.nulls)):
             raise InputError("there is no mask to aim at; draw a ceiling over the sidelobes first", "target.mask")
         if conflicts := self.problems[0].conflicts:
             raise InputError(f"no geometry can meet it. {conflicts}", "target.mask")
@@ -141,6 +146,18 @@ class Brief:
             raise InputError(
                 "each element needs its own channel for this search; remove the subarrays", "array.subarrays"
             )
+        if array.size < 2:
+            raise InputError("one element leaves nothing to choose; start from two or more", "layout.vary")
+        is_recounted = (vary == "count" and not self.why_fixed) or (
+            vary == "subarrays" and self.keys.channels != array.channel_count
+        )
+        if is_recounted and self.design.get("hardware.calibration"):
+            raise InputError(
+                "it belongs to the present channels, whose number this search changes; remove it first",
+                "hardware.calibration",
+            )
+        if vary == "positions" and self.keys.symmetric and array.failed:
+            raise InputError("elements that are switched off would break the symmetry", "layout.symmetric")
         if vary == "positions" and (error := self.why_fixed):
             raise error
         most = MOST_THINNED if vary == "thinning" and not self.is_free else MOST_MOVED

@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from engine.common import Cancelled, InputError, Progress, interruptible, nth_portion, portion, silent, threads_for
+from engine.common import Cancelled, InputError, Progress, interruptible, portion, silent, threads_for
 from engine.design import Design
 from engine.files import build_model
 from engine.jobs import solve
 from engine.layout.brief import Brief, each_look
 from engine.layout.budget import UNIT_EFFORT, Budget, Spent
 from engine.layout.fewest import Fewest
-from engine.layout.judging import worst_margin_db
+from engine.layout.judging import MarginJudge
 from engine.layout.searches import Searches, room_for
 from engine.layout.shortlist import Improved, Shortlist
 from engine.results import figure
@@ -26,7 +26,7 @@ _CHECKING_SHARE = 0.1
 class ChosenLayout:
     """The best geometry that was found, which is not proven to be the best there is.
 
-    The margins, now and before, are the worst over the sweep and the band; None where the design cannot be solved.
+    The margins, now and before, are the worst over the sweep and the band; None where one was not found.
     `margin_by_count` has the counts that the search for the fewest elements tried.
     """
 
@@ -35,16 +35,41 @@ class ChosenLayout:
     margin_before_db: float | None
     margin_by_count: dict[int, float]
     was_stopped: bool
+    remarks: tuple[str, ...]
 
     @property
     def summary(self) -> str:
         array, before = self.design.array, figure(self.margin_before_db, "+.2f", " dB")
-        size = f"{array.live().sum()} elements" + f" on {array.channel_count} channels" * (
+        size = _counted(array.live().sum(), "element") + f" on {_counted(array.channel_count, 'channel')}" * (
             array.channel_count < array.size
         )
         over = " and ".join(f"the {name}" for name in ("sweep", "band") if self.design.get(name))
-        margin = figure(self.margin_db, "+.2f", " dB") + f" over {over}" * bool(over)
-        return f"{size}, with a margin of {margin} (before: {before}). This is the best found, and is not proven."
+        margin = (
+            figure(self.margin_db, "+.2f", " dB")
+            + f" over {over}" * bool(over)
+            + f" (before: {before})" * (before != "—")
+        )
+        return " ".join(
+            [f"{size}, with a margin of {margin}. This is the best found, and is not proven.", *self.remarks]
+        )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * int(count != 1)}"
+
+
+def _remarks(brief: Brief, chosen: Design) -> tuple[str, ...]:
+    before, is_moved = brief.design.array, brief.keys.vary == "positions"
+    remarks = {
+        "It is the present array; a smaller gap would give the elements more room.": is_moved
+        and chosen.array == before,
+        f"The sweep has no beam at {_counted(brief.lost_looks, 'look')}, where a null lies.": brief.lost_looks,
+        "The elements are new ones, so none is switched off.": before.failed
+        and not chosen.array.failed
+        and brief.keys.vary == "count",
+        "The ports' names are dropped with the old elements.": before.ports and not chosen.array.ports,
+    }
+    return tuple(words for words, applies in remarks.items() if applies)
 
 
 def _needed(brief: Brief, key: str, most: int, what: str) -> int:
@@ -66,11 +91,11 @@ def _keeps_the_rules(brief: Brief) -> bool:
 
 
 def _search(
-    brief: Brief, budget: Budget, improved: Improved, progress: Progress
+    brief: Brief, budget: Budget, judge: MarginJudge, improved: Improved, progress: Progress
 ) -> tuple[tuple[float, Design] | None, dict[int, float]]:
     vary, model = brief.keys.vary, brief.model
     if vary == "count":
-        fewest = Fewest(brief, budget, improved)
+        fewest = Fewest(brief, budget, judge, improved)
         with suppress(Spent):
             fewest.run()
         if fewest.best and fewest.best[0] < 0 and not budget.is_stopped():
@@ -91,7 +116,7 @@ def _search(
     present = [brief.design] * (vary == "positions" and _keeps_the_rules(brief))
     with suppress(Spent):
         getattr(Searches(brief), vary)(count, budget, shortlist)
-    return shortlist.best(portion(progress, 0, 0), budget.is_stopped(), *present), {}
+    return shortlist.best(judge, portion(progress, 0, 0), budget.is_stopped(), *present), {}
 
 
 def _chosen(design: Design, improved: Improved, is_stopped: Callable[[], bool], progress: Progress) -> ChosenLayout:
@@ -107,19 +132,21 @@ def _chosen(design: Design, improved: Improved, is_stopped: Callable[[], bool], 
         portion(progress, 1 - _CHECKING_SHARE, 1),
     )
     with threads_for(0):
-        best, by_count = _search(brief, budget, improved, checking)
+        best, by_count = _search(brief, budget, judge := MarginJudge(), improved, checking)
     if best is None and is_stopped():
         raise Cancelled
     if best is None:
         raise InputError("no arrangement was found that keeps this gap within the array's outline", "layout.min_gap")
-    before, after = (
-        worst_margin_db(each, None, nth_portion(checking, at, 2)) for at, each in enumerate((design, best[1]))
-    )
+    with threads_for(0):
+        after = judge.worst_db(best[1], None, portion(checking, 0, 0.5))
+        # After a stop nobody should wait for a whole sweep of the old array's optima.
+        is_dear = is_stopped() and brief.is_free and design.sweep is not None
+        before = -np.inf if is_dear else judge.worst_db(design, None, portion(checking, 0.5, 1))
     if not np.isfinite(after) and not np.isfinite(best[0]):
         for look in each_look(best[1]):
             solve(look, checking, draft=True)  # It raises the reason.
     margins = [float(each) if np.isfinite(each) else None for each in (after, before)]
-    return ChosenLayout(best[1], margins[0], margins[1], by_count, is_stopped())
+    return ChosenLayout(best[1], margins[0], margins[1], by_count, is_stopped(), _remarks(brief, best[1]))
 
 
 def choose_layout(

@@ -6,12 +6,13 @@ from engine.common import InputError, portion
 from engine.design import Design
 from engine.layout.brief import MOST_MOVED, Brief
 from engine.layout.budget import Budget
+from engine.layout.judging import MarginJudge
 from engine.layout.searches import Searches, room_for
 from engine.layout.shortlist import Improved, Shortlist
 
-# With equal amplitudes more elements can be worse, as they leave no room to space them. So these shares of the present
-# count are tried in turn.
-_FIRST_SHARES = (1.0, 0.8, 1.25, 0.6, 1.6, 0.4, 2.5, 100.0)
+# With equal amplitudes more elements can be worse: they leave no room to space them, or narrow a beam that must be
+# wide. So if the present count misses, these shares of the most that fit are tried in turn.
+_LADDER = (0.7, 0.5, 0.85, 0.35, 1.0, 0.24, 0.16, 0.1, 0.06)
 # Each count's share of the effort; the last one that misses by less than this gets a second, longer try.
 _SHARE, _NEAR_MISS_DB = 0.12, 1.0
 
@@ -23,7 +24,8 @@ _HOPEFUL_DB = 0.15
 class Fewest:
     """`found` has each count's best margin and design."""
 
-    def __init__(self, brief: Brief, budget: Budget, improved: Improved) -> None:
+    def __init__(self, brief: Brief, budget: Budget, judge: MarginJudge, improved: Improved) -> None:
+        self._judge = judge
         self._brief, self._budget, self._improved, self._searches = brief, budget, improved, Searches(brief)
         self.found: dict[int, tuple[float, Design]] = {}
         self._retried: set[int] = set()
@@ -59,7 +61,7 @@ class Fewest:
             # Locked elements can leave no room for one count, and enough for the next.
             if error.key != "layout.min_gap" or self._is_thinned:
                 raise
-        if (found := shortlist.best(budget.tick, False)) is None:
+        if (found := shortlist.best(self._judge, budget.tick, False)) is None:
             return -np.inf
         self.found[count] = max(found, self.found.get(count, found), key=lambda each: each[0])
         if self.best is found:
@@ -68,9 +70,8 @@ class Fewest:
 
     def run(self) -> None:
         step, present = self._step, int(self._brief.model.live.sum())
-        firsts = dict.fromkeys(
-            min(max(round(present * share / step) * step, self._least), self._most) for share in _FIRST_SHARES
-        )
+        wishes = present, *(share * self._most for share in _LADDER)
+        firsts = dict.fromkeys(min(max(round(wish / step) * step, self._least), self._most) for wish in wishes)
         if (high := next((count for count in firsts if self._margin(count) >= -_HOPEFUL_DB), None)) is None:
             return
         low = max([self._least - step, *(count for count in self.found if count < high)])

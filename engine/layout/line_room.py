@@ -1,5 +1,7 @@
 """A line between its two ends: its starts, its hops and its gaps."""
 
+from typing import Any
+
 import numpy as np
 
 from engine.common import Reals
@@ -15,9 +17,10 @@ class LineRoom(Room):
         places = brief.places[:, 0]
         self._ends, self.widths, every = places[[0, -1]], np.array([np.ptp(places)]), np.eye(count)
         self.locked = {int(at): int(at) for at in brief.locked} if has_fixed_ends else self._spread_locks()
-        self._pins = {at: places[old] for at, old in self.locked.items()}
+        self._pins: dict[Any, float] = {at: places[old] for at, old in self.locked.items()}
         self._pins |= {0: places[0], count - 1: places[-1]} if has_fixed_ends else {}
         self.most = int(self.widths[0] / self.gap + 1 + TOO_TIGHT)
+        self._starts = 0
         self._check_fit()
         rows, values = [every[at] for at in self._pins], list(self._pins.values())
         if brief.keys.symmetric:
@@ -37,14 +40,19 @@ class LineRoom(Room):
         numbers = np.maximum.accumulate(np.rint(numbers).astype(int) - rank).clip(0, self.count - len(old)) + rank
         return dict(zip(numbers.tolist(), old.tolist(), strict=True))
 
-    @property
-    def _posts(self) -> tuple[Reals, Reals]:
+    def _posts(self, ends: Reals) -> tuple[Reals, Reals]:
         """The numbers and places between which the other elements lie."""
-        numbers, places = np.array(sorted(({0: self._ends[0], self.count - 1: self._ends[1]} | self._pins).items())).T
+        numbers, places = np.array(sorted(({0: ends[0], self.count - 1: ends[1]} | self._pins).items())).T
         return numbers, places
 
+    def _ends_at(self, step: float) -> Reals:
+        """Of an array with about this spacing, in the middle or round what is pinned."""
+        pins = self._pins or {(self.count - 1) / 2: self._ends.mean()}
+        ends = pins[min(pins)] - step * min(pins), pins[max(pins)] + step * (self.count - 1 - max(pins))
+        return np.clip(ends, *self._ends)
+
     def _check_fit(self) -> None:
-        numbers, places = self._posts
+        numbers, places = self._posts(self._ends)
         if (np.diff(numbers) * self.gap > np.diff(places) + TOO_TIGHT).any():
             raise self.too_tight()
 
@@ -56,23 +64,29 @@ class LineRoom(Room):
         np.maximum(short, 0, out=short)
         return short, (short[1:] - short[:-1])[:, None]
 
-    def _filled(self, slack: Reals) -> Reals:
+    def _filled(self, slack: Reals, ends: Reals) -> Reals:
         """The places whose gaps exceed the least in these proportions, between each two posts."""
-        (numbers, places), every = self._posts, np.arange(self.count)
+        (numbers, places), every = self._posts(ends), np.arange(self.count)
         reached = np.r_[0, np.cumsum(slack + 1e-9)]
         return (np.interp(reached, reached[numbers.astype(int)], places - numbers * self.gap) + every * self.gap)[
             :, None
         ]
 
     def start(self, random: np.random.Generator) -> Reals:
-        half = random_density(random) if not self.brief.is_free else 1 + random.uniform(0, 0.6) * random_density(random)
-        passed = np.cumsum(np.r_[half[::-1], half])
-        places = np.interp(
-            np.linspace(passed[0], passed[-1], self.count), passed, np.linspace(0, self.widths[0], len(passed))
+        """A tapered density. Where there is room to spare, often a compact one, with any fixed ends left outside it."""
+        step, self._starts = random.uniform(self.gap, max(self.gap, 1.0)), self._starts + 1
+        is_compact = step * (self.count - 1) < self.widths[0] and self._starts % (5 if 0 in self._pins else 2) == 1
+        half = random_density(random)
+        half = 1 + random.uniform(0, 0.6) * half if self.brief.is_free or is_compact else half
+        passed, width = np.cumsum(np.r_[half[::-1], half]), step * (self.count - 1) if is_compact else self.widths[0]
+        gaps = np.diff(
+            np.interp(np.linspace(passed[0], passed[-1], self.count), passed, np.linspace(0, width, len(passed)))
         )
-        noise = np.exp(random.normal(size=self.count - 1) * random.uniform(0.02, 0.5))
-        noise = np.sqrt(noise * noise[::-1]) if random.random() < 0.6 else noise
-        return self._filled(np.maximum(np.diff(places) * noise - self.gap, 0.02 * self.gap))
+        noise = np.exp(random.normal(size=self.count - 1) * random.uniform(0.02, 0.1 if is_compact else 0.5))
+        gaps *= np.sqrt(noise * noise[::-1]) if random.random() < 0.6 else noise
+        ends = self._ends_at(step) if is_compact else self._ends
+        gaps[[0, -1]] += (np.ptp(ends) - width) / 2
+        return self._filled(np.maximum(gaps - self.gap, 0.02 * self.gap), ends)
 
     def shaken(self, points: Reals, random: np.random.Generator) -> Reals:
         """A run of gaps is disturbed, or an element goes to another gap."""
@@ -89,4 +103,4 @@ class LineRoom(Room):
             part += near * random.normal(size=len(part)) * random.uniform(0.05, 0.4)
         if is_mirrored:
             gaps[len(gaps) - len(part) :] = part[::-1].copy()
-        return self._filled(np.maximum(gaps - self.gap, 0.003))
+        return self._filled(np.maximum(gaps - self.gap, 0.003), points[[0, -1], 0].clip(*self._ends))

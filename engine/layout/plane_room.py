@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.common import Complexes, InputError, Reals
 from engine.layout.brief import Brief
-from engine.layout.rooms import QUANTILES, Room, random_density
+from engine.layout.rooms import QUANTILES, TOO_TIGHT, Room, random_density
 
 _GOLDEN_TURN = np.pi * (3 - 5**0.5)
 
@@ -18,15 +18,19 @@ def _tree_of(points: Reals) -> Any:
 
 
 class PlaneRoom(Room):
-    """The outline is a disc, for rings or a given radius, and else the convex hull of the present elements."""
+    """The outline is a disc, for rings or a given radius, and else the hull of the elements and any `corners` given."""
 
     def __init__(self, brief: Brief, count: int) -> None:
         super().__init__(brief, count)
-        array, places = brief.design.array, brief.places
+        array = brief.design.array
+        places = np.vstack([brief.places, np.reshape(brief.keys.outline, (-1, 2)) * array.wavelengths_per_unit])
         radius = brief.keys.radius or (max(ring.radius for ring in array.rings) if array.rings else 0.0)
         self.radius = radius * array.wavelengths_per_unit
         self._centre = np.zeros(2) if radius else (places.min(axis=0) + places.max(axis=0)) / 2
         self.widths = np.full(2, 2 * self.radius) if radius else np.ptp(places, axis=0)
+        self.corners = np.empty((0, 2))
+        if radius and np.linalg.norm(places[brief.locked], axis=1).max(initial=0) > self.radius + TOO_TIGHT:
+            raise InputError("a locked element lies outside this disc", "layout.radius")
         area, girth = np.pi * self.radius**2, 2 * np.pi * self.radius
         if not radius:
             from scipy.spatial import ConvexHull, QhullError
@@ -38,6 +42,7 @@ class PlaneRoom(Room):
                     "the elements lie on one line and enclose nothing; use a line array, or give a radius",
                     "layout.radius",
                 ) from None
+            self.corners = places[hull.vertices]
             self._walls, area, girth = np.unique(hull.equations.round(12), axis=0), hull.volume, hull.area
         # Oler's inequality bounds any packing.
         self.most = int(2 * area / (3**0.5 * self.gap**2) + girth / (2 * self.gap) + 1 + 1e-9)

@@ -77,6 +77,8 @@ class PositionSearch:
         self._idle += 1
         for index, stage in list(enumerate(_SCOUTING))[first_stage:]:
             found = self._descent.descended(found, replace(stage, steps=stage.steps * (1 + 2 * self._brief.is_free)))
+            if not self._pool and index < len(_SCOUTING) - 1:
+                self._keep(found)
             if found.margin_db < self._leaders[index] - _LAG_DB[index] and index < len(_SCOUTING) - 1:
                 return
             is_best, self._leaders[index] = (

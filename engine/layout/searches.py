@@ -35,7 +35,11 @@ def _placed(brief: Brief, room: Room, points: Reals) -> Design:
     changes: dict[str, Any] = {"layout.locked": [number + 1 for number in sorted(room.locked)]} if is_recounted else {}
     if is_recounted:
         design = design.edited({"array.failed": None, "array.ports": None})
-    if not array.is_line:
+    if isinstance(room, PlaneRoom):
+        # The elements may leave the outline's edge, and a later search is to have the same room.
+        changes["layout.outline"] = [
+            list(map(tidy, each)) for each in (room.corners / array.wavelengths_per_unit).round(12)
+        ]
         changes |= (
             {"layout.radius": brief.keys.radius or max(ring.radius for ring in array.rings)} if array.rings else {}
         )

@@ -7,7 +7,7 @@ import numpy as np
 from engine.common import Progress
 from engine.design import Design
 from engine.layout.brief import FEW_LOOKS, Brief
-from engine.layout.judging import worst_margin_db
+from engine.layout.judging import MarginJudge
 
 Improved = Callable[[Design, float], object]
 
@@ -27,11 +27,12 @@ class Shortlist:
         if is_best:
             self._improved(make(), estimate_db)
 
-    def best(self, progress: Progress, is_hurried: bool, *others: Design) -> tuple[float, Design] | None:
+    def best(
+        self, judge: MarginJudge, progress: Progress, is_hurried: bool, *others: Design
+    ) -> tuple[float, Design] | None:
         """The margin is that at the sweep's outermost looks. Of equals, one of the `others` wins."""
-        designs, looks = (
-            [*others, *(make() for _, make in list(self._entries.values())[: 1 if is_hurried else None])],
-            self._brief.look_numbers(FEW_LOOKS),
-        )
-        margins = [worst_margin_db(design, looks, progress) for design in designs]
+        if is_hurried and not self._entries:
+            return None
+        designs = [*others, *(make() for _, make in list(self._entries.values())[: 1 if is_hurried else None])]
+        margins = [judge.worst_db(design, self._brief.look_numbers(FEW_LOOKS), progress) for design in designs]
         return (max(margins), designs[int(np.argmax(margins))]) if designs else None

@@ -50,7 +50,9 @@ SEARCH_FIELDS = (
         label="Least gap ({unit})",
         step=0.05,
         blank="up to λ/2",
-        shown=_when("positions", "count"),
+        shown=lambda design: (
+            _when("positions", "count")(design) or bool(_when("thinning")(design) and design.get("layout.min_gap"))
+        ),
         tip="Left blank, it is half a wavelength, or the present least gap if that is less.",
     ),
     length(

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QPushButton, QWidget
 
 from engine import Cancelled, ChosenLayout, Design, choose_layout
@@ -44,7 +45,7 @@ class LayoutDialog(QDialog):
         self._timer.start()
         self._improved.connect(self._take_estimate)
         self._worker.progressed.connect(self._show_progress)
-        self._draft.changed.connect(self._describe)
+        self._draft.changed.connect(self._forget)
         self._describe()
         self._set_running(False)
 
@@ -69,6 +70,18 @@ class LayoutDialog(QDialog):
         if event.type() == QEvent.Type.LayoutRequest:
             self.setFixedHeight(self.heightForWidth(self.width()))
         return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter only ends the typing in a field."""
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+
+    def _forget(self) -> None:
+        """An answer belongs to the request that it was found for."""
+        self.chosen, self._shown = None, self._before
+        self.verdict.clear()
+        self.curve.hide()
+        self._set_running(self._worker.is_busy)
 
     def _describe(self) -> None:
         design = self._draft.design
@@ -161,10 +174,10 @@ class LayoutDialog(QDialog):
         self._timer.stop()
         self._worker.stop()
         document = self._session.document
-        document.try_out(self._before)
+        document.try_out(None)
         if outcome == QDialog.DialogCode.Accepted and (chosen := self.chosen):
             document.undo_stack.beginMacro("Choose the layout")
-            self._pins.pin_design(self._before)
             document.apply("Choose the layout", lambda _: chosen.design)
+            self._pins.pin_design(self._before)
             document.undo_stack.endMacro()
         super().done(outcome)

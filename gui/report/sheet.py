@@ -144,6 +144,9 @@ def _settings(pages: Pages, result: Result) -> None:
     if result.bench and (is_shared or not array.is_line):
         names = ["element", *identity_columns(columns), "channel", *places]
         columns, styles = Contents(result).columns(), column_styles(result.design) | places
+        if array.failed:
+            columns["state"], styles["state"] = np.where(array.live(), "on", "off"), ("Switched", "s")
+            names.append("state")
         pages.heading("Where each element is")
         cells = [[format(value, styles[name][1]) for value in columns[name]] for name in names]
         pages.table([styles[name][0] for name in names], list(zip(*cells, strict=True)))

@@ -62,6 +62,7 @@ class Document(QObject):
         self.example: Example | None = None
         self._take(design)
         self._before_drag: Design | None = None
+        self._real: Design | None = None
         self._turns = Turns(self)
 
     @property
@@ -80,7 +81,7 @@ class Document(QObject):
     @property
     def whole(self) -> Design:
         """The design as it is saved."""
-        return self.design.edited(
+        return (self._real or self.design).edited(
             {"pins": self.pins, "markers_theta_deg": self.markers.angles * self.design.array.is_line}
         )
 
@@ -138,9 +139,11 @@ class Document(QObject):
     def edit(self, label: str, changes: dict[str, Any]) -> InputError | None:
         return self.apply(label, lambda design: with_changes(design, changes))
 
-    def try_out(self, design: Design) -> None:
-        """Show a design that is no undo step. The caller keeps edits away, and puts the real one back."""
-        self._set(design)
+    def try_out(self, design: Design | None) -> None:
+        """Show a design that is no undo step and is never saved. None puts the real one back, before any edit."""
+        real = self._real or self.design
+        self._real = real if design else None
+        self._set(design or real)
 
     def start_drag(self) -> None:
         self._before_drag = self.design

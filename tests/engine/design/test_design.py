@@ -206,6 +206,7 @@ everything = section(
                 "keep": columns,
                 "channels": columns,
                 "radius": size,
+                "outline": rows(st.tuples(size, size)),
                 "symmetric": flag,
                 "locked": st.just([2]),
                 "seed": columns,

@@ -203,6 +203,27 @@ def test_the_fewest_elements_are_those_of_a_chebyshev_array():
     assert chosen.margin_by_count[count - 1] < 0 and np.ptp(chosen.design.array.places()) <= 5.5 + 1e-6
 
 
+@pytest.mark.parametrize(
+    ("array", "target", "method", "by_hand"),
+    [
+        (uniform(48), pencil(90, 14, -11.9), "taper", uniform(5, 0.75)),
+        (uniform(24), pencil(90, 20, -24), "optimal", uniform(5, 0.74)),
+        (uniform(2, 8), pencil(90, 7, -12.5), "taper", uniform(9, 0.85)),
+        (uniform(16), {"mask": [ceiling(0, 60, -11), ceiling(120, 180, -11), floor(82, 98, -3)]}, "taper", uniform(4)),
+    ],
+)
+def test_no_even_array_needs_fewer_than_the_fewest(array, target, method, by_hand):
+    assert solve(by_hand, target, method).metrics.mask_margin_db > 0
+    chosen = choose_layout(job(array, target, method, effort=0.03, vary="count"))
+    assert chosen.design.array.size <= by_hand["count"] and chosen.margin_db >= 0
+
+
+def test_a_second_search_has_the_first_outline():
+    first = choose_layout(job(grid(4, step=0.9), beam(0, 0, 35, -15), effort=0.01)).design
+    shrunk = first.edited({"array.points": (0.6 * first.array.places()[:, :2]).tolist(), "target": beam(0, 0, 14, -10)})
+    assert 1.25 < np.abs(choose_layout(shrunk).design.array.places()).max() <= 1.35
+
+
 @pytest.mark.parametrize("method", ["taper", "optimal"])
 def test_subarrays_are_the_best_of_all_partitions(method):
     before = job(uniform(9), pencil(90, 20, -20, shape="chebyshev"), method, vary="subarrays", channels=3)
@@ -273,6 +294,12 @@ def test_a_seed_repeats_and_stop_keeps_the_best_so_far():
         (job(cylinder(4, 2), beam(0, 0, 40, -10)), "a line or a plane"),
         (job(grid(3), beam(0, 0, 40, -10), vary="subarrays", channels=2), "a line only"),
         (job(uniform(4), pencil(90, 5, -40), effort=0.01, vary="count"), "no count of elements"),
+        (
+            job(uniform(8), sections={"hardware": {"phase_bits": 6, "calibration": "a.csv"}}, vary="count"),
+            "present channels",
+        ),
+        (job(rings(2), beam(0, 0, 40, -10), radius=0.9, min_gap=0.2, locked=[19]), "outside this disc"),
+        (job(uniform(1)), "nothing to choose"),
         (design(uniform(8), MASK), "needs this section"),
     ],
 )

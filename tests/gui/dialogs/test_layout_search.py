@@ -60,3 +60,16 @@ def test_an_impossible_request_is_explained_and_the_count_has_its_curve(start):
     user.wait(dialog.accept_button.isEnabled)
     assert user.result().design.array.size < 16 and near(dialog.curve, user.window.theme.colours.accent).sum() > 150
     dialog.reject()
+
+
+def test_a_changed_request_takes_back_the_answer_and_no_trial_is_saved(start):
+    user = start(LINE)
+    dialog = opened(user, "0.01")
+    user.click(dialog.search)
+    user.wait(dialog.accept_button.isEnabled)
+    assert user.design != LINE == user.window.document.whole
+    user.type("layout.min_gap", "0.58")
+    user.wait(lambda: user.design == LINE)
+    assert dialog.isVisible() and not dialog.accept_button.isEnabled()
+    assert dialog.height() >= dialog.heightForWidth(dialog.width())
+    dialog.reject()
