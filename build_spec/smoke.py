@@ -50,6 +50,13 @@ def main(program: Path, folder: Path) -> None:
         run("export", "optimal.toml", "--format", name, "-o", name + entry.suffix)
     run("inspect", "xlsx.xlsx")
     run("report", "optimal.toml", "-o", "sheet.pdf")
+    for example in sorted(resources.EXAMPLES.glob("*Planar*/*.toml")):
+        save_design(load_design(example), folder / "planar.toml")
+        run("report", "planar.toml", "-o", f"{example.stem}.pdf")
+    run("--self-test", "planar.toml")
+    for example in sorted(resources.EXAMPLES.glob("*layout/*.toml")):
+        save_design(load_design(example).edited({"layout.effort": 0.02}), folder / "layout.toml")
+        run("layout", "layout.toml", "-o", f"chosen-{example.name}")
     if empty := [file.name for file in folder.iterdir() if not file.stat().st_size]:
         sys.exit(f"FAILED: empty files: {empty}")
 
