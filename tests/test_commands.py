@@ -35,6 +35,7 @@ def test_bad_input_gives_status_2_and_one_line(words, tmp_path):
     assert done.returncode == 2 and done.stderr.count("\n") == 1 and "array.count" in done.stderr
 
 
+@pytest.mark.soak
 def test_the_self_test_does_not_wait_for_an_answer_about_a_missing_file(tmp_path):
     save_design(design(uniform(4, element_pattern=str(tmp_path / "gone.csv"))), tmp_path / "job.toml")
     done = run("--self-test", tmp_path / "job.toml", timeout=120)
@@ -72,6 +73,7 @@ def test_the_lab_sheet_has_every_channel_and_needs_no_display(tmp_path, monkeypa
         assert f" {n} {n} {codes[0]} {codes[1]} " in text
 
 
+@pytest.mark.soak
 def test_the_self_test_paints_and_takes_a_screenshot(tmp_path):
     done = run("--self-test", "--screenshot", tmp_path / "window.png", resources.WELCOME)
     assert done.returncode == 0 and (tmp_path / "window.png").read_bytes().startswith(b"\x89PNG")

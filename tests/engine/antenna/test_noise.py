@@ -22,6 +22,7 @@ def element(theta):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(("step", "noise"), [(0.25, 0.2), (0.5, 0.5), (1, 0.2), (2, 0.1), (3, 0.2)])
+@pytest.mark.soak
 def test_a_noisy_element_gives_what_the_smooth_one_does(step, noise, seed, tmp_path):
     theta = np.arange(0, 180.01, step)
     smooth, noisy = (

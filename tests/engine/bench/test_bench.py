@@ -45,6 +45,7 @@ def test_rounding_takes_the_nearest_codes():
 
 
 @pytest.mark.full_effort
+@pytest.mark.soak
 def test_the_search_keeps_a_null_that_rounding_loses_and_repeats_itself():
     first, second = (solve(uniform(16), NULLED, "optimal", hardware=SIX_BITS) for _ in range(2))
     assert worst(first, 50, 56, coded(first.bench)) < -55

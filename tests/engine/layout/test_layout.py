@@ -128,6 +128,7 @@ def test_the_element_pattern_lets_a_far_lobe_stand_higher():
     assert real.margin_db > bare.margin_db + 1.5 and highest_db(real.design.array.places(), 0.8) > -14
 
 
+@pytest.mark.soak
 def test_free_weights_and_positions_beat_a_grating_lobe():
     chosen = choose_layout(job(uniform(12, 0.8), pencil(70, 8, -12), "optimal", effort=0.05))
     assert chosen.margin_before_db < -11.9 and chosen.margin_db > -1
@@ -163,6 +164,7 @@ def test_thinning_with_free_weights_comes_near_the_best_subset():
 
 
 @pytest.mark.parametrize("array", [grid(8, failed=[1, 64]), cylinder(8, 4)], ids=["grid", "cylinder"])
+@pytest.mark.soak
 def test_thinning_a_surface_keeps_dead_elements_off(array):
     chosen = choose_layout(job(array, beam(0, 0, 32, -14), vary="thinning", keep=24, symmetric=True))
     live = chosen.design.array.live()
@@ -212,12 +214,14 @@ def test_the_fewest_elements_are_those_of_a_chebyshev_array():
         (uniform(16), {"mask": [ceiling(0, 60, -11), ceiling(120, 180, -11), floor(82, 98, -3)]}, "taper", uniform(4)),
     ],
 )
+@pytest.mark.soak
 def test_no_even_array_needs_fewer_than_the_fewest(array, target, method, by_hand):
     assert solve(by_hand, target, method).metrics.mask_margin_db > 0
     chosen = choose_layout(job(array, target, method, effort=0.03, vary="count"))
     assert chosen.design.array.size <= by_hand["count"] and chosen.margin_db >= 0
 
 
+@pytest.mark.soak
 def test_a_second_search_has_the_first_outline():
     first = choose_layout(job(grid(4, step=0.9), beam(0, 0, 35, -15), effort=0.01)).design
     shrunk = first.edited({"array.points": (0.6 * first.array.places()[:, :2]).tolist(), "target": beam(0, 0, 14, -10)})

@@ -73,6 +73,7 @@ def test_a_null_sector_reaches_its_level(method, start, width, level):
 
 @pytest.mark.parametrize("method", ["taper", *FITTING, "optimal"])
 @pytest.mark.parametrize("array", [uniform(18), irregular(18, 3, (0.42, 0.52))], ids=["uniform", "irregular"])
+@pytest.mark.soak
 def test_every_method_takes_every_shape(method, array):
     for shape in get_args(Shape):
         job = with_shape(design(array, {"look_deg": 80, "sidelobe_db": -22}, method), shape)
@@ -128,10 +129,18 @@ def test_long_work_can_be_cancelled(method):
         synthesize(design(uniform(500), method=method), progress=cancel)
 
 
-@pytest.mark.parametrize("path", sorted(resources.EXAMPLES.glob("*/*.toml")), ids=lambda path: path.stem)
+# Two examples are there to show a fault: what subarrays cost, and what the layout search mends.
+SHOWN_FAULTS = {"2-subarrays": ["grating-lobe"], "5-subarrays": ["target-missed"]}
+EXAMPLES = [
+    pytest.param(path, id=path.stem, marks=[pytest.mark.soak] * (path.stem in ("4-cylinder", "5-footprint")))
+    for path in sorted(resources.EXAMPLES.glob("*/*.toml"))
+]
+
+
+@pytest.mark.parametrize("path", EXAMPLES)
 def test_every_example_solves_and_has_its_methods_plot(path):
     result = synthesize(load_design(path))
     assert result.design.title and result.design.notes
     if result.design.method.name == "optimal":
-        assert not result.warnings
+        assert [each.code for each in result.warnings] == SHOWN_FAULTS.get(path.stem, [])
     assert all(np.isfinite(series.y).all() and len(series.y) for chart in study(result) for series in chart.series)

@@ -71,6 +71,7 @@ def test_a_difference_beam_splits_in_its_plane(method, plane, way):
     assert result.details.get("is_local", True)
 
 
+@pytest.mark.soak
 def test_a_footprint_is_kept_over_its_floor_and_called_local():
     corners = [{"u": u, "v": v} for u, v in ((-0.2, -0.2), (0.25, -0.2), (0, 0.25))]
     result = solve(

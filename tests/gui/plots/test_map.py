@@ -192,6 +192,7 @@ def test_the_grating_diagram_marks_a_repeat_in_view(start):
     assert "25.3°" in view.caption
 
 
+@pytest.mark.soak
 def test_a_line_becomes_each_layout_and_comes_back_with_its_pins(start, answers):
     user = start(job := design(uniform(12), pencil(80, 15, -20), "optimal"))
     user.command("Pin")

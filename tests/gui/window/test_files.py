@@ -66,6 +66,7 @@ def test_the_examples_menu_lists_every_example_and_never_saves_over_one(user):
     assert user.result().design.method.name == "sls" and user.window.document.path is None
 
 
+@pytest.mark.soak
 def test_work_is_recovered_after_the_process_is_killed(user, answers, tmp_path):
     folder = user.window.recovery.path.parent
     with subprocess.Popen([sys.executable, "-c", KILLED_WINDOW, folder.parent], cwd=ROOT) as other:
