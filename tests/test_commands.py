@@ -58,6 +58,7 @@ def test_inspect_reports_kind_frequencies_and_assumptions(tmp_path):
     assert (report["kind"], report["frequencies_hz"]) == ("feko-ffe", [1e10]) and report["assumptions"]
 
 
+@pytest.mark.soak
 def test_the_lab_sheet_has_every_channel_and_needs_no_display(tmp_path, monkeypatch):
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
         monkeypatch.delenv(name, raising=False)

@@ -114,6 +114,7 @@ def test_turning_a_flat_array_in_its_plane_keeps_its_optimum(turn):
 
 
 @given(st.integers(0, 999), st.sampled_from([grid(6, 5), rings(2), cylinder(6, 3)]))
+@pytest.mark.soak
 def test_no_sample_of_a_region_is_worse_than_the_margin(seed, array):
     random, job = np.random.default_rng(seed), design(array)
     weights = manifold(job, towards(10, 0)).conj() * (1 + random.normal(size=(job.array.size, 2)) @ [0.3, 0.3j])

@@ -107,6 +107,7 @@ def test_phase_only_synthesis_keeps_the_intent_or_says_so(shape, element, count,
     assert np.isfinite(result.weights).all()
 
 
+@pytest.mark.soak
 def test_a_phase_only_flat_top_is_as_good_as_a_multistart_of_slsqp():
     count, mask = 16, [floor(78, 102, -3), ceiling(0, 60, -9), ceiling(120, 180, -9)]
     parts = np.linspace(78, 102, 49), np.r_[0:60:90j, 120:180:90j], np.linspace(60, 120, 121)

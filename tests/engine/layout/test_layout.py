@@ -113,6 +113,7 @@ def test_the_gradient_is_that_of_the_objective(array, target, method):
     assert objective(x + step)[0] - objective(x - step)[0] == pytest.approx(2 * objective(x)[1] @ step, rel=5e-3)
 
 
+@pytest.mark.soak
 def test_no_lobe_comes_in_over_the_sweep_and_the_band():
     sections = {"sweep": {"from_deg": 60, "to_deg": 120, "step_deg": 10}, "band": {"low_hz": 0.95e9, "high_hz": 1.1e9}}
     chosen = choose_layout(job(uniform(16, 0.7, frequency_hz=1e9), pencil(90, 9, -10), effort=0.05, sections=sections))
@@ -136,6 +137,7 @@ def test_free_weights_and_positions_beat_a_grating_lobe():
 
 
 @pytest.mark.parametrize("array", [grid(5, step=0.7), rings(3)], ids=["square", "disc"])
+@pytest.mark.soak
 def test_a_plane_keeps_its_outline_and_its_gaps(array):
     chosen = choose_layout(job(array, beam(0, 0, 26, -18), effort=0.04, min_gap=0.4, locked=[2], symmetric=True))
     points, before = chosen.design.array.places(), design(array).array.places()
@@ -192,6 +194,7 @@ def test_embedded_patterns_can_be_thinned_but_not_moved(tmp_path):
     assert ours.margin_db == pytest.approx(plain.margin_db, abs=0.05)
 
 
+@pytest.mark.soak
 def test_the_fewest_elements_are_those_of_a_chebyshev_array():
     """Dolph's level for n elements at the widest spacing that keeps the repeat out bounds every margin."""
     chosen = choose_layout(job(uniform(12), pencil(90, 14, -25), "optimal", effort=0.05, vary="count", min_gap=0.5))

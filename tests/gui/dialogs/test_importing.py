@@ -27,6 +27,7 @@ def blue_pixels(widget, top, bottom, colour):
 
 
 @writers.needs_nec2c
+@pytest.mark.soak
 def test_from_a_listing_to_cards_that_give_the_predicted_pattern(start, answers, tmp_path):
     user, tags = (
         start(design(uniform(4), pencil(65, 24, -22, nulls=[sector(115, 125, -48)]), "optimal")),

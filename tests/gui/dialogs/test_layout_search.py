@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
@@ -47,6 +48,7 @@ def test_cancelling_a_search_leaves_the_design(start):
     assert user.result().design == job and not user.window.document.is_modified
 
 
+@pytest.mark.soak
 def test_an_impossible_request_is_explained_and_the_count_has_its_curve(start):
     user = start(LINE)
     dialog = opened(user, "0.02")

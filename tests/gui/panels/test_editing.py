@@ -75,6 +75,7 @@ def test_segments_and_nulls_are_typed_in_tables(user):
 
 
 @pytest.mark.parametrize("name", METHODS)
+@pytest.mark.soak
 def test_each_method_tab_gives_a_result_and_its_own_plot(user, name):
     user.click(user.window.method_panel.tabs.buttons[name])
     assert user.result().design.method.name == name

@@ -210,6 +210,7 @@ def test_a_line_becomes_each_layout_and_comes_back_with_its_pins(start, answers)
     assert user.result().design == job and shows(user.cartesian, user.window.theme.colours.accent, 80, 0)
 
 
+@pytest.mark.soak
 def test_pins_the_tabs_and_the_files_work_on_the_sphere(start, answers, tmp_path):
     band, sweep = {"low_hz": 9.8e9, "high_hz": 1.02e10}, {"az_deg": [0, 10], "el_deg": [0, 0], "step_deg": 10}
     user = start(
