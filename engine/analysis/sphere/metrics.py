@@ -63,8 +63,10 @@ def _angles(point: ArrayLike) -> tuple[float, ...]:
 
 def beam_of_pattern(pattern: SkyPattern, look: ArrayLike) -> Vector:
     """Among equal peaks, the one nearest the look direction; on a ridge or a plain, that direction itself."""
-    tops = pattern.peaks[pattern.peak_db > _EQUAL_PEAKS_DB]
-    return as_vector(look if pattern.level_db(np.array([look]))[0] > -1e-10 else tops[np.argmax(tops @ look)])
+    if pattern.level_db(np.array([look]))[0] > -1e-10:
+        return as_vector(look)
+    tops = np.flatnonzero(pattern.peak_db > _EQUAL_PEAKS_DB)
+    return as_vector(pattern.summit(tops[np.argmax(pattern.peaks[tops] @ look)]))
 
 
 def half_power_widths(pattern: SkyPattern, beam: Vector) -> list[float | None]:

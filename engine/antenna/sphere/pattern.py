@@ -68,14 +68,14 @@ class SkyPattern(Pattern):
         # A rough height can be too high, and then another takes its place.
         while not self._is_exact[np.argmax(self.peak_db)]:
             self.contenders(np.ones(len(self.peaks), bool))
-        if not (view.is_flat or model.is_hurried):
-            self._climb_ridge(int(np.argmax(self._powers)))
+        self.summit(int(np.argmax(self._powers)))
         self.top_power = float(self._powers.max())
         self.peak_db = power_db(self._powers / self.top_power)
 
-    def _climb_ridge(self, index: int) -> None:
-        """A fan beam's top is so level along its ridge that the few steps of a climb stop short of it."""
-        for _ in range(_MOST_RIDGE_CLIMBS * (index < len(self._tangents))):
+    def summit(self, index: int) -> Reals:
+        """A peak, placed anew. A fan beam's ridge is so level that the few steps of a climb stop short of its top."""
+        may_rise = index < len(self._tangents) and not (self.model.is_flat or self.model.is_hurried)
+        for _ in range(_MOST_RIDGE_CLIMBS * may_rise):
             start = Starts(self.peaks[[index]], self._tangents[[index]])
             top = unit(start.climbed(self.field, replace(self.model.view, is_creased=False), _CLIMB))
             if (
@@ -84,6 +84,7 @@ class SkyPattern(Pattern):
             ):
                 break
             self.peaks[index], self._powers[index] = top[0], power
+        return self.peaks[index]
 
     @cached_property
     def trace(self) -> Overview:

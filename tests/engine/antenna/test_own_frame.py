@@ -118,3 +118,14 @@ def test_a_triangular_grid_on_its_side_is_split_in_azimuth(roll_deg, outline):
     job = turned(design({"grid": lattice}, {"shape": "difference"}), Rotation.from_euler("Z", roll_deg, degrees=True))
     moments = synthesize(job).weights @ job.array.places()
     assert abs(moments[0]) > 1.5 * abs(moments[1])
+
+
+def test_the_peak_of_a_fan_beam_is_the_top_of_its_ridge():
+    array = {
+        "cylinder": {"columns": 29, "rows": 2, "radius": 33.232, "step_deg": 0.862, "dy": 0.5},
+        "element": "cosine",
+    }
+    result = solve(array, {"look": at(13, 14.3), "shape": "taylor", "sidelobe_db": -20})
+    az, el = np.meshgrid(np.linspace(12.7, 12.85, 151), np.linspace(9.5, 10.5, 201))
+    top = sizes(result.design, result.weights, towards(az, el).reshape(-1, 3)).argmax()
+    assert result.metrics.peak_el_deg == pytest.approx(el.flat[top], abs=0.03)
