@@ -42,6 +42,10 @@ class Pattern(ABC):
         margin_db, place = other._worst_against(region, is_floor)
         return margin_db - self.peak_of_db(region.field), place
 
+    def tight_places(self, region: Any) -> Directions:
+        """Where the pattern comes nearest to a ceiling: the worst place, and any others that were found on the way."""
+        return np.array([self._worst_against(region, False)[1]])
+
     @cached_property
     def _others(self) -> dict[str, Any]:
         return {}

@@ -1,6 +1,6 @@
 """Numerical solvers. Nothing here knows about antennas."""
 
-from engine.solvers.cone import Infeasible, Optimum, Verdict, minimise
+from engine.solvers.cone import Goal, Infeasible, Optimum, Verdict, minimise
 from engine.solvers.cone_set import Cones
 from engine.solvers.least_squares import Triangle, reduce_rows
 from engine.solvers.phase_minimax import PhaseProblem, minimise_phases

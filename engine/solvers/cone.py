@@ -18,7 +18,7 @@ Outline
     4. Whenever the gap has fallen enough, an oracle judges x against all the constraints and supplies the worst as
        cuts, which join the set without a restart.
     5. Any set is a relaxation, so its duals bound the continuous problem. Stop when the oracle's value is within the
-       tolerance of that bound.
+       tolerance of that bound, and a slower and surer oracle, if there is one, agrees; else go on with that one's cuts.
 
 References
     Vandenberghe, "The CVXOPT linear and quadratic cone program solvers" (2010), sections 4 and 5.
@@ -63,6 +63,8 @@ _ROUGH_UNKNOWNS, _ROUGH_GAP, _ROUGH_STEPS = 48, 2e-3, 20
 _MANY_UNKNOWNS = 500
 # A bound this far above t shows the dual running off to infinity.
 _HOPELESS = 1e4
+# An audit may find this many tolerances between a point and the bound. After so many audits, the best of them stands.
+_AUDIT_SLACK, _MOST_AUDITS = 1.65, 8
 
 
 class Infeasible(SolverError):
@@ -137,10 +139,24 @@ def _step(point: WorkingSet, mu: float, is_rough: bool) -> tuple[float, ConeVect
     return length, multipliers
 
 
+@dataclass(frozen=True)
+class Goal:
+    """A relative `tolerance`, or a feasible point with t under `enough`.
+
+    `oracle(y, t, gap)` judges a point against the continuous constraints. An optimum seeks out whatever a quick
+    oracle is blind to, so an `audit` may judge it again.
+    """
+
+    oracle: Oracle
+    tolerance: float
+    enough: float = 0
+    audit: Oracle | None = None
+
+
 def _iterate(
-    point: WorkingSet, oracle: Oracle, tolerance: float, enough: float, is_rough: bool, progress: Progress
+    point: WorkingSet, goal: Goal, is_rough: bool, progress: Progress, audited: list[Optimum]
 ) -> Optimum | None:
-    thrift, bounds = point.thrift, Bounds()
+    thrift, bounds, tolerance, enough = point.thrift, Bounds(), goal.tolerance, goal.enough
     unmet, check_at, best, gap = 1.0, _FIRST_CHECK_GAP, None, np.inf
     for iteration in range(1, MAX_ITERATIONS + 1):
         progress(1 - 0.93**iteration, "Optimising")
@@ -160,11 +176,19 @@ def _iterate(
         may_cut = unmet < _RESIDUAL_BEFORE_CUTS and gap < check_at
         if t <= 0 or not (may_cut or t - bound < _MAY_FINISH * tolerance * t or t < enough):
             continue
-        verdict = oracle(y := point.y, t, gap)
+        verdict = goal.oracle(y := point.y, t, gap)
         if verdict.breach < tolerance / 2 and (best is None or thrift.cost(verdict.value, y) < thrift.cost(*best)):
             best = verdict.value, y
-        if best and (best[0] < enough or best[0] - bounds.at(thrift.square(best[1])) < tolerance * best[0]):
-            return Optimum(best[1], best[0], min(bounds.at(thrift.square(best[1])), best[0]))
+        if best and (best[0] - (bound := bounds.at(thrift.square(best[1]))) < tolerance * best[0] or best[0] < enough):
+            if goal.audit is None or best[0] < enough:
+                return Optimum(best[1], best[0], min(bound, best[0]))
+            verdict = goal.audit(best[1], t, gap)
+            audited.append(Optimum(best[1], verdict.value, min(bound, verdict.value)))
+            if verdict.value - bound < _AUDIT_SLACK * tolerance * verdict.value:
+                return audited[-1]
+            if len(audited) >= _MOST_AUDITS:
+                return None
+            best = None
         excess, check_at = max(verdict.value / t - 1, verdict.breach), max(gap * _CHECK_SHRINK, tolerance)
         wants_cuts = unmet < _RESIDUAL_BEFORE_CUTS and excess > tolerance / 4
         if wants_cuts and (cuts := verdict.cuts()):
@@ -176,23 +200,23 @@ def _iterate(
 def minimise(
     long: Sequence[Cones],
     short: Cones,
-    oracle: Oracle,
-    tolerance: float,
-    enough: float = 0,
+    goal: Goal,
     progress: Progress = silent,
     near: Reals | None = None,
     thrift: Thrift | None = None,
 ) -> Optimum:
-    """Solve to a relative `tolerance`, or stop at a feasible point with t under `enough`.
+    """Each of `long` is one cone over all its rows, ‖rows·x + offset‖ ≤ slope·t + level.
 
-    Each of `long` is one cone over all its rows, ‖rows·x + offset‖ ≤ slope·t + level. `oracle(y, t, gap)` judges a
-    point against the continuous constraints. `near` is a y to start from, as far as that helps.
-    Raises SolverError rather than return a point that has not converged.
+    `near` is a y to start from, as far as that helps. Raises SolverError rather than return a point that has not
+    converged.
     """
+    audited = list[Optimum]()
     for is_rough in (True, False) if short.rows.shape[1] > _ROUGH_UNKNOWNS else (False,):
         threads = scipy_on_one_thread() if short.rows.shape[1] > _MANY_UNKNOWNS else nullcontext()
         with threads, suppress(FloatingPointError), np.errstate(invalid="raise", divide="raise", over="raise"):
             point = WorkingSet(long, short, near, thrift or Thrift())
-            if optimum := _iterate(point, oracle, tolerance, enough, is_rough, progress):
+            if optimum := _iterate(point, goal, is_rough, progress, audited):
                 return optimum
+        if audited:
+            return min(audited, key=lambda each: each.value)
     raise SolverError("the cone solver did not converge")

@@ -111,6 +111,11 @@ def polarised():
         "rings, 91, each rolled": design(
             rings(5) | {"element": "cosine", "element_polarisation": "x", "roll_deg": rolls}, target, "optimal"
         ),
+        "line, 32, each rolled": design(
+            uniform(32) | {"element": "cosine", "element_polarisation": "x", "roll_deg": rolls[:32]},
+            {"shape": "chebyshev", "sidelobe_db": -20, "look_deg": 70, "nulls": [sector(120, 126, -45)]},
+            "optimal",
+        ),
     }
     for name, job in jobs.items():
         scalar = job.edited({"array.element_polarisation": None, "array.roll_deg": None})

@@ -16,7 +16,9 @@ from engine.antenna.line.sectors import Sector, clipped, flat
 from engine.antenna.line.turned import power_matrix, ring_power
 from engine.antenna.model import ArrayModel, ports_keys
 from engine.antenna.pattern import Field
+from engine.antenna.polarisation import joined_parts
 from engine.antenna.regions import Direction, Directions, Samples
+from engine.antenna.vector import components
 from engine.common import DIRECTIONS, Complexes, Indices, Reals, acosd, blocks, cosd, quadrature
 from engine.design import Array
 
@@ -130,6 +132,24 @@ class LineModel(ArrayModel):
         if element is None:
             return lambda theta: factor(cosd(theta))
         return lambda theta: factor(cosd(theta)) * element.gain(theta)
+
+    def all_radiators(self, theta: Reals, is_rough: bool = False) -> Sequence[Complexes]:
+        """Both parts share their paths and most of their gains, which are worked out once."""
+        if len(self.parts) == 1 or not (self.vector and self.polarisation and self.polarisation.basis):
+            return super().all_radiators(theta, is_rough)
+        gains = components(self.vector, self.polarisation.basis, self.unit_vectors(theta))
+        paths = phases(cosd(theta), self.positions, is_rough)
+        return [paths * each.take(self.vector.kinds, axis=1).astype(paths.dtype) for each in gains]
+
+    def strength(self, weights: Complexes, is_rough: bool = False) -> Field:
+        if len(self.parts) == 1:
+            return super().strength(weights, is_rough)
+        currents = self.radiating(weights)
+
+        def part(theta: Reals) -> Reals:
+            return joined_parts([rows @ currents for rows in self.all_radiators(theta)])
+
+        return lambda theta: np.concatenate([part(theta[each]) for each in blocks(max(len(theta), 1), 64 * self.size)])
 
     def pattern(self, weights: Complexes) -> LinePattern:
         return LinePattern(self, weights)

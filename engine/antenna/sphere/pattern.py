@@ -45,7 +45,7 @@ class SkyPattern(Pattern):
 
     def __init__(self, model: Any, weights: Complexes) -> None:
         self.model, self.weights, self.field, view = model, weights, model.strength(weights), model.view
-        self._worst: dict[tuple[Patch, bool], tuple[float, Vector]] = {}
+        self._searched: dict[tuple[Patch, bool], tuple[Reals, Reals]] = {}
         self._tops: dict[Vector, Vector] = {}
         self._strays: dict[Any, tuple[float, Vector] | None] = {}
         fields, (self._mesh, stencils) = model.mesh_field(weights), whole_mesh(view)[2:]
@@ -189,11 +189,18 @@ class SkyPattern(Pattern):
         return False
 
     def _worst_against(self, region: Patch, is_floor: bool) -> tuple[float, Vector]:
-        if (region, is_floor) not in self._worst:
-            self._worst[region, is_floor] = self._search(region, is_floor)
-        return self._worst[region, is_floor]
+        margins, places = self._margins(region, is_floor)
+        return float(margins.min()), as_vector(places[np.argmin(margins)])
 
-    def _search(self, region: Patch, is_floor: bool) -> tuple[float, Vector]:
+    def tight_places(self, region: Patch) -> Reals:
+        return self._margins(region, False)[1]
+
+    def _margins(self, region: Patch, is_floor: bool) -> tuple[Reals, Reals]:
+        if (region, is_floor) not in self._searched:
+            self._searched[region, is_floor] = self._search(region, is_floor)
+        return self._searched[region, is_floor]
+
+    def _search(self, region: Patch, is_floor: bool) -> tuple[Reals, Reals]:
         view, sign = self.model.view, -1 if is_floor else 1
         # A wide region's inner peaks are the pattern's own. A narrow one's ripples need a mesh of its own.
         lobes = (
@@ -207,8 +214,7 @@ class SkyPattern(Pattern):
         )[0]
         inner = self.peaks[self.contenders(region.covers(self.peaks))] if is_wide else found.directions[:0]
         places = np.vstack([found.directions, inner[region.covers(inner)], [region.middle]])
-        margins = sign * (region.at(places) - self.level_db(places))
-        return float(margins.min()), as_vector(places[np.argmin(margins)])
+        return sign * (region.at(places) - self.level_db(places)), places
 
     def top_near(self, direction: ArrayLike) -> Vector:
         if (start := as_vector(direction)) not in self._tops:

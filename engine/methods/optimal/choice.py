@@ -49,6 +49,7 @@ def _conditions(found: Attempt, is_fitted: bool) -> list[str]:
     conditions += ["your own limits met" if problem.added_ceilings else "no lobe in the opening over the level"] * bool(
         spec.guards
     )
+    conditions += [f"the cross-polar field under {each.ends_db[1]:.1f} dB" for each in spec.purity]
     return conditions + ["the spared lobes no higher"] * bool(spec.spared)
 
 

@@ -1,5 +1,6 @@
 """The mask as a cone programme in the weights: |F| ≤ t·ceiling, |F| ≤ 1, and for a shaped beam F ≥ floor/t."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,12 +8,12 @@ from functools import partial
 
 import numpy as np
 
-from engine.antenna import ArrayModel, Directions, Region, Samples, by_field, joined_parts
-from engine.common import Complexes, Progress, Reals, SolverError, blocks, to_db
+from engine.antenna import ArrayModel, Directions, Pattern, Region, Samples, by_field, joined_parts
+from engine.common import Complexes, Progress, Reals, SolverError, blocks, from_db, to_db
 from engine.methods.optimal.anchors import Anchor, Unknowns
 from engine.methods.optimal.drives import DriveCuts
 from engine.methods.optimal.specification import PEAK_SLACK, PEAK_TOLERANCE, Answer, Specification
-from engine.solvers import Cones, Infeasible, Optimum, Thrift, Verdict, minimise
+from engine.solvers import Cones, Goal, Infeasible, Optimum, Thrift, Verdict, minimise
 
 _PEAK = 1 + PEAK_SLACK
 # How far a peak that is left free may rise over the look.
@@ -96,13 +97,9 @@ class FieldProgramme:
         self._headroom = (
             _PEAK if all(anchor.is_peak for anchor in anchors) else _FREE_PEAK if spec.is_peak_free else 1.05
         )
-        self._moving, fixed = list(moving), [*fixed, *spec.guards]
+        self._moving = list(moving)
         # A ceiling on one component leaves the beam's field open.
-        bounding = [
-            each
-            for each in (*moving, *fixed[: len(fixed) - len(spec.guards)], *spec.spared)
-            if each.field in ("", "total")
-        ]
+        bounding = [each for each in (*moving, *fixed, *spec.spared) if each.field in ("", "total")]
         self._gaps = model.gaps(bounding)
         search = partial(max(spec.views, key=lambda view: view.aperture).search, is_thorough=spec.is_thorough)
         self._fine = {field: search(regions) for field, regions in by_field([*moving, *self._gaps]).items()}
@@ -110,7 +107,7 @@ class FieldProgramme:
         # A spared lobe alone may stand over the beam.
         self._held = [
             (field, regions, search(regions), most)
-            for kind, most in ((fixed, self._headroom), (spec.spared, np.inf))
+            for kind, most in (([*fixed, *spec.guards, *spec.purity], self._headroom), (spec.spared, np.inf))
             for field, regions in by_field(kind).items()
         ]
         self._fine_rows: dict[tuple[ArrayModel, str], list[Complexes]] = {}
@@ -118,6 +115,7 @@ class FieldProgramme:
         # The weights that were last judged, in whose polarisation a field of two parts is cut.
         self._judged: Complexes | None = None
         self._drives: DriveCuts | None = None
+        self._audited: list[tuple[Reals, Pattern]] = []
 
     def _near(self) -> Reals | None:
         """In a drag, the y closest to the last answer, once that is scaled to have this one's value at the beam."""
@@ -245,6 +243,23 @@ class FieldProgramme:
 
         return Verdict(float(value), float(breach), cuts)
 
+    def _audit(self, y: Reals, t: float, gap: float) -> Verdict:
+        """Against the moving ceilings, with the search that the figures use."""
+        weights = self._judged = self.weights(y)
+        patterns, findings = [view.pattern(weights) for view in self._spec.views], []
+        self._audited.append((y, patterns[0]))
+        for pattern, region in itertools.product(patterns, self._moving):
+            if seen := pattern.seen(region.field):
+                at = Samples(places := seen.tight_places(region), from_db(region.at(places)))
+                findings.append((seen.model, at, np.abs(seen.field(places)) / (at.limit * t)))
+        worst = max((ratios.max() for _, _, ratios in findings), default=1.0)
+
+        def cuts() -> Cones | None:
+            chosen = [self._moving_cuts(view, at[ratios > 1], t) for view, at, ratios in findings if ratios.max() > 1]
+            return Cones.joined(chosen) if chosen else None
+
+        return Verdict(float(t * worst), 0.0, cuts)
+
     def _minimise(self, norm: Complexes | None, radius: float, first_t: float, progress: Progress) -> Optimum:
         spec, seeks_margin = self._spec, norm is None and not self._seeks_eirp
         if self._has_drives:
@@ -253,12 +268,13 @@ class FieldProgramme:
         first, long = self._first_cones(first_t), [] if norm is None else [_norm_cone(*self._unknowns.norm(norm), 1, 0)]
         least_square = max(float(np.vdot(self._origin, self._origin).real), 1e-6 * radius**2)
         thrift = Thrift(spec.trade * seeks_margin, least_square, self._unknowns.count)
+        is_convex = self._phases is None and all(anchor.is_peak for anchor in self._anchors)
+        is_audited = seeks_margin and is_convex and spec.problem.has_quick_search and spec.problem.near is None
+        audit = self._audit if is_audited else None
 
         def within(radius: float, long: list[Cones]) -> Optimum:
-            judge = partial(self._judge, norm, radius)
-            return minimise(
-                long, first, judge, spec.tolerance, spec.enough * seeks_margin, progress, self._near(), thrift
-            )
+            goal = Goal(partial(self._judge, norm, radius), spec.tolerance, spec.enough * seeks_margin, audit)
+            return minimise(long, first, goal, progress, self._near(), thrift)
 
         # The efficiency floor rarely binds where supergain is impossible, and its cone slows every step.
         if not spec.problem.model.may_supergain and spec.problem.design.method.min_efficiency is None and self._anchors:
@@ -285,4 +301,5 @@ class FieldProgramme:
         bound = (
             -float(to_db(found.bound)) if norm is not None or self._seeks_eirp or found.value >= spec.enough else np.inf
         )
-        return Answer(self.weights(found.y), -float(to_db(found.value)), bound)
+        pattern = next((pattern for y, pattern in self._audited if y is found.y), None)
+        return Answer(pattern.weights if pattern else self.weights(found.y), -float(to_db(found.value)), bound, pattern)

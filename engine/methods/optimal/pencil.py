@@ -10,7 +10,7 @@ from engine.antenna import Region
 from engine.common import Complexes, InputError, Progress, SolverError, nth_portion, portion
 from engine.methods.optimal.anchors import Anchor
 from engine.methods.optimal.field_programme import FieldProgramme
-from engine.methods.optimal.specification import FINE_TOLERANCE, PROVEN_DB, Answer, Specification, better
+from engine.methods.optimal.specification import FINE_TOLERANCE, Answer, Specification
 
 # What the solver may exceed a ceiling by, with a little to spare.
 _SAFETY_DB = 0.003
@@ -79,16 +79,7 @@ def solve_beam(
 
 
 def _widest(spec: Specification, progress: Progress) -> Answer:
-    """An optimum seeks out whatever its own search for peaks is blind to, so a quick search is checked afterwards."""
-    answer, problem = solve_beam(spec, progress, spec.ceilings), spec.problem
-    if not problem.has_quick_search or problem.near is not None or not np.isfinite(answer.bound_db or np.nan):
-        return answer
-    answer = spec.measured(answer)
-    if (answer.bound_db or 0) - answer.value_db > PROVEN_DB - _SAFETY_DB:
-        thorough = replace(spec, tolerance=spec.tolerance / 2, is_thorough=True)
-        with suppress(SolverError):
-            return better(answer, spec.measured(solve_beam(thorough, portion(progress, 1, 1), spec.ceilings)))
-    return answer
+    return solve_beam(spec, progress, spec.ceilings)
 
 
 def _radiation_factor(spec: Specification) -> Complexes:

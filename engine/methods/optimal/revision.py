@@ -6,6 +6,7 @@ lobe in the opening, or loses to the steered taper, the programme is changed and
     1. The ceiling that stands for the shape is fitted round a real beam: the taper's, and then each answer's in turn.
     2. The peak may leave the look as far as the taper's does, or as far as `pointing_deg` allows.
     3. Lobes that come near to repeating the beam are spared, each under a ceiling of its own.
+    4. A cross-polar field that has grown far over the taper's is held down.
 
 The best of these attempts stands, as `appraisal` scores them. If the taper still beats it, the taper is the answer.
 """
@@ -18,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.analysis import MARGIN_SLACK_DB
+from engine.analysis import MARGIN_SLACK_DB, null_in_beam
 from engine.antenna import Direction, Pattern
 from engine.common import InputError, Progress, SolverError, portion
 from engine.methods.optimal.appraisal import Appraiser
@@ -49,7 +50,9 @@ _SPARE_DB = 0.3
 # An answer with this much less gain than the taper is tried in a wider opening, and gives way for this much more.
 _SUSPECT_LOSS_DB, _WORTH_A_CHANGE_DB = 0.7, 0.4
 # A peak this little above the look is as good as on it.
-_ON_THE_LOOK_DB, _SERVES_LOOK_DB = -0.002, -3.0
+_ON_THE_LOOK_DB, _NEAR_THE_LOOK_DB, _SERVES_LOOK_DB = -0.002, -1.5, -3.0
+# A cross-polar field over the first level is held to it, or to this far over the taper's if that is higher.
+_IMPURE_DB, _OVER_TAPERS_CROSS_DB = -15.0, 2.0
 
 
 def _wider_for(margin_db: float) -> float:
@@ -267,18 +270,19 @@ class _Revision:
         return self._better(best, tried)
 
     def _near_taper(self) -> Attempt | None:
-        """A single row's peak cannot be moved along its own ridge, so it is held where a free answer has it."""
+        """Where too few weights are left to place the peak, as on a single row, it is held where it falls."""
         judge, problem = self._judge, self._problem
         if problem.intent.pointing is None or problem.design.method.pointing_deg is not None:
             return None
-        if isinstance(self._failure, SolverError) or not judge.is_taper_allowed:
-            return None
-        if judge.beam_db(judge.taper) < _SERVES_LOOK_DB:
+        if isinstance(self._failure, SolverError) or judge.beam_db(judge.taper) < _SERVES_LOOK_DB:
             return None
         spec = self._round_taper(self._spec)
         free = self._try(replace(spec, is_peak_free=True))
+        is_near = free and judge.beam_db(free.pattern) > _NEAR_THE_LOOK_DB and not null_in_beam(problem)
+        if not (judge.is_taper_allowed or is_near):
+            return None
         held = free and self._try(replace(spec, peak=free.pattern.top_near(self._problem.look)))
-        return self._refitted(held) if held else self._the_taper()
+        return self._refitted(held) if held else self._the_taper() if judge.is_taper_allowed else None
 
     def _with_hidden_lobe(self, best: Attempt) -> Attempt:
         """A lobe that stays in the opening of the shape's ceiling counts against the margin."""
@@ -310,6 +314,25 @@ class _Revision:
         return self._the_taper() if self._judge.marks(best).is_beaten else self._with_hidden_lobe(self._leaner(best))
 
 
+def _kept_pure(spec: Specification, found: Attempt, progress: Progress) -> Attempt:
+    """Unlike ports can lower the co-polar lobes by radiating cross-polar ones, which the shape's ceiling cannot see."""
+    problem, polarisation = spec.problem, spec.problem.model.polarisation
+    if not (polarisation and polarisation.is_aligned and polarisation.beam == "co" and problem.near is None):
+        return found
+    if (cross_db := found.pattern.peak_of_db("cross")) < _IMPURE_DB:
+        return found
+    judge = Appraiser(spec)
+    level_db = max(judge.taper.peak_of_db("cross") + _OVER_TAPERS_CROSS_DB, _IMPURE_DB)
+    if cross_db < level_db + _OVER_TAPERS_CROSS_DB:
+        return found
+    with suppress(InputError, SolverError):
+        pure = replace(spec, purity=(replace(judge.everywhere(level_db), field="cross"),))
+        kept = _Revision(pure, portion(progress, 1, 1, "Keeping the polarisation pure")).chosen()
+        if judge.own_margin_db(kept.pattern) > min(judge.own_margin_db(found.pattern), 0) - _EQUAL_DB:
+            return kept
+    return found
+
+
 def best_attempt(spec: Specification, progress: Progress) -> Attempt:
     if spec.problem.limits.floors:
         return attempt(spec, progress)
@@ -319,4 +342,4 @@ def best_attempt(spec: Specification, progress: Progress) -> Attempt:
             lobe for lobe in judge.stubborn if judge.level_in(judge.taper, lobe) > judge.beam_db(judge.taper) - 0.5
         ]
         return attempt(replace(spec, spared=tuple(repeats)), progress)
-    return _Revision(spec, progress).chosen()
+    return _kept_pure(spec, _Revision(spec, progress).chosen(), progress)

@@ -56,6 +56,8 @@ class Specification:
     spared: tuple[Any, ...] = ()
     # Further ceilings that are to be met, with no margin.
     guards: tuple[Any, ...] = ()
+    # The like for the cross-polar field, where the design leaves it open and an optimum would spend its power there.
+    purity: tuple[Any, ...] = ()
     # Unit phasors. With them the weights keep to the drive's range, each within 90° of its own.
     references: Complexes | None = None
     # Whether margin is to be had at any cost in gain.
@@ -143,7 +145,8 @@ class Specification:
     def measured(self, answer: Answer) -> Answer:
         """With the margin that it really has, at the worst frequency, without the ceilings that only cap it."""
         limits = Limits(tuple(self.ceilings), self.problem.limits.floors)
-        patterns = [view.pattern(answer.weights) for view in self.views]
+        patterns = [answer.pattern or self.views[0].pattern(answer.weights)]
+        patterns += [view.pattern(answer.weights) for view in self.views[1:]]
         margin = min((mask_margin(pattern, limits) or (np.inf,))[0] for pattern in patterns)
         return replace(answer, value_db=margin, pattern=patterns[0])
 

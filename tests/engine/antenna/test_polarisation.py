@@ -330,3 +330,21 @@ def test_a_circular_beam_keeps_its_hand_straight_behind():
         for az in (0, 180)
     )
     assert back.look_directivity_dbi == pytest.approx(front.look_directivity_dbi, abs=1e-3)
+
+
+def test_dual_ports_do_not_buy_low_lobes_with_a_cross_polar_field():
+    array = grid(4, element="patch", element_polarisation="dual")
+    target = {"look": at(60, 0), "polarisation": "rhcp", "nulls": [cone(-20, 20, 4, -40)]}
+    taper, best = (solve(array, target, name).metrics for name in ("taper", "optimal"))
+    assert best.cross_polar_db < taper.cross_polar_db + 2.1
+    assert best.null_levels_db[0] < -39.99
+
+
+def test_a_null_that_leaves_no_weight_to_place_the_peak_still_gets_a_beam():
+    array = grid(4, element="dipole-over-ground", roll_deg=[0, 90, 180, 270] * 4)
+    result = solve(
+        array, {"shape": "taylor", "sidelobe_db": -20, "look": at(2, 5), "nulls": [{"at": at(-38, 5)}]}, "optimal"
+    )
+    assert result.metrics.null_levels_db[0] < -200
+    assert result.metrics.gain_loss_db > -3
+    assert "peak-moved" in codes_of(result)

@@ -14,7 +14,7 @@ from engine.antenna.line import ArrayFactor, FineGrid, LineModel, coarse, flat, 
 from engine.common import Complexes, Progress, Reals, acosd, cosd, portion
 from engine.methods.optimal.field_programme import floor_cones
 from engine.methods.optimal.specification import Answer, Specification
-from engine.solvers import Cones, Verdict, flattest_polynomial, inner_roots, minimise, solve_equations
+from engine.solvers import Cones, Goal, Verdict, flattest_polynomial, inner_roots, minimise, solve_equations
 
 _PEAK = 1.0002
 # A dip under zero is mended by the factorisation, at a cost in proportion to its depth against its surroundings.
@@ -161,7 +161,9 @@ class PowerProgramme:
 
     def solve(self, progress: Progress, first_t: float = 1.0) -> Answer:
         spec = self._spec
-        found = minimise([], self._first_cones(first_t), self._judge, 2 * spec.tolerance, 0, portion(progress, 0, 0.8))
+        found = minimise(
+            [], self._first_cones(first_t), Goal(self._judge, 2 * spec.tolerance), portion(progress, 0, 0.8)
+        )
         roots = np.r_[inner_roots(self._autocorrelation(found.y)), self._null_roots]
         value, bound = -10 * np.log10([found.value, max(found.bound, 1e-30)])
         return Answer(flattest_polynomial(roots, portion(progress, 0.8, 1), spec.problem.near), value, bound)
