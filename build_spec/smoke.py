@@ -44,7 +44,7 @@ def main(program: Path, folder: Path) -> None:
     for method in METHODS:
         save_design(job := design.edited({"method.name": method}), folder / f"{method}.toml")
         found = json.loads(run("synth", f"{method}.toml", "--json"))["metrics"]["hpbw_deg"]
-        if abs(found - (synthesize(job).metrics.hpbw_deg or 0)) > 0.05:
+        if abs(found - synthesize(job).to_dict()["metrics"]["hpbw_deg"]) > 0.05:
             sys.exit(f"FAILED: {method} gives another pattern than the checkout does")
     for name, entry in FORMATS.items():
         run("export", "optimal.toml", "--format", name, "-o", name + entry.suffix)

@@ -1,9 +1,10 @@
 """The pattern across a band: where the beam goes, and what is left of the nulls."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from engine.analysis.notice import MARGIN_SLACK_DB, Notice
+from engine.antenna import Pattern
 from engine.common import Reals
 from engine.design import Band
 
@@ -21,7 +22,7 @@ class BandResponse:
     null_db: list[float | None]
     mask_margin_db: list[float | None]
     map_db: Reals = field(repr=False)
-    patterns: dict[float, Any] = field(repr=False)
+    patterns: Mapping[float, Pattern] = field(repr=False)
 
 
 def band_warnings(band: Band, response: BandResponse) -> tuple[Notice, ...]:

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic
+
+from typing_extensions import TypeVar
 
 from engine.analysis.aims import Aim
 from engine.analysis.band import BandResponse
+from engine.analysis.comparison import Comparison
 from engine.analysis.line import aims, band, measured, metrics, warnings
 from engine.analysis.line.shape_charts import shape_charts
 from engine.analysis.metrics import Metrics
@@ -14,7 +17,7 @@ from engine.analysis.sphere.aims import sky_aims
 from engine.analysis.sphere.cuts import compare_cut, principal_cuts, sky_band
 from engine.analysis.sphere.metrics import measure_sky
 from engine.analysis.sphere.warnings import sky_warnings
-from engine.antenna import ArrayModel, MeasuredCut
+from engine.antenna import ArrayModel, MeasuredCut, Pattern
 from engine.antenna.line import LineModel
 from engine.antenna.sphere import SkyModel
 from engine.common import Chart, Complexes, Progress
@@ -23,21 +26,26 @@ from engine.intent import Problem
 from engine.intent.line import LineProblem
 from engine.intent.sphere import SkyProblem
 
+# One geometry's problem, pattern and metrics.
+Stated_co = TypeVar("Stated_co", bound=Problem, covariant=True, default=Problem)
+Drawn_co = TypeVar("Drawn_co", bound=Pattern, covariant=True, default=Pattern)
+Figures_co = TypeVar("Figures_co", bound=Metrics, covariant=True, default=Metrics)
+
 
 @dataclass(frozen=True)
-class Judge:
+class Judge(Generic[Stated_co, Drawn_co, Figures_co]):
     """`aims` are what the ideal pattern achieves of the intent; if strict, one that it misses is no excuse."""
 
-    problem: type[Problem]
-    measure: Callable[[Any, Any], Metrics]
-    warnings: Callable[[Any, Any, Any], list[Notice]]
-    aims: Callable[[Any, Any, Any, bool], list[Aim]]
-    band: Callable[[Any, Complexes, str, Progress], BandResponse]
-    compare: Callable[[Any, MeasuredCut, Any, Any], Any]
-    shape_charts: Callable[[Any, Progress], tuple[Chart, ...]]
+    problem: type[Stated_co]
+    measure: Callable[[Drawn_co, Stated_co], Figures_co]
+    warnings: Callable[[Stated_co, Drawn_co, Figures_co], list[Notice]]
+    aims: Callable[[Stated_co, Drawn_co, Figures_co, bool], list[Aim]]
+    band: Callable[[Stated_co, Complexes, str, Progress], BandResponse]
+    compare: Callable[[Stated_co, MeasuredCut, Drawn_co, Figures_co], Comparison]
+    shape_charts: Callable[[Stated_co, Progress], tuple[Chart, ...]]
 
 
-_JUDGES: dict[type[ArrayModel], Judge] = {
+_JUDGES: dict[type[ArrayModel], Judge[Any, Any, Any]] = {
     LineModel: Judge(LineProblem, metrics.measure, warnings.warnings_for, aims.aims_of, band.band_response,
                      measured.compare, shape_charts),
     SkyModel: Judge(SkyProblem, measure_sky, sky_warnings, sky_aims, sky_band, compare_cut, principal_cuts),

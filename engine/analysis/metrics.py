@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.antenna import Direction, Pattern
+from engine.antenna import Area, ArrayModel, Direction, Pattern, Place
 from engine.common import to_db
 from engine.intent import Limits, Problem
 
@@ -57,7 +57,7 @@ class Metrics(ABC):
         """Where that margin is, in words."""
 
 
-def mask_margin(pattern: Pattern, limits: Limits) -> tuple[float, Direction] | None:
+def mask_margin(pattern: Pattern[ArrayModel, Area, Place], limits: Limits[Area, Place]) -> tuple[float, Place] | None:
     """The least distance to any limit, in dB, and its direction."""
     margins = [pattern.worst_against(region) for region in limits.ceilings]
     margins += [pattern.worst_against(region, is_floor=True) for region in limits.floors]
@@ -129,8 +129,8 @@ def _at_look(pattern: Pattern, problem: Problem, look: Direction, gains: dict[st
 
 
 def shared_figures(
-    pattern: Pattern, problem: Problem, beam: Direction, radiated: float | None
-) -> tuple[dict[str, Any], Direction]:
+    pattern: Pattern, problem: Problem, beam: Place, radiated: float | None
+) -> tuple[dict[str, Any], Place | None]:
     """The fields of `Metrics` that every geometry finds in the same way, and where the margin is least."""
     gains = gains_dbi(pattern, radiated)
     problem = problem.at_gain(next((gain for gain in reversed(gains.values()) if gain is not None), None))

@@ -4,21 +4,21 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Generic, Self
 
 import numpy as np
 
 from engine.antenna.exponentials import phasors
 from engine.antenna.pattern import Field, Pattern
-from engine.antenna.polarisation import MOST_AXIAL_RATIO_DB, Polarisation, joined_parts
-from engine.antenna.regions import Direction, Directions, PeakSearch, Samples, by_field
+from engine.antenna.polarisation import MOST_AXIAL_RATIO_DB, Polarisation, Scalar, joined_parts
+from engine.antenna.regions import Area, Directions, PeakSearch, Place, Samples, by_field
 from engine.antenna.vector import Basis, VectorElement, components, strongest_mix
 from engine.common import ZENITH, Complexes, Indices, Reals, Vector, as_vector, to_db
 from engine.design import Array, Port, closest_pair, numbered
 
 
 @dataclass(frozen=True, eq=False)
-class ArrayModel(ABC):
+class ArrayModel(ABC, Generic[Area, Place, Scalar]):
     """F(r̂) = Σ wₙ·gₙ(r̂)·exp(+j2π·r̂·pₙ), with the `positions` pₙ in wavelengths from the array's centre.
 
     Each n is a port. A vector field is measured by scalar components, and a model gives one of them: see `polarised`.
@@ -30,13 +30,13 @@ class ArrayModel(ABC):
 
     positions: Reals
     live: Indices
-    element: Any = None
+    element: Scalar | None = None
     coupling: Complexes | None = None
     scattering: Complexes | None = None
     delays: Complexes | None = None
     assumptions: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
-    element_at: Callable[[float], Any] | None = None
+    element_at: Callable[[float], Scalar] | None = None
     coupling_at: Callable[[float], Complexes] | None = None
     ports: tuple[Port, ...] = ()
     idle_sources: tuple[str, ...] = ()
@@ -48,7 +48,7 @@ class ArrayModel(ABC):
     feed: Complexes | None = None
     # The ports' vector fields, and their components for one target. `element` is then the first part of the beam's.
     vector: VectorElement | None = None
-    polarisation: Polarisation[Any] | None = None
+    polarisation: Polarisation[Scalar] | None = None
     ports_per_element: int = 1
 
     @property
@@ -75,7 +75,7 @@ class ArrayModel(ABC):
         """Each element's x, y and z in a simulator's model, in wavelengths."""
 
     @abstractmethod
-    def joined(self, *parts: Directions | Sequence[Direction]) -> Directions:
+    def joined(self, *parts: Directions | Sequence[Place]) -> Directions:
         """Several lists of directions as one."""
 
     @abstractmethod
@@ -83,7 +83,7 @@ class ArrayModel(ABC):
         """A row for each direction: its cosine to each axis along which elements can lie."""
 
     @abstractmethod
-    def offsets(self, directions: Directions, origin: Direction) -> Reals:
+    def offsets(self, directions: Directions, origin: Place) -> Reals:
         """How far each direction is from one, in cosines. It has a sign where there are only two ways."""
 
     @abstractmethod
@@ -91,10 +91,10 @@ class ArrayModel(ABC):
         """For each direction and each way to leave it, those that lie so many lobes away, or at the edge of view."""
 
     @abstractmethod
-    def degrees_between(self, first: Direction, second: Direction) -> float: ...
+    def degrees_between(self, first: Place, second: Place) -> float: ...
 
     @abstractmethod
-    def towards(self, start: Direction, stop: Direction, degrees: float) -> Direction:
+    def towards(self, start: Place, stop: Place, degrees: float) -> Place:
         """The direction so far from one on the way to another, or that other if it is nearer."""
 
     @abstractmethod
@@ -102,7 +102,7 @@ class ArrayModel(ABC):
         """False at the edge of view."""
 
     @abstractmethod
-    def slopes(self, direction: Direction) -> Complexes:
+    def slopes(self, direction: Place) -> Complexes:
         """Rows in proportion to the manifold's derivatives, for each way in which a peak there could move."""
 
     @abstractmethod
@@ -118,11 +118,11 @@ class ArrayModel(ABC):
         """In x, y and z."""
 
     @abstractmethod
-    def _element_of(self, gains: Callable[[Reals], Complexes]) -> Any:
+    def _element_of(self, gains: Callable[[Reals], Complexes]) -> Scalar:
         """A scalar element, from a function of unit vectors that gives a value for each kind of port."""
 
     @abstractmethod
-    def pattern(self, weights: Complexes) -> Pattern: ...
+    def pattern(self, weights: Complexes) -> Pattern[Self, Area, Place]: ...
 
     @abstractmethod
     def power_matrix(self) -> Complexes | None:
@@ -137,28 +137,28 @@ class ArrayModel(ABC):
         """Nodes and weights over all directions, for a pattern as fine as that of an aperture `extra` λ larger."""
 
     @abstractmethod
-    def samples(self, regions: Sequence[Any], density: float = 1.0, extra: float = 0.0) -> Samples:
+    def samples(self, regions: Sequence[Area], density: float = 1.0, extra: float = 0.0) -> Samples:
         """Three samples a lobe, or `density` times as many, for an aperture that is `extra` λ larger."""
 
     @abstractmethod
-    def search(self, regions: Sequence[Any], is_thorough: bool = False) -> PeakSearch: ...
+    def search(self, regions: Sequence[Area], is_thorough: bool = False) -> PeakSearch: ...
 
     @abstractmethod
-    def gaps(self, regions: Sequence[Any]) -> list[Any]:
+    def gaps(self, regions: Sequence[Area]) -> list[Area]:
         """What no region covers, as regions at `OPEN_DB`."""
 
     @abstractmethod
-    def without(self, regions: Sequence[Any], holes: Sequence[Any]) -> list[Any]: ...
+    def without(self, regions: Sequence[Area], holes: Sequence[Area]) -> list[Area]: ...
 
     @abstractmethod
-    def speck(self, direction: Direction, level_db: float) -> list[Any]:
+    def speck(self, direction: Place, level_db: float) -> list[Area]:
         """The least region round a direction."""
 
     @abstractmethod
-    def lobes_in(self, region: Any) -> float: ...
+    def lobes_in(self, region: Area) -> float: ...
 
     @abstractmethod
-    def null_rows(self, region: Any, count: int) -> Complexes:
+    def null_rows(self, region: Area, count: int) -> Complexes:
         """So many combinations of the weights that, where they vanish, hold a region's field lowest."""
 
     @property
@@ -197,11 +197,11 @@ class ArrayModel(ABC):
         """That about which the elements' own polarisation is measured, if they all face one way."""
         return ZENITH
 
-    def _magnitude(self, total: Any) -> Any:
+    def _magnitude(self, total: Scalar) -> Scalar | None:
         """The element of the total field of ports that are alike, or a scalar one that equals it and is quicker."""
         return total
 
-    def _basis(self, name: str | None, look: Direction) -> Basis:
+    def _basis(self, name: str | None, look: Place) -> Basis:
         if name:
             return Basis.named(name)
         assert self.vector is not None
@@ -210,7 +210,7 @@ class ArrayModel(ABC):
         pair = components(self.vector, plain, at)[:, 0, self.vector.kinds] * self.live
         return replace(plain, mix=strongest_mix(pair, self.ports_per_element))
 
-    def polarised(self, name: str | None, look: Direction, keeps_element: bool = False) -> Self:
+    def polarised(self, name: str | None, look: Place, keeps_element: bool = False) -> Self:
         """For a target's polarisation or, with none, for the total field, steered as it is strongest at the look.
 
         With `keeps_element`, the scalar `element` stays the beam's.
@@ -222,11 +222,11 @@ class ArrayModel(ABC):
         def part(which: int) -> Callable[[Reals], Complexes]:
             return lambda at: components(vector, basis, at, slice(which, which + 1))[0]
 
-        def size(which: slice) -> Any:
+        def size(which: slice) -> Scalar:
             return self._element_of(lambda at: np.linalg.norm(components(vector, basis, at, which), axis=0))
 
         exact = self._element_of(part(0)), self._element_of(part(1))
-        parts: dict[str, tuple[Any, ...]] = {"co": exact[:1], "cross": exact[1:], "total": exact}
+        parts: dict[str, tuple[Scalar | None, ...]] = {"co": exact[:1], "cross": exact[1:], "total": exact}
         if vector.is_alike:
             parts = {
                 "co": (size(slice(1)),),
@@ -238,11 +238,11 @@ class ArrayModel(ABC):
         found = Polarisation(parts, beam, exact, basis, not (vector.is_alike or keeps_element))
         return replace(self, element=parts[beam][0], polarisation=found)
 
-    def _scalar(self, element: Any) -> Self:
+    def _scalar(self, element: Scalar | None) -> Self:
         return replace(self, element=element, polarisation=None, element_at=None)
 
     @cached_property
-    def _seen(self) -> dict[str, Any]:
+    def _seen(self) -> dict[str, Self]:
         return {}
 
     def seen(self, field: str) -> Self:
@@ -290,7 +290,7 @@ class ArrayModel(ABC):
         shares = fields.conj() / np.linalg.norm(fields, axis=0) * np.exp(1j * np.angle(fields[0]))
         return rows[0] * shares[0, :, None] + rows[1] * shares[1, :, None]
 
-    def beam_mixes(self, direction: Direction) -> Complexes:
+    def beam_mixes(self, direction: Place) -> Complexes:
         """Rows that turn the parts into the polarisation that is strongest in a direction, and the other."""
         if len(self.parts) == 1:
             return np.ones((1, 1))
@@ -301,16 +301,16 @@ class ArrayModel(ABC):
         a, b = (1, 0) if own > 0.99 * most and np.linalg.norm(pair[1]) > 0.5 * most else (a, b)
         return np.array([[np.conj(a), np.conj(b)], [-b, a]])
 
-    def most_field(self, direction: Direction) -> float:
+    def most_field(self, direction: Place) -> float:
         """What weights of unit power can give there, at most."""
         rows = self.manifolds(np.array([direction]))[:, 0, self.live]
         return float(np.linalg.norm(rows, 2) if len(rows) > 1 else np.linalg.norm(rows))
 
-    def beam_row(self, direction: Direction) -> Complexes:
+    def beam_row(self, direction: Place) -> Complexes:
         """The manifold in one direction, in the polarisation in which a beam there is formed."""
         return self.beam_mixes(direction)[0] @ self.manifolds(np.array([direction]))[:, 0]
 
-    def rows_under(self, regions: Sequence[Any], density: float, extra: float = 0.0, like: Sequence[Complexes] = (),
+    def rows_under(self, regions: Sequence[Area], density: float, extra: float = 0.0, like: Sequence[Complexes] = (),
                    views: Sequence[Self] = ()) -> Complexes:  # fmt: skip
         """The manifold over the regions' levels, each in its own field, here or in other `views` of the array.
 
@@ -324,7 +324,7 @@ class ArrayModel(ABC):
                 found += [rows / at.limit[:, None] for rows in (*view.manifolds(at.directions), *aligned)]
         return np.vstack(found)
 
-    def aligning(self, direction: Direction) -> Complexes:
+    def aligning(self, direction: Place) -> Complexes:
         """What takes out the phase of each port's wanted component there. Two ports share their element's power."""
         if not (self.polarisation and self.polarisation.is_aligned):
             return np.ones(self.size)
@@ -348,11 +348,11 @@ class ArrayModel(ABC):
         """r̂·pₙ in wavelengths, directions by elements."""
         return self.cosines(directions) @ self.positions.reshape(self.size, -1).T
 
-    def steering(self, direction: Direction) -> Complexes:
+    def steering(self, direction: Place) -> Complexes:
         """The phases that point an ideal array there."""
         return np.exp(-2j * np.pi * self.paths(np.array([direction]))[0])
 
-    def likeness(self, directions: Directions, beam: Direction) -> Reals:
+    def likeness(self, directions: Directions, beam: Place) -> Reals:
         """How nearly the path phases of the channels' centres repeat those of a beam, from 0 to 1."""
         paths = self.by_channel((self.paths(directions) - self.paths(np.array([beam]))) * self.live)
         return np.abs(phasors(paths / np.maximum(self._members, 1)) @ self._members) / self._members.sum()
@@ -435,7 +435,7 @@ class ArrayModel(ABC):
         weights[is_on] = (free.T / np.sqrt(self._channel_powers[is_on])).T
         return weights if self.groups is None else (weights[self.groups].T * self.fed).T
 
-    def at_frequency(self, ratio: float, delayed_to: Direction = None) -> Self:
+    def at_frequency(self, ratio: float, delayed_to: Place | None = None) -> Self:
         """The array at `ratio` times the design frequency.
 
         With `delayed_to`, the steering to that direction is by true time delay rather than by phase.

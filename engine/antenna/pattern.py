@@ -4,13 +4,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from copy import copy
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Generic, Self, cast
 
 import numpy as np
+from typing_extensions import TypeVar
 
-from engine.antenna.regions import Direction, Directions
+from engine.antenna.regions import Area, Directions, Place
 from engine.common import FLOOR_DB, Complexes, Indices, Reals
 
+if TYPE_CHECKING:
+    from engine.antenna.model import ArrayModel
+
+Model_co = TypeVar("Model_co", bound="ArrayModel", covariant=True, default="ArrayModel")
 Field = Callable[[Directions], Complexes]
 _NO_FIELD = 1e-12
 _TINY = 10 ** (FLOOR_DB / 10)
@@ -20,10 +25,10 @@ def power_db(power: Reals) -> Reals:
     return 10 * np.log10(np.maximum(power, _TINY))
 
 
-class Pattern(ABC):
+class Pattern(ABC, Generic[Model_co, Area, Place]):
     """Levels are dB relative to the highest peak, whose |F|² is `top_power`. `peaks` are the local maxima."""
 
-    model: Any
+    model: Model_co
     weights: Complexes
     field: Field
     top_power: float
@@ -31,23 +36,23 @@ class Pattern(ABC):
     peak_db: Reals
 
     @abstractmethod
-    def _worst_against(self, region: Any, is_floor: bool) -> tuple[float, Direction]: ...
+    def _worst_against(self, region: Area, is_floor: bool) -> tuple[float, Place]: ...
 
-    def worst_against(self, region: Any, is_floor: bool = False) -> tuple[float, Direction]:
+    def worst_against(self, region: Area, is_floor: bool = False) -> tuple[float, Place]:
         """The least margin to a region's level, in dB, and where it is."""
         if (other := self.seen(region.field)) is self:
             return self._worst_against(region, is_floor)
         if other is None:
-            return region.ends_db[0] - FLOOR_DB, region.middle
+            return region.ends_db[0] - FLOOR_DB, cast(Place, region.middle)
         margin_db, place = other._worst_against(region, is_floor)
         return margin_db - self.peak_of_db(region.field), place
 
-    def tight_places(self, region: Any) -> Directions:
+    def tight_places(self, region: Area) -> Directions:
         """Where the pattern comes nearest to a ceiling: the worst place, and any others that were found on the way."""
         return np.array([self._worst_against(region, False)[1]])
 
     @cached_property
-    def _others(self) -> dict[str, Any]:
+    def _others(self) -> dict[str, Self | None]:
         return {}
 
     def seen(self, field: str) -> Self | None:
@@ -56,7 +61,7 @@ class Pattern(ABC):
             return self
         if field not in self._others:
             is_there = np.abs(model.strength(self.weights)(model.evenly(61))).max() > _NO_FIELD * self.top_power**0.5
-            self._others[field] = model.pattern(self.weights) if is_there else None
+            self._others[field] = cast(Self, model.pattern(self.weights)) if is_there else None
         return self._others[field]
 
     def shown(self, field: str) -> Self:
@@ -82,7 +87,7 @@ class Pattern(ABC):
         return power_db(np.abs(model.strength(self.weights)(directions)) ** 2 / self.top_power)
 
     @abstractmethod
-    def top_near(self, direction: Direction) -> Direction:
+    def top_near(self, direction: Place) -> Place:
         """The peak of the lobe that holds a direction."""
 
     @abstractmethod
@@ -90,18 +95,18 @@ class Pattern(ABC):
         """Close samples of where the pattern is over a level."""
 
     @abstractmethod
-    def stray_lobe(self, tops: Sequence[Direction], holes: Sequence[Any] = ()) -> tuple[float, Direction] | None:
+    def stray_lobe(self, tops: Sequence[Place], holes: Sequence[Area] = ()) -> tuple[float, Place] | None:
         """The level and direction of the highest lobe that has none of these tops and lies in none of these regions."""
 
     @abstractmethod
-    def lobe_over(self, top: Direction, level_db: float, wider: float, ends_at_dips: bool = True) -> Any:
+    def lobe_over(self, top: Place, level_db: float, wider: float, ends_at_dips: bool = True) -> Area:
         """The region of a lobe, out to a level or to its dips, and then widened by a share of its radius."""
 
-    def level_at(self, direction: Direction) -> float:
+    def level_at(self, direction: Place) -> float:
         return float(self.level_db(np.array([direction]))[0])
 
     @property
-    def highest(self) -> Direction:
+    def highest(self) -> Place:
         return self.peaks[np.argmax(self.peak_db)]
 
     def highest_in(self, is_wanted: Indices) -> float:

@@ -2,14 +2,24 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, Protocol
 
 import numpy as np
+from typing_extensions import TypeVar
 
 from engine.antenna.vector import Basis
-from engine.common import Complexes
+from engine.common import Complexes, Reals
 
-Scalar = TypeVar("Scalar")
+
+class ScalarElement(Protocol):
+    @property
+    def is_embedded(self) -> bool: ...
+
+    @property
+    def isotropic_power(self) -> Reals | None: ...
+
+
+Scalar = TypeVar("Scalar", bound=ScalarElement, default=Any)
 # Beyond this, a polarisation is linear.
 MOST_AXIAL_RATIO_DB = 60.0
 
@@ -23,7 +33,7 @@ class Polarisation(Generic[Scalar]):
     steering takes out each port's own phase. `at` gives all this at a ratio of the design frequency, if that matters.
     """
 
-    parts: Mapping[str, tuple[Scalar, ...]]
+    parts: Mapping[str, tuple[Scalar | None, ...]]
     beam: str
     exact: tuple[Scalar, Scalar] | None = None
     basis: Basis | None = None

@@ -1,19 +1,19 @@
 """Regions of directions with a level, and samples of them.
 
-Directions are an array whose first axis counts them. What one direction is, only its geometry knows.
+Directions are an array whose first axis counts them. One direction is an angle on a line, and else a unit vector.
 """
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Protocol, Self, TypeVar
+from typing import Any, Protocol, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from typing_extensions import TypeVar
 
-from engine.common import Indices, Reals
+from engine.common import Indices, Reals, Vector
 
-Directions = NDArray[Any]
-Direction = Any
+Directions = Reals
+Direction = float | Vector | Reals
 # Stands for "no ceiling but the peak itself", in dB.
 OPEN_DB = 600.0
 
@@ -38,7 +38,9 @@ class Region(Protocol):
     def lowered(self, by_db: float) -> Self: ...
 
 
-Area = TypeVar("Area", bound=Region)
+# A geometry's own kinds of region and direction. Code that serves every geometry leaves them open.
+Area = TypeVar("Area", bound=Region, default=Any)
+Place = TypeVar("Place", bound=Direction, default=Any)
 
 
 def by_field(regions: Iterable[Area]) -> dict[str, list[Area]]:

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Generic
 
 import numpy as np
 
-from engine.analysis import MARGIN_SLACK_DB, Aim, Metrics, Notice, judge_of
+from engine.analysis import MARGIN_SLACK_DB, Aim, Drawn_co, Figures_co, Metrics, Notice, judge_of
 from engine.antenna import Pattern
 from engine.bench.scoring import GAIN_LOSS_DB, Scorer
 from engine.bench.search import Effort, search_codes
@@ -20,7 +20,7 @@ _MAX_SEARCH_SIZE = 300_000
 
 
 @dataclass(frozen=True, eq=False)
-class Bench:
+class Bench(Generic[Drawn_co, Figures_co]):
     """Codes and channels are listed by element, and are alike within a subarray.
 
     `weights` are what the codes build, with the largest scaled to 1.
@@ -32,10 +32,10 @@ class Bench:
     phase_codes: Indices
     channels: Indices
     weights: Complexes
-    metrics: Any
+    metrics: Figures_co
     quantise: str
-    rounded_metrics: Any
-    pattern: Any = field(repr=False)
+    rounded_metrics: Figures_co
+    pattern: Drawn_co = field(repr=False)
     states: States = field(repr=False)
 
 

@@ -1,9 +1,12 @@
 """What a shape is for, beyond any mask: stated here once, for the solvers, the code search and the warnings alike."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Generic
 
-from engine.antenna import Direction
+from engine.antenna import Area, Place
+
+if TYPE_CHECKING:
+    from engine.intent.line.curves import Curve
 
 # A difference beam's null is at least this deep, and each of two beams this close to the peak.
 NULL_DB = -40.0
@@ -18,17 +21,17 @@ POINTING_WIDTHS = 0.25
 
 
 @dataclass(frozen=True)
-class Intent:
+class Intent(Generic[Area, Place]):
     """What the shape does not ask for is None or empty. `top` is a drawn beam, and `levels` the sidelobes' regions.
 
     A mask with a floor draws the beam itself, and leaves of the shape only a difference beam's null.
     """
 
-    pointing: Direction = None
-    equal_beams: tuple[Direction, ...] = ()
-    null: Direction = None
-    top: Any = None
-    levels: tuple[Any, ...] = ()
+    pointing: Place | None = None
+    equal_beams: tuple[Place, ...] = ()
+    null: Place | None = None
+    top: "Curve | None" = None
+    levels: tuple[Area, ...] = ()
 
     @property
     def sidelobe_db(self) -> float | None:

@@ -2,19 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self
 
 import numpy as np
 
-from engine.antenna import Direction, Directions, Region, lowest_db
+from engine.antenna import Area, Directions, Place, lowest_db
 from engine.common import Reals
 from engine.design import Design, MaskSegment
 
-Area = TypeVar("Area", bound=Region)
-
 
 @dataclass(frozen=True)
-class Limits(Generic[Area]):
+class Limits(Generic[Area, Place]):
     """`mask` and `sectors`, the regions of the nulls, are ceilings; `zeros` are the directions of point nulls.
 
     The first `plain` ceilings of the mask are rows of the design, as they stand there. Those that are
@@ -26,13 +24,13 @@ class Limits(Generic[Area]):
     mask: tuple[Area, ...] = ()
     floors: tuple[Area, ...] = ()
     sectors: tuple[Area, ...] = ()
-    zeros: tuple[Direction, ...] = ()
+    zeros: tuple[Place, ...] = ()
     plain: int = 0
     absolute: tuple[int, ...] = ()
     peak_dbi: float = 0.0
     spared: tuple[Area, ...] = field(default=(), compare=False)
     cross: tuple[Area, ...] = ()
-    cross_zeros: tuple[Direction, ...] = ()
+    cross_zeros: tuple[Place, ...] = ()
 
     def with_absolute(self, ceilings: Sequence[Area], peak_dbi: float) -> Self:
         """With further ceilings, whose levels are in dBi."""
@@ -74,9 +72,9 @@ class Limits(Generic[Area]):
 def sorted_limits(
     design: Design,
     regions: Callable[[Any, Any], Sequence[Area]],
-    points: Callable[[Any], Sequence[Direction]],
+    points: Callable[[Any], Sequence[Place]],
     envelope: Sequence[Area],
-) -> Limits[Area]:
+) -> Limits[Area, Place]:
     """A design's limits, from functions that give a row's regions at a level, and a point null's direction."""
     target, unit = design.target, design.get("target.envelope.unit")
 
@@ -91,7 +89,7 @@ def sorted_limits(
             for region in regions(row, level)
         )
 
-    def zeros(*fields: str) -> tuple[Direction, ...]:
+    def zeros(*fields: str) -> tuple[Place, ...]:
         nulls = [null for null in target.nulls if null.level_db is None]
         return tuple(
             at for null in nulls if (design.field_of(null) or design.beam_field) in fields for at in points(null)

@@ -4,15 +4,18 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, ClassVar, Protocol, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, Self, TypeVar, cast
 
 import numpy as np
 
-from engine.antenna import ArrayModel, Direction, Directions, lowest_db
-from engine.common import Complexes, Indices, InputError, Reals, from_db, to_db
+from engine.antenna import Area, ArrayModel, Direction, Directions, Model_co, Pattern, Place, lowest_db
+from engine.common import Complexes, Indices, InputError, Reals, Vector, from_db, to_db
 from engine.design import Design
 from engine.intent.intent import Intent
 from engine.intent.limits import Limits
+
+if TYPE_CHECKING:
+    from engine.intent.line.curves import Curve
 
 _MOST_FREQUENCIES = 41
 TARGET_FLOOR = 1e-6
@@ -20,30 +23,31 @@ TARGET_FLOOR = 1e-6
 _LEAST_SHARE = 0.01
 # With less than this share of the cross-polar field free of the co-polar, no efficient weights can cancel it.
 _FIXED_POLARISATION = 0.3
+Place_co = TypeVar("Place_co", bound=Direction, covariant=True)
 Model = TypeVar("Model", bound=ArrayModel)
 
 
 @lru_cache(maxsize=4)
-def _polarised(model: Any, name: str | None, look: Direction, keeps_element: bool) -> Any:
+def _polarised(model: ArrayModel, name: str | None, look: float | Vector | None, keeps_element: bool) -> ArrayModel:
     """Kept, since a drag of anything but the beam asks for the same one again."""
     return model.polarised(name, look, keeps_element)
 
 
-class Template(Protocol):
+class Template(Protocol[Place_co]):
     """The wanted pattern, computed for the `ideal` array, with its phase referred to the array's centre."""
 
     @property
     def ideal(self) -> ArrayModel: ...
 
     @property
-    def look(self) -> Direction: ...
+    def look(self) -> Place_co: ...
 
     @property
-    def beams(self) -> tuple[Direction, ...]:
+    def beams(self) -> tuple[Place_co, ...]:
         """The lobes that the shape asks for."""
 
     @property
-    def curve(self) -> Any:
+    def curve(self) -> "Curve | None":
         """The drawn beam of a shape that is not made from weights."""
 
     def field(self, directions: Directions, /) -> Complexes: ...
@@ -64,14 +68,14 @@ class Drive:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem(ABC):
+class Problem(ABC, Generic[Model_co, Area, Place]):
     design: Design
-    model: ArrayModel
-    template: Template
-    intent: Intent
+    model: Model_co
+    template: Template[Place]
+    intent: Intent[Area, Place]
     # The design's own, and those with what `optimal` adds to them for the intent.
-    own_limits: Limits
-    limits: Limits
+    own_limits: Limits[Area, Place]
+    limits: Limits[Area, Place]
     # In a drag, the last answer. A method may then start from it, and settle for less.
     near: Complexes | None = None
     # What the hardware's gain control can give, where there is one.
@@ -88,7 +92,7 @@ class Problem(ABC):
 
     @classmethod
     @abstractmethod
-    def of(cls, design: Design, model: Any) -> Self: ...
+    def of(cls, design: Design, model: Model_co) -> Self: ...  # type: ignore[misc]
 
     @property
     @abstractmethod
@@ -118,7 +122,7 @@ class Problem(ABC):
         """Nodes and weights over the sectors in which `qp` fits."""
 
     @abstractmethod
-    def filling(self, region: Any) -> Directions:
+    def filling(self, region: Area) -> Directions:
         """Samples so close that a level held at them holds between them."""
 
     @abstractmethod
@@ -130,11 +134,11 @@ class Problem(ABC):
         """Which directions each row of `target.nulls` holds."""
 
     @abstractmethod
-    def twin_lobes(self, offset: float) -> list[tuple[Direction, int]]:
+    def twin_lobes(self, offset: float) -> list[tuple[Place, int]]:
         """Those lobes of a difference beam that are in view, at an offset from its null, each with its sign."""
 
     @abstractmethod
-    def place(self, direction: Direction) -> str:
+    def place(self, direction: Place) -> str:
         """A direction in the design's words."""
 
     @abstractmethod
@@ -145,11 +149,11 @@ class Problem(ABC):
     def defocused(self, bends: Reals) -> Reals:
         """For each bend, element phases that spread a beam over that many times the floors."""
 
-    def chart_trace(self, pattern: Any) -> tuple[Reals, Reals]:
+    def chart_trace(self, pattern: Pattern[Model_co, Area, Place]) -> tuple[Reals, Reals]:
         angles, directions = self.chart_axis()
         return angles, pattern.level_db(directions)
 
-    def eased(self) -> Iterator[Limits]:
+    def eased(self) -> Iterator[Limits[Area, Place]]:
         """Ever looser forms of what the shape adds to the design's own mask."""
         return iter(())
 
@@ -181,7 +185,7 @@ class Problem(ABC):
         )
 
     @property
-    def added_ceilings(self) -> tuple[Any, ...]:
+    def added_ceilings(self) -> tuple[Area, ...]:
         """Those that stand for the shape, and are no rows of the design."""
         return self.limits.mask[len(self.own_limits.mask) :]
 
@@ -196,7 +200,7 @@ class Problem(ABC):
         """The same, as this array's channels can give them."""
         return self.model.spread(self.model.shared(self.classical_weights()))
 
-    def zero_rows(self, *others: Direction) -> Complexes:
+    def zero_rows(self, *others: Place) -> Complexes:
         """The rows that vanish where the point nulls are met, and where the beam's field is to vanish too."""
         model, limits = self.model, self.limits
         rows = [model.manifold(self.zeros), *model.manifolds(model.joined(others))]
@@ -208,7 +212,7 @@ class Problem(ABC):
         )
 
     @cached_property
-    def hopeless_cross(self) -> dict[Any, float]:
+    def hopeless_cross(self) -> dict[Area, float]:
         """Cross-polar ceilings over the beam that the elements' own polarisation breaks, with the level that it has."""
         if not self.limits.cross:
             return {}
@@ -221,11 +225,11 @@ class Problem(ABC):
         return {each: level_db for each in self.limits.cross if each.covers(beam)[0] and each.at(beam)[0] < level_db}
 
     @staticmethod
-    def polarised(design: Design, model: Model, look: Direction) -> Model:
+    def polarised(design: Design, model: Model, look: float | Vector) -> Model:
         """The model for a design's target. Raises InputError where the array cannot give what that asks for."""
         name, rows = design.target.polarisation, (*design.target.mask, *design.target.nulls)
         if model.vector is not None:
-            model = _polarised(model, name, None if name else look, design.takes_import_as_scalar)
+            model = cast(Model, _polarised(model, name, None if name else look, design.takes_import_as_scalar))
         if model.polarisation is None:
             is_wanted = design.array.is_imported and not design.takes_import_as_scalar
             if is_wanted or any(row.field == "cross" for row in rows):
@@ -251,7 +255,7 @@ class Problem(ABC):
         return model
 
     @property
-    def look(self) -> Direction:
+    def look(self) -> Place:
         return self.template.look
 
     @cached_property
@@ -263,11 +267,11 @@ class Problem(ABC):
         """False where the mask, not the shape, is what the method aims at."""
         return self.design.method.name != "optimal"
 
-    def at_frequency(self, frequency_hz: float, steering: str) -> ArrayModel:
+    def at_frequency(self, frequency_hz: float, steering: str) -> Model_co:
         ratio = frequency_hz / (self.design.array.frequency_hz or frequency_hz)
         return self.model.at_frequency(ratio, self.look if steering == "delay" else None)
 
-    def held_band(self, like: Complexes | None = None) -> list[ArrayModel]:
+    def held_band(self, like: Complexes | None = None) -> list[Model_co]:
         """The array at the other frequencies where the limits must hold: a tenth of a lobe apart, or closer.
 
         `like` is an excitation near the one sought, by which a change of gain across the band is taken out.

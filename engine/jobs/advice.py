@@ -2,23 +2,23 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import TypeGuard
 
 from engine.analysis import MARGIN_SLACK_DB
 from engine.analysis.line import is_hopeless
 from engine.common import InputError, Progress, SolverError, threads_for
 from engine.design import Design
-from engine.intent.line import LineProblem
 from engine.jobs.steps import solve, without_studies
 from engine.methods import advise
-from engine.results import Result
+from engine.results import LineResult, Result, is_of_line
 
 
-def needs_advice(result: Result) -> bool:
+def needs_advice(result: Result) -> TypeGuard[LineResult]:
     is_missed = (result.metrics.margin_db or 0) < -MARGIN_SLACK_DB and "advice" not in result.details
-    return is_missed and result.design.method.name == "optimal" and isinstance(result.problem, LineProblem)
+    return is_missed and result.design.method.name == "optimal" and is_of_line(result)
 
 
-def _is_cure(before: Result, design: Design, progress: Progress) -> bool:
+def _is_cure(before: LineResult, design: Design, progress: Progress) -> bool:
     """Whether a design solves as it stands, misses nothing, and brings no new lobe."""
     try:
         data = replace(before.data, model=before.problem.model.laid_out(design.array))

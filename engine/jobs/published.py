@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from engine.antenna.line import local_maxima
 from engine.common import Progress, nth_portion
 from engine.design import Design
 from engine.jobs.steps import solve
-from engine.results import Result
+from engine.results import LineResult, Result
 
 # Example, then l, m, the published sidelobe and the published null.
 SLS_FIGURES: dict[str, list[tuple[int, int, float | None, float | None]]] = {
@@ -85,7 +85,9 @@ RATIO = Quantity("Dynamic range ratio", _ratio)
 TEMPLATE_QUANTITIES = (
     Quantity("Polynomial scale u", lambda result: f"{result.details['u']:.4f}"),
     Quantity("Directivity (dBi)", lambda result: f"{result.metrics.directivity_dbi:.3f}"),
-    Quantity("Beam efficiency (%)", lambda result: f"{100 * (result.metrics.beam_efficiency or 0):.2f}"),
+    Quantity(
+        "Beam efficiency (%)", lambda result: f"{100 * (cast(LineResult, result).metrics.beam_efficiency or 0):.2f}"
+    ),
 )
 # The method's settings, and the value printed for each quantity, if one is.
 Case = tuple[dict[str, Any], dict[Quantity, float | None]]

@@ -1,10 +1,8 @@
 """The fit that the least squares methods share, with point nulls held exactly and failed elements left out."""
 
-from typing import Any
-
 import numpy as np
 
-from engine.antenna import Directions, lowest_db
+from engine.antenna import Directions, Region, lowest_db
 from engine.common import Complexes, Indices, InputError, Progress, Reals
 from engine.intent import Problem
 from engine.solvers import Subspace, Triangle, reduce_rows, solve_equations
@@ -45,7 +43,7 @@ def ridge_for(problem: Problem, row_weights: Reals) -> float:
     return float(max(least, asked) * problem.model.element_scale)
 
 
-def cross_nulls(problem: Problem) -> list[Any]:
+def cross_nulls(problem: Problem) -> list[Region]:
     """The regions in which the cross-polar field is to be low, and would not be so by the array factor alone."""
     model, limits = problem.model, problem.limits
     if not (model.polarisation and len(model.seen("total").parts) > 1):

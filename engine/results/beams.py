@@ -1,11 +1,10 @@
 """A beam table: one design at many look directions."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
-from engine.analysis import Notice, has_lost_gain, served_direction
+from engine.analysis import Metrics, Notice, has_lost_gain, served_direction
 from engine.common import Complexes, Indices, to_db
 from engine.design import Bearing, Design, Port
 from engine.intent import Limits
@@ -14,17 +13,19 @@ from engine.results.result import Result
 # A row is unusable where its look lies this far down the beam, or a null in the beam makes it miss a limit by this.
 _LOST_DB, _WIDE_MISS_DB = -3.0, 6.0
 _POINT_NULL_DB = -50.0
+# An angle or, for a planar or conformal array, azimuth and elevation.
+Look = float | tuple[float, float]
 
 
-def look_columns(look: Any) -> dict[str, float]:
+def look_columns(look: Look) -> dict[str, float]:
     return {"look_az_deg": look[0], "look_el_deg": look[1]} if isinstance(look, tuple) else {"look_deg": look}
 
 
-def look_words(look: Any) -> str:
+def look_words(look: Look) -> str:
     return "az {:zg}°, el {:zg}°".format(*look) if isinstance(look, tuple) else f"{look:g}°"
 
 
-def look_of(design: Design) -> Any:
+def look_of(design: Design) -> Look:
     return design.look_deg if design.array.is_line else Bearing.of(design.look).pair
 
 
@@ -32,10 +33,9 @@ def look_of(design: Design) -> Any:
 class Beam:
     """`metrics` and `built_weights` are as built where there is hardware. Patterns are not kept: they are large."""
 
-    # An angle or, for a planar or conformal array, azimuth and elevation.
-    look_deg: Any
+    look_deg: Look
     weights: Complexes
-    metrics: Any
+    metrics: Metrics
     built_weights: Complexes | None = None
     attenuator_codes: Indices | None = None
     phase_codes: Indices | None = None
@@ -58,7 +58,7 @@ class BeamTable:
 
     design: Design
     beams: tuple[Beam, ...]
-    skipped: dict[Any, str]
+    skipped: dict[Look, str]
 
     @property
     def worst(self) -> Beam:

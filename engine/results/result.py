@@ -1,16 +1,22 @@
 """The immutable answer to a design."""
 
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any
+from typing import Any, Generic, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.analysis import BandResponse, Comparison, Notice, Spread
+from engine.analysis import BandResponse, Comparison, Drawn_co, Figures_co, Notice, Spread, Stated_co
+from engine.analysis.line import LineMetrics
+from engine.analysis.sphere import SkyMetrics
 from engine.antenna import ArrayModel, MeasuredCut
+from engine.antenna.line import LineModel, LinePattern
+from engine.antenna.sphere import SkyPattern
 from engine.bench import Bench, MeasuredParts, element_words
 from engine.common import Complexes, InputError, Reals, from_az_el
 from engine.design import Design, are_plain
+from engine.intent.line import LineProblem
+from engine.intent.sphere import SkyProblem
 
 _IGNORED = "Polarisation is ignored: the elements face different ways, and their fields are added as plain numbers."
 
@@ -29,7 +35,7 @@ class DesignData:
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(Generic[Stated_co, Drawn_co, Figures_co]):
     """`weights` are applied to the elements as they stand, and the largest has magnitude 1.
 
     `problem`, `pattern` and `metrics` are those of the array's geometry; the first two, and `data`, are internal.
@@ -38,15 +44,15 @@ class Result:
 
     design: Design
     weights: Complexes
-    metrics: Any
+    metrics: Figures_co
     details: dict[str, Any]
     warnings: tuple[Notice, ...]
     seconds: float
-    problem: Any = field(repr=False)
-    pattern: Any = field(repr=False)
+    problem: Stated_co = field(repr=False)
+    pattern: Drawn_co = field(repr=False)
     data: DesignData = field(repr=False)
     is_draft: bool = False
-    bench: Bench | None = None
+    bench: Bench[Drawn_co, Figures_co] | None = None
     tolerance: Spread | None = None
     active_reflection: Complexes | None = None
     band: BandResponse | None = None
@@ -55,12 +61,12 @@ class Result:
     ideal: "Result | None" = field(default=None, repr=False)
 
     @property
-    def real_pattern(self) -> Any:
+    def real_pattern(self) -> Drawn_co:
         """As built where there is hardware, else ideal. Internal."""
         return self.bench.pattern if self.bench else self.pattern
 
     @property
-    def real_metrics(self) -> Any:
+    def real_metrics(self) -> Figures_co:
         """As built where there is hardware, else ideal. Internal."""
         return self.bench.metrics if self.bench else self.metrics
 
@@ -81,14 +87,14 @@ class Result:
 
         For a planar or conformal array, the last axis holds azimuth and elevation.
         """
-        if not self.design.array.is_line:
+        if not isinstance(model := self.problem.model, LineModel):
             if (pairs := np.asarray(angles_deg, float)).shape[-1:] != (2,):
                 raise InputError("a direction is a pair of azimuth and elevation")
             return self.pattern.level_db(from_az_el(pairs[..., 0], pairs[..., 1]).reshape(-1, 3)).reshape(
                 pairs.shape[:-1]
             )
         theta = self.design.convert(np.asarray(angles_deg, float))
-        low, high = self.problem.model.span
+        low, high = model.span
         levels = self.pattern.level_db(np.clip(np.ravel(theta), low, high)).reshape(np.shape(theta))
         return np.where((theta >= low) & (theta <= high), levels, np.nan)
 
@@ -126,3 +132,15 @@ class Result:
         if self.assumptions:
             document["assumptions"] = self.assumptions
         return document
+
+
+LineResult = Result[LineProblem, LinePattern, LineMetrics]
+SkyResult = Result[SkyProblem, SkyPattern, SkyMetrics]
+
+
+def is_of_line(result: Result) -> TypeGuard[LineResult]:
+    return isinstance(result.problem, LineProblem)
+
+
+def is_of_sky(result: Result) -> TypeGuard[SkyResult]:
+    return isinstance(result.problem, SkyProblem)

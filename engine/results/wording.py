@@ -1,8 +1,12 @@
 """Metrics and conventions in words, for exports, the terminal, the window and the lab sheet."""
 
+from typing import cast
+
 import numpy as np
 
 from engine.analysis import Metrics, worst_null
+from engine.analysis.line import LineMetrics
+from engine.analysis.sphere import SkyMetrics
 from engine.design import Design, Hardware, Null, SkyNull, Word
 from engine.results.beams import Beam, BeamTable
 from engine.results.result import Result
@@ -149,7 +153,7 @@ def _beam_cells(beam: Beam) -> list[str]:
     levels = figure(metrics.shape_sidelobe_db, ".2f"), figure(worst_null(metrics.null_levels_db), ".1f")
     first = metrics.ripple_db
     if first is None:
-        first = metrics.pointing_error_deg if isinstance(beam.look_deg, tuple) else metrics.peak_deg
+        first = metrics.peak_deg if isinstance(metrics, LineMetrics) else cast(SkyMetrics, metrics).pointing_error_deg
     codes = f"{UNUSABLE}: {codes}" if beam.fault else codes
     return [figure(first, ".2f"), *levels, figure(metrics.margin_db, "+.2f"), codes]
 

@@ -3,4 +3,4 @@
 from engine.analysis.line.channel_errors import ChannelErrors, calibration_csv, estimate_errors
 from engine.analysis.line.grating import is_hopeless
 from engine.analysis.line.invisible import REACH, Invisible, invisible_region
-from engine.analysis.line.metrics import measure, peak_gains_dbi
+from engine.analysis.line.metrics import LineMetrics, measure, peak_gains_dbi

@@ -17,17 +17,16 @@ from engine.antenna.line.turned import power_matrix, ring_power
 from engine.antenna.model import ArrayModel, ports_keys
 from engine.antenna.pattern import Field
 from engine.antenna.polarisation import joined_parts
-from engine.antenna.regions import Direction, Directions, Samples
+from engine.antenna.regions import Directions, Samples
 from engine.antenna.vector import components
 from engine.common import DIRECTIONS, Complexes, Indices, Reals, acosd, blocks, cosd, quadrature
 from engine.design import Array
 
 
 @dataclass(frozen=True, eq=False)
-class LineModel(ArrayModel):
+class LineModel(ArrayModel[Sector, float, Element]):
     """`axis` is that of a simulator's model, along which the elements lie."""
 
-    element: Element | None = None
     axis: str = "x"
 
     @classmethod
@@ -89,7 +88,7 @@ class LineModel(ArrayModel):
     def points(self, array: Array) -> Reals:
         return np.outer(array.by_port(array.wavelengths()), DIRECTIONS[self.axis])
 
-    def joined(self, *parts: Directions | Sequence[Direction]) -> Reals:
+    def joined(self, *parts: Directions | Sequence[float]) -> Reals:
         return np.concatenate(parts, dtype=float)
 
     def cosines(self, theta: Reals) -> Reals:

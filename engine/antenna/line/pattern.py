@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from engine.antenna.line.noise import CLEARANCE
 from engine.antenna.line.sectors import Sector, flat
 from engine.antenna.pattern import Pattern, power_db
 from engine.common import Complexes, Indices, InputError, Reals, acosd, cosd
+
+if TYPE_CHECKING:
+    from engine.antenna.line.model import LineModel
 
 _SAMPLES_PER_WAVELENGTH = 64
 _MIN_SAMPLES = 3601
@@ -50,10 +53,10 @@ def polished(
     return places, signs * heights
 
 
-class LinePattern(Pattern):
+class LinePattern(Pattern["LineModel", Sector, float]):
     """Angles are degrees from the axis. `grid_db` are the levels on an even `grid`."""
 
-    def __init__(self, model: Any, weights: Complexes) -> None:
+    def __init__(self, model: "LineModel", weights: Complexes) -> None:
         self.model, self.weights = model, weights
         self.field = model.strength(weights)
         samples = max(_MIN_SAMPLES, int(_SAMPLES_PER_WAVELENGTH * model.aperture) | 1)

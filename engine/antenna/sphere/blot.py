@@ -9,13 +9,16 @@ Outline
 
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from engine.antenna.sphere.sampling import Vista
 from engine.antenna.sphere.shoulders import HIGHER_DB
 from engine.common import Edge, Indices, Reals, Vector, az_el_of, frame_at, from_az_el, unit
+
+if TYPE_CHECKING:
+    from engine.antenna.sphere.pattern import SkyPattern
 
 _ROUGH_PER_LOBE, _CLOSE_PER_LOBE, _MOST_SAMPLES = 4.0, 14.0, 90_000
 _FLAT_REACH_LOBES = 10.0
@@ -35,7 +38,7 @@ class _Mesh:
     across: Reals
     up: Reals
 
-    def levels_db(self, pattern: Any) -> Reals:
+    def levels_db(self, pattern: "SkyPattern") -> Reals:
         points = self.view.mesh(self.across, self.up, self.frame)
         sizes = np.abs(pattern.model.strength(pattern.weights, True)(points.reshape(-1, 3))).reshape(points.shape[:2])
         return 10 * np.log10(sizes**2 * self.view.everywhere.covers(points) / pattern.top_power + 1e-40)
@@ -151,7 +154,7 @@ def _lobe_on(
     return _joined_to(is_in, cell), cell
 
 
-def _close_mesh(pattern: Any, top: Reals, level_db: float, wider: float, ends_at_dips: bool) -> _Mesh:
+def _close_mesh(pattern: "SkyPattern", top: Reals, level_db: float, wider: float, ends_at_dips: bool) -> _Mesh:
     view = pattern.model.view
     if view.is_flat:
         centre, reach = view.own(top)[:2], _FLAT_REACH_LOBES / np.array(view.widths)
@@ -171,7 +174,7 @@ def _close_mesh(pattern: Any, top: Reals, level_db: float, wider: float, ends_at
     return _mesh_over(view, frame, least - room, most + room, _CLOSE_PER_LOBE)
 
 
-def blot_of(pattern: Any, top: Reals, level_db: float, wider: float, ends_at_dips: bool) -> Blot:
+def blot_of(pattern: "SkyPattern", top: Reals, level_db: float, wider: float, ends_at_dips: bool) -> Blot:
     """The lobe with this top, down to a level, and then widened by a share of its radii."""
     from scipy.ndimage import distance_transform_edt, gaussian_filter
 

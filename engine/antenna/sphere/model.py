@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -13,7 +13,7 @@ from engine.antenna.exponentials import phases
 from engine.antenna.model import ArrayModel, ports_keys
 from engine.antenna.pattern import Field
 from engine.antenna.polarisation import joined_parts
-from engine.antenna.regions import OPEN_DB, Direction, Directions, Samples
+from engine.antenna.regions import OPEN_DB, Directions, Samples
 from engine.antenna.sphere.elements import SkyElement, sky_element
 from engine.antenna.sphere.pattern import SkyPattern, whole_mesh
 from engine.antenna.sphere.radiation import distances_between, lattice_power, overlap, pair_power, sphere_rule
@@ -50,11 +50,10 @@ _MOST_CREASES, _FEW_KINDS = 48, 8
 
 
 @dataclass(frozen=True, eq=False)
-class SkyModel(ArrayModel):
+class SkyModel(ArrayModel[Patch, Vector, SkyElement]):
     """`facing` is the array's own z. It is judged all round unless it `has_front`."""
 
-    element: SkyElement | None = None
-    normals: Any = None
+    normals: Reals = field(kw_only=True)
     facing: Vector = ZENITH
     is_panel: bool = True
     has_front: bool = True
@@ -171,7 +170,7 @@ class SkyModel(ArrayModel):
         kinds = self.vector.kinds if self.vector and is_by_kind else np.zeros(self.size, int)
         return Stacks(self.positions, self.normals, frame_at(self.facing), kinds)
 
-    def _scalar(self, element: SkyElement) -> Self:
+    def _scalar(self, element: SkyElement | None) -> Self:
         other = super()._scalar(element)
         vars(other).update(stacks=self.stacks, view=self.view)
         return other
@@ -226,7 +225,7 @@ class SkyModel(ArrayModel):
     def points(self, array: Array) -> Reals:
         return array.by_port(array.wavelengths())
 
-    def joined(self, *parts: Directions | Sequence[Direction]) -> Reals:
+    def joined(self, *parts: Directions | Sequence[Vector]) -> Reals:
         return np.vstack([np.reshape(part, (-1, 3)) for part in parts])
 
     def cosines(self, directions: Reals) -> Reals:
@@ -252,7 +251,7 @@ class SkyModel(ArrayModel):
     def is_well_inside(self, directions: Reals) -> Indices:
         return (directions @ self.facing > 1e-9) | (not self.has_front)
 
-    def slopes(self, direction: Direction) -> Complexes:
+    def slopes(self, direction: Vector) -> Complexes:
         steps = frame_at(direction)[:2] * (4e-5 / (self.aperture + 1))
         return self.manifold(unit(direction + steps)) - self.manifold(unit(direction - steps))
 
@@ -286,13 +285,13 @@ class SkyModel(ArrayModel):
         gains = components(self.vector, self.polarisation.basis, directions.astype("float32" if is_rough else float))
         return self.stacks.all_columns(directions, gains, is_rough)
 
-    def all_radiators(self, directions: Reals, is_rough: bool = False) -> Any:
+    def all_radiators(self, directions: Reals, is_rough: bool = False) -> Sequence[Complexes]:
         if len(self.parts) == 1 or not self.is_by_kind:
             return super().all_radiators(directions, is_rough)
         stacks, rows = self.stacks, self._both_columns(directions, is_rough)
         if stacks.is_table:
-            return rows.take(stacks.column, axis=2) * stacks.rows(directions, is_rough).take(stacks.row, axis=1)
-        return rows
+            rows = rows.take(stacks.column, axis=2) * stacks.rows(directions, is_rough).take(stacks.row, axis=1)
+        return list(rows)
 
     def strength(self, weights: Complexes, is_rough: bool = False) -> Field:
         if len(self.parts) == 1 or not self.is_by_kind:

@@ -1,11 +1,14 @@
 """A pattern sampled all over its view, from which pictures are made. No figure is read from it."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from engine.antenna.pattern import Field
 from engine.common import Complexes, Reals, az_el_of, from_az_el
+
+if TYPE_CHECKING:
+    from engine.antenna.sphere.model import SkyModel
 
 _PER_WAVELENGTH, _FLAT_COUNTS, _CURVED_ROWS = 12, (201, 1025), (121, 361)
 
@@ -13,7 +16,7 @@ _PER_WAVELENGTH, _FLAT_COUNTS, _CURVED_ROWS = 12, (201, 1025), (121, 361)
 class Overview:
     """`fields` are relative to the peak: by its own v and u before a flat array, and else by elevation and azimuth."""
 
-    def __init__(self, model: Any, weights: Complexes, top_power: float, values: Field | None = None) -> None:
+    def __init__(self, model: "SkyModel", weights: Complexes, top_power: float, values: Field | None = None) -> None:
         """With `values`, a coarse one of those instead."""
         self._exponent = model.element.exponent if model.is_flat and model.is_planar and model.element else None
         self._view, wanted = model.view, int(_PER_WAVELENGTH * model.aperture) * (values is None)

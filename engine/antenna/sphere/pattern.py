@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,6 +28,9 @@ from engine.common import (
     unit,
 )
 
+if TYPE_CHECKING:
+    from engine.antenna.sphere.model import SkyModel
+
 _CLIMB = (0.4, 0.25, 0.1, 0.02)
 # Peaks are placed exactly where they are within this of the highest that matters, as far as this many exponentials go.
 _CONTENDER_DB, _CLIMBING_WORK = 1.0, 2e7
@@ -40,14 +43,14 @@ _STILL_RISING = 1e-4
 _PATH = np.linspace(0, 1, 200)[:, None]
 
 
-class SkyPattern(Pattern):
+class SkyPattern(Pattern["SkyModel", Patch, Vector]):
     """`peaks` are placed to about 0.1 dB, and exactly once `contenders` has returned them."""
 
-    def __init__(self, model: Any, weights: Complexes) -> None:
+    def __init__(self, model: "SkyModel", weights: Complexes) -> None:
         self.model, self.weights, self.field, view = model, weights, model.strength(weights), model.view
         self._searched: dict[tuple[Patch, bool], tuple[Reals, Reals]] = {}
         self._tops: dict[Vector, Vector] = {}
-        self._strays: dict[Any, tuple[float, Vector] | None] = {}
+        self._strays: dict[tuple[tuple[Vector, ...], Patch], tuple[float, Vector] | None] = {}
         fields, (self._mesh, stencils) = model.mesh_field(weights), whole_mesh(view)[2:]
         self._mesh_power = fields.real**2 + fields.imag**2
         starts = Starts.of(self._mesh, stencils := tops_among(stencils, fields), fields, view)
@@ -105,7 +108,9 @@ class SkyPattern(Pattern):
         powers, step = self.power(found.directions), 1e-3 / max(model.aperture, 1)
         inwards = unit(found.directions + view.frame[2] * ((2 * step) ** 0.5 if model.is_planar else step))
         # The horizon is one piece, and its two ends are no peaks unless it falls both ways from there.
-        sides = self.power(horizon(view.front, np.array([1, -1]) * _SEAM_LOBES / (2 * np.pi * max(view.widths)))).max()
+        sides = self.power(
+            horizon(model.facing, np.array([1, -1]) * _SEAM_LOBES / (2 * np.pi * max(view.widths)))
+        ).max()
         is_seam = (found.directions @ view.frame[0] > 1 - 1e-14) & (powers < sides * (1 - 1e-12))
         return found.directions[(self.power(inwards) <= powers * (1 + 1e-12)) & (powers > 0) & ~is_seam]
 

@@ -5,11 +5,14 @@ counts as far up as that cut still has a dip before it, and at most half a lobe 
 beam's ridge and skirts can curve across a cut too, but no valley parts them from higher ground.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from engine.common import Indices, Patch, Reals, frame_at
+
+if TYPE_CHECKING:
+    from engine.antenna.sphere.pattern import SkyPattern
 
 HIGHER_DB = 1.0
 _DIP_DB = 0.04
@@ -27,7 +30,7 @@ def _reached(frame: Reals, steps: Any) -> Reals:
     return np.stack([sines.real, sines.imag, np.cos(np.abs(steps))], axis=-1) @ frame
 
 
-def _are_on_ridges(pattern: Any, points: Reals) -> Indices:
+def _are_on_ridges(pattern: "SkyPattern", points: Reals) -> Indices:
     frames, every = frame_at(points), np.arange(len(points))
 
     def levels(steps: Any) -> Reals:
@@ -44,7 +47,7 @@ def _are_on_ridges(pattern: Any, points: Reals) -> Indices:
     return np.count_nonzero(is_crest & (ahead > lines + HIGHER_DB)[..., 1:-1], axis=(1, 2)) > 0
 
 
-def _highest_on(pattern: Any, frame: Reals, ends: Any, samples: int, region: Patch, over_db: float) -> Any:
+def _highest_on(pattern: "SkyPattern", frame: Reals, ends: Any, samples: int, region: Patch, over_db: float) -> Any:
     """The level, direction and ray of the highest shoulder on the rays to some ends; None if none is over a level."""
     points = _reached(frame, np.outer(ends, np.linspace(0, 1, samples)))
     levels = pattern.level_db(points.reshape(-1, 3)).reshape(len(ends), samples)
@@ -74,7 +77,7 @@ def _ray_ends(frame: Reals, lit: Reals) -> Any:
     return ends.view(float).reshape(-1, 2) @ shape.T @ [1, 1j]
 
 
-def highest_shoulder(pattern: Any, top: Reals, region: Patch, over_db: float) -> tuple[float, Reals] | None:
+def highest_shoulder(pattern: "SkyPattern", top: Reals, region: Patch, over_db: float) -> tuple[float, Reals] | None:
     """The level and the direction of the highest one in a region, if it stands over a level."""
     lit, frame = pattern.above(over_db - 1), frame_at(top)
     if len(lit := lit[region.covers(lit) & (lit @ top > 0)]) < 3:

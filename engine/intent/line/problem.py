@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
+from engine.antenna import Pattern
 from engine.antenna.line import LineModel, LinePattern, Sector, clipped, flat
 from engine.common import Complexes, Indices, InputError, Reals, acosd, cosd, phasor, quadrature
 from engine.design import Design
@@ -26,11 +27,8 @@ MAX_SIZE = 600_000
 
 
 @dataclass(frozen=True, eq=False)
-class LineProblem(Problem):
-    model: LineModel
+class LineProblem(Problem[LineModel, Sector, float]):
     template: LineTemplate
-    own_limits: Limits[Sector]
-    limits: Limits[Sector]
 
     @classmethod
     def of(cls, design: Design, model: LineModel) -> Self:
@@ -77,8 +75,9 @@ class LineProblem(Problem):
     def chart_axis(self) -> tuple[Reals, Reals]:
         return self.design.convert(self.fit_grid), self.fit_grid
 
-    def chart_trace(self, pattern: LinePattern) -> tuple[Reals, Reals]:
-        return self.design.convert(pattern.trace[0]), pattern.trace[1]
+    def chart_trace(self, pattern: Pattern) -> tuple[Reals, Reals]:
+        theta, levels_db = cast(LinePattern, pattern).trace
+        return self.design.convert(theta), levels_db
 
     def integration_rule(self) -> tuple[Reals, Reals]:
         design, span = self.design, self.model.span

@@ -48,11 +48,8 @@ def _intent(design: Design, limits: Limits[Patch]) -> Intent:
 
 
 @dataclass(frozen=True, eq=False)
-class SkyProblem(Problem):
-    model: SkyModel
+class SkyProblem(Problem[SkyModel, Patch, Vector]):
     template: SkyTemplate
-    own_limits: Limits[Patch]
-    limits: Limits[Patch]
 
     least_regularisation: ClassVar[float] = _LEAST_REGULARISATION
     prefers_efficiency: ClassVar[bool] = True
@@ -89,8 +86,8 @@ class SkyProblem(Problem):
     @cached_property
     def zeros(self) -> Reals:
         """A fit over a whole view gives a difference beam's one null too little weight, so it is held exactly."""
-        is_held = self.intent.null is not None and self.design.method.name not in ("optimal", "taper", "manual")
-        return self.model.joined(self.limits.zeros, [self.intent.null] * is_held)
+        null = None if self.design.method.name in ("optimal", "taper", "manual") else self.intent.null
+        return self.model.joined(self.limits.zeros, [null] if null else [])
 
     def check_optimal_size(self) -> None:
         """It was checked when the problem was stated."""

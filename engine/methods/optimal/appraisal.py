@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from engine.analysis import MARGIN_SLACK_DB, mask_margin
-from engine.antenna import OPEN_DB, Direction, Pattern, lowest_db
+from engine.antenna import OPEN_DB, Direction, Pattern, Region, lowest_db
 from engine.common import FLOOR_DB, to_db
 from engine.intent import Limits
 from engine.methods.optimal.attempt import Attempt
@@ -29,6 +28,8 @@ _BEATEN_COST, _SPARING_COST, _POINTING_COST = 20.0, 1.0, 0.3
 # A wider beam is a loss in itself, so between openings a decibel of gain counts for more than within one.
 _GAIN_SCORE = 1.25
 _WAYS = np.linspace(0, 4, 81)
+# A margin, and where it is.
+Lobe = tuple[float, Direction | None]
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Marks:
     rest_db: float
     worst_db: float
     own_db: float
-    hidden: Direction
+    hidden: Direction | None
     is_beaten: bool
     score: float
 
@@ -72,17 +73,17 @@ class Appraiser:
             return []
         return [lobe[1]] * bool(taper.lobe_over(top, -3.0, 0.0, False).covers(np.array([lobe[1]]))[0])
 
-    def everywhere(self, level_db: float) -> Any:
-        return self._model.gaps([])[0].lowered(OPEN_DB - level_db)
+    def everywhere(self, level_db: float, field: str = "") -> Region:
+        return replace(self._model.gaps([])[0].lowered(OPEN_DB - level_db), field=field)
 
     @cached_property
-    def levels(self) -> tuple[Any, ...]:
+    def levels(self) -> tuple[Region, ...]:
         """The regions in which the shape, or the mask drawn round it, asks for a level of the sidelobes."""
         added = self.problem.added_ceilings
         return self.problem.intent.levels or ((self.everywhere(added[0].ends_db[1]),) if added else ())
 
     @cached_property
-    def own_ceilings(self) -> list[Any]:
+    def own_ceilings(self) -> list[Region]:
         """These speak for the lobes under them."""
         return [each for each in self.problem.own_limits.mask if each.ends_db[1] < -3]
 
@@ -127,13 +128,13 @@ class Appraiser:
         return float(np.clip(np.median(shares[1:] or shares), 0, 2))
 
     @cached_property
-    def stubborn(self) -> list[Any]:
+    def stubborn(self) -> list[Region]:
         """The regions of the taper's lobes that break their limit and come near to repeating the beam."""
         taper, model = self.taper, self._model
         chosen = np.argsort(-taper.peak_db)[:200]
         places = taper.peaks[chosen[taper.peak_db[chosen] > -40]]
         most = np.abs(model.by_channel(model.along(places, taper.weights) * taper.weights)).sum(axis=1)
-        tops, regions = self.tops(taper), list[Any]()
+        tops, regions = self.tops(taper), list[Region]()
         coherences = np.abs(taper.field(places)) / np.maximum(most, 1e-300)
         for place, coherence in zip(places, coherences, strict=True):
             most_lobes = _MOST_REPEATS if coherence > _REPEAT_COHERENCE else _MOST_STUBBORN
@@ -148,16 +149,16 @@ class Appraiser:
                 regions += filter(None, [self.lobe_apart(taper, place, min(asked_db, level_db - 20), self.room + 0.05)])
         return regions
 
-    def lobe_apart(self, pattern: Pattern, top: Direction, level_db: float, wider: float) -> Any:
+    def lobe_apart(self, pattern: Pattern, top: Direction, level_db: float, wider: float) -> Region | None:
         """A lobe's region with all its ripples or, if that would reach the beam, out to its dips; else None."""
         beams = self._model.joined(self.tops(pattern), self.problem.beams)
         regions = (pattern.lobe_over(top, level_db, wider, ends_at_dips) for ends_at_dips in (False, True))
         return next((each for each in regions if each.middle is not None and not each.covers(beams).any()), None)
 
-    def level_in(self, pattern: Pattern, region: Any) -> float:
+    def level_in(self, pattern: Pattern, region: Region) -> float:
         return -pattern.worst_against(region.lowered(region.ends_db[0]))[0]
 
-    def _margin_db(self, pattern: Pattern, ceilings: Sequence[Any], holes: Sequence[Any]) -> float:
+    def _margin_db(self, pattern: Pattern, ceilings: Sequence[Region], holes: Sequence[Region]) -> float:
         regions = self._model.without(ceilings, holes) if holes else ceilings
         return (mask_margin(pattern, Limits(tuple(regions))) or (np.inf,))[0]
 
@@ -165,9 +166,9 @@ class Appraiser:
         """To the design's own ceilings, in the stubborn lobes too."""
         return self._margin_db(pattern, self.problem.own_limits.ceilings, ())
 
-    def worst_lobe(self, pattern: Pattern, levels: Sequence[Any], holes: Sequence[Any]) -> tuple[float, Direction]:
+    def worst_lobe(self, pattern: Pattern, levels: Sequence[Region], holes: Sequence[Region]) -> Lobe:
         """The least margin of a sidelobe to its level, where the design has no ceiling; and its direction."""
-        found, tops = [(np.inf, None)], self.tops(pattern)
+        found, tops = list[Lobe]([(np.inf, None)]), self.tops(pattern)
         for region in levels:
             elsewhere = self._model.gaps([region]) if len(levels) > 1 else []
             if lobe := pattern.stray_lobe(tops, [*holes, *self.own_ceilings, *elsewhere]):
@@ -206,12 +207,12 @@ class Appraiser:
         own = [self._margin_db(each, self.problem.own_limits.ceilings, ()) for each in (self.taper, pattern) if loses]
         return loses and own[0] > min(own[1], 0) - _MORE_GAIN_DB and self.is_taper_allowed
 
-    def _hidden(self, tried: Attempt, ceilings_db: float, lobe: tuple[float, Direction]) -> Direction:
+    def _hidden(self, tried: Attempt, ceilings_db: float, lobe: Lobe) -> Direction | None:
         """Inside the design's own opening, only a lobe over the level asked for counts."""
         allowed_db = ceilings_db if self.problem.added_ceilings and tried.goal == "margin" else min(ceilings_db, 0)
         return lobe[1] if lobe[0] < allowed_db - _HIDDEN_DB else None
 
-    def _margins_db(self, tried: Attempt, holes: Sequence[Any]) -> tuple[float, tuple[float, Direction]]:
+    def _margins_db(self, tried: Attempt, holes: Sequence[Region]) -> tuple[float, Lobe]:
         ceilings_db = self._margin_db(tried.pattern, tried.spec.ceilings, holes)
         if len(tried.spec.views) > 1 and tried.goal == "margin":
             ceilings_db = min(ceilings_db, tried.answer.value_db)
@@ -241,7 +242,7 @@ class Appraiser:
         score = float(misses + _GAIN_SCORE * self.gain_db(pattern) - costs)
         return Marks(ceilings_db, rest_db, worst_db, own_db, self._hidden(tried, ceilings_db, lobe), is_beaten, score)
 
-    def with_limits(self, spec: Specification, added: Sequence[Any]) -> Specification:
+    def with_limits(self, spec: Specification, added: Sequence[Region]) -> Specification:
         """With other ceilings for the shape."""
         limits = replace(self.problem.limits, mask=(*self.problem.own_limits.mask, *added))
         return replace(spec, problem=replace(self.problem, limits=limits))

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from engine.analysis import MARGIN_SLACK_DB, null_in_beam
-from engine.antenna import Direction, Pattern
+from engine.antenna import Direction, Pattern, Region
 from engine.common import InputError, Progress, SolverError, portion
 from engine.methods.optimal.appraisal import Appraiser
 from engine.methods.optimal.attempt import Attempt, attempt, is_phase_only, leanest
@@ -95,7 +95,7 @@ class _Revision:
         tops = self._model.joined([each.middle for each in self._judge.stubborn])
         return not any(ceiling.covers(tops).any() for ceiling in spec.ceilings if ceiling.field != "cross")
 
-    def _levels(self) -> tuple[Any, ...]:
+    def _levels(self) -> tuple[Region, ...]:
         """Where no level is asked for, the lobes in the design's own opening need only be as low as the taper's."""
         judge = self._judge
         if judge.levels or not (self._tried and judge.marks(self._tried[0]).is_beaten):
@@ -126,7 +126,7 @@ class _Revision:
         lobes_db = min(judge.worst_lobe(judge.taper, judge.levels, spec.spared)[0], 0.0)
         return self._fitted(spec, judge.taper, lobes_db, _wider_for(lobes_db))
 
-    def _sparings(self, whole: Attempt | None) -> Iterator[tuple[Any, ...]]:
+    def _sparings(self, whole: Attempt | None) -> Iterator[tuple[Region, ...]]:
         """The stubborn lobes at the taper's levels, and a little over an answer's if those are far from them."""
         judge = self._judge
         levels_db = np.array([judge.level_in(judge.taper, lobe) for lobe in judge.stubborn])
@@ -194,7 +194,9 @@ class _Revision:
                 last = best
         return best
 
-    def _followed(self, spared: tuple[Any, ...], starts: list[Attempt], rival: Attempt | None = None) -> Attempt | None:
+    def _followed(
+        self, spared: tuple[Region, ...], starts: list[Attempt], rival: Attempt | None = None
+    ) -> Attempt | None:
         """The best that comes of each way to hold the beam, with these lobes spared."""
         spec = self._round_taper(replace(self._spec, spared=spared))
         exact = self._better(*starts, self._try(spec) if spared or self._problem.added_ceilings else None)
@@ -326,7 +328,7 @@ def _kept_pure(spec: Specification, found: Attempt, progress: Progress) -> Attem
     if cross_db < level_db + _OVER_TAPERS_CROSS_DB:
         return found
     with suppress(InputError, SolverError):
-        pure = replace(spec, purity=(replace(judge.everywhere(level_db), field="cross"),))
+        pure = replace(spec, purity=(judge.everywhere(level_db, "cross"),))
         kept = _Revision(pure, portion(progress, 1, 1, "Keeping the polarisation pure")).chosen()
         if judge.own_margin_db(kept.pattern) > min(judge.own_margin_db(found.pattern), 0) - _EQUAL_DB:
             return kept

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -48,16 +47,16 @@ class Specification:
     like: Complexes | None = None
     is_thorough: bool = False
     # Where a pencil beam's peak is held, if not on the look; with `is_peak_free`, it may fall where it will.
-    peak: Direction = None
+    peak: Direction | None = None
     is_peak_free: bool = False
     # Whether a difference beam's two lobes may be as unlike as the steered taper's.
     has_uneven_twins: bool = False
     # Lobes that cannot be removed. Each is kept under its region's level, and no other ceiling holds there.
-    spared: tuple[Any, ...] = ()
+    spared: tuple[Region, ...] = ()
     # Further ceilings that are to be met, with no margin.
-    guards: tuple[Any, ...] = ()
+    guards: tuple[Region, ...] = ()
     # The like for the cross-polar field, where the design leaves it open and an optimum would spend its power there.
-    purity: tuple[Any, ...] = ()
+    purity: tuple[Region, ...] = ()
     # Unit phasors. With them the weights keep to the drive's range, each within 90° of its own.
     references: Complexes | None = None
     # Whether margin is to be had at any cost in gain.
@@ -69,7 +68,7 @@ class Specification:
         return [self.problem.model, *self.problem.held_band(self.like)]
 
     @cached_property
-    def ceilings(self) -> list[Any]:
+    def ceilings(self) -> list[Region]:
         """Without those at or over 0 dB across the beam: no excitation changes the margin that they leave."""
         model, limits = self.problem.model, self.problem.limits
         regions = model.without([each for each in limits.mask if not self._caps_margin(each)], self.spared)

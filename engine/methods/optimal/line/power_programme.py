@@ -10,7 +10,7 @@ from typing import cast
 import numpy as np
 
 from engine.antenna import Samples, lowest_db, phases
-from engine.antenna.line import ArrayFactor, FineGrid, LineModel, coarse, flat, open_gaps
+from engine.antenna.line import ArrayFactor, FineGrid, LineModel, Sector, coarse, flat, open_gaps
 from engine.common import Complexes, Progress, Reals, acosd, cosd, portion
 from engine.methods.optimal.field_programme import floor_cones
 from engine.methods.optimal.specification import Answer, Specification
@@ -50,7 +50,8 @@ class PowerProgramme:
         self._null_roots = turns[np.unique(turns.round(10) + 0.0, return_index=True)[1]]
         self._lags = np.arange(model.size - len(self._null_roots))
         aperture, floors = model.aperture, spec.problem.limits.floors
-        self._lines = [*spec.ceilings, *open_gaps(spec.ceilings, model.span)]
+        ceilings = cast(list[Sector], spec.ceilings)
+        self._lines = [*ceilings, *open_gaps(ceilings, model.span)]
         self._fine, self._fine_floors = FineGrid(self._lines, 2 * aperture), FineGrid(floors, aperture)
         # One period of ψ, searched as if it were the angles of a half-wave array.
         self._circle = FineGrid([flat(0, 180, 0)], 2 * model.size)
