@@ -9,6 +9,7 @@ from typing import Any, Generic, Self
 import numpy as np
 
 from engine.antenna.exponentials import phasors
+from engine.antenna.lattice import Lattice
 from engine.antenna.pattern import Field, Pattern
 from engine.antenna.polarisation import MOST_AXIAL_RATIO_DB, Polarisation, Scalar, joined_parts
 from engine.antenna.regions import Area, Directions, PeakSearch, Place, Samples, by_field
@@ -185,6 +186,11 @@ class ArrayModel(ABC, Generic[Area, Place, Scalar]):
     @property
     def mirror(self) -> Indices | None:
         """Each element's twin through the centre, where conjugate twins lose a solver nothing and save it much."""
+        return None
+
+    @property
+    def lattice(self) -> Lattice | None:
+        """Where the field is one element's times a sum over an even lattice of free weights."""
         return None
 
     @property

@@ -1,4 +1,4 @@
-"""A dense primal-dual solver for cone programmes with infinitely many constraints.
+"""A primal-dual solver for cone programmes with infinitely many constraints.
 
 Problem
     minimise t over x = (y, t)   subject to   |rows·x + offset| ≤ slope·t + level   for every cone
@@ -28,14 +28,17 @@ References
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy.linalg import lapack
 
 from engine.common import Progress, Reals, SolverError, scipy_on_one_thread, silent
 from engine.solvers.cone_algebra import ConeVector, Scaling
-from engine.solvers.cone_set import Cones, WorkingSet
+from engine.solvers.cone_set import WorkingSet
+from engine.solvers.cones import Cones
+from engine.solvers.dense_set import DenseSet
 from engine.solvers.thrift import Bounds, Thrift
+from engine.solvers.wave_set import WaveSet, WaveSpace
 
 MAX_ITERATIONS = 200
 # The constants below were tuned on random arrays and masks. None changes the answer, only the number of steps.
@@ -93,28 +96,16 @@ class Optimum:
 Oracle = Callable[[Reals, float, float], Verdict]
 
 
-def _factorised(matrix: Reals) -> Reals:
-    """The Cholesky factor, of a slightly shifted matrix where rounding has made it indefinite."""
-    factorise = lapack.dpotrf if matrix.dtype == float else lapack.spotrf
-    for shift in (0, 45, 4500, 450_000):
-        if shift:
-            matrix[np.diag_indices(len(matrix))] *= 1 + shift * np.finfo(matrix.dtype).eps
-        factor, failed = factorise(matrix.T, lower=True, clean=False)
-        if not failed:
-            return factor.astype(float, copy=False)
-    raise FloatingPointError
-
-
 def _step(point: WorkingSet, mu: float, is_rough: bool) -> tuple[float, ConeVector]:
     """One predictor-corrector step. Returns its length, and the multipliers that the whole step would have reached."""
     layout, residual, scaling = point.layout, point.residual, Scaling(point.layout, point.s, point.z)
-    factor, shrink = _factorised(point.newton_matrix(scaling, is_rough)), scaling.shrink
+    inverse, shrink = point.newton_inverse(scaling, is_rough), scaling.shrink
     # Step 2. With no centring, the duals drop out of the right-hand side.
     right = np.zeros(len(point.x)) if residual is None else -point.backward(shrink(shrink(residual)))
     right -= point.gradient()
 
     def direction(right: Reals) -> tuple[Reals, ConeVector, ConeVector]:
-        dx = lapack.dpotrs(factor, right, lower=True)[0]
+        dx = inverse(right)
         ds = point.forward(dx) if residual is None else point.forward(dx) + residual
         return dx, ds, shrink(ds)
 
@@ -204,17 +195,18 @@ def minimise(
     progress: Progress = silent,
     near: Reals | None = None,
     thrift: Thrift | None = None,
+    space: WaveSpace | None = None,
 ) -> Optimum:
     """Each of `long` is one cone over all its rows, ‖rows·x + offset‖ ≤ slope·t + level.
 
-    `near` is a y to start from, as far as that helps. Raises SolverError rather than return a point that has not
-    converged.
+    `near` is a y to start from, as far as that helps. Rows that are waves need their `space`. Raises SolverError
+    rather than return a point that has not converged.
     """
-    audited = list[Optimum]()
-    for is_rough in (True, False) if short.rows.shape[1] > _ROUGH_UNKNOWNS else (False,):
-        threads = scipy_on_one_thread() if short.rows.shape[1] > _MANY_UNKNOWNS else nullcontext()
+    audited, count = list[Optimum](), space.lattice.size if space else np.asarray(short.rows).shape[1]
+    for is_rough in (True, False) if count > _ROUGH_UNKNOWNS and not space else (False,):
+        threads = scipy_on_one_thread() if count > _MANY_UNKNOWNS else nullcontext()
         with threads, suppress(FloatingPointError), np.errstate(invalid="raise", divide="raise", over="raise"):
-            point = WorkingSet(long, short, near, thrift or Thrift())
+            point = (partial(WaveSet, space) if space else DenseSet)(long, short, near, thrift or Thrift())
             if optimum := _iterate(point, goal, is_rough, progress, audited):
                 return optimum
         if audited:

@@ -35,13 +35,23 @@ class Subspace:
         return self.origin + (y if self.basis is None else self.basis @ y)
 
 
-def solve_equations(rows: Complexes, values: Complexes) -> Subspace | None:
-    """The solutions of rows·x = values, real or complex; None where the equations contradict one another."""
+def least_solution(rows: Complexes, values: Complexes, has_rest: bool = False) -> tuple[Complexes, Complexes] | None:
+    """That of least norm, and orthonormal rows that span the equations' or, with `has_rest`, all that they leave.
+
+    None where the equations contradict one another.
+    """
     if not len(rows):
-        return Subspace(np.zeros(rows.shape[1], rows.dtype), None)
-    left, singular, right = np.linalg.svd(rows)
+        return np.zeros(rows.shape[1], rows.dtype), np.eye(rows.shape[1], dtype=rows.dtype) if has_rest else rows
+    left, singular, right = np.linalg.svd(rows, has_rest)
     rank = int(np.sum(singular > _RANK_TOLERANCE * singular[0]))
     origin = right[:rank].conj().T @ (left[:, :rank].conj().T @ values / singular[:rank])
     if np.abs(rows @ origin - values).max() > _CONSISTENCY * np.abs(values).max():
         return None
-    return Subspace(origin, right[rank:].conj().T)
+    return origin, right[rank:] if has_rest else right[:rank]
+
+
+def solve_equations(rows: Complexes, values: Complexes) -> Subspace | None:
+    """The solutions of rows·x = values, real or complex; None where the equations contradict one another."""
+    if not len(rows):
+        return Subspace(np.zeros(rows.shape[1], rows.dtype), None)
+    return None if (found := least_solution(rows, values, True)) is None else Subspace(found[0], found[1].conj().T)

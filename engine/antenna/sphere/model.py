@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.antenna.exponentials import phases
+from engine.antenna.lattice import Lattice, Waves
 from engine.antenna.model import ArrayModel, ports_keys
 from engine.antenna.pattern import Field
 from engine.antenna.polarisation import joined_parts
@@ -222,6 +223,29 @@ class SkyModel(ArrayModel[Patch, Vector, SkyElement]):
         )
         return mirror if is_alike else None
 
+    @cached_property
+    def lattice(self) -> Lattice | None:
+        is_alike = self.is_planar and not (self.is_embedded or self.is_by_kind) and self.ports_per_element == 1
+        if not is_alike or any(each is not None for each in (self.coupling, self.groups, self.feed, self.delays)):
+            return None
+        if (steps := self.stacks.steps()) is None:
+            return None
+        (rows, up), (columns, across) = steps
+        frame = frame_at(self.facing)
+
+        def waves(directions: Reals) -> Waves:
+            own = directions @ frame.T
+            return own[:, 1::-1] * [up, across], np.abs(self.element.gain(own)) if self.element else np.ones(len(own))
+
+        def radiation() -> Waves:
+            models, (directions, shares) = self._radiating_all._polarisations()
+            gains = [each.lattice.waves(directions)[1] for each in models if each.lattice]
+            sizes = np.linalg.norm(gains, axis=0) * shares**0.5
+            return waves(directions[sizes > 0])[0], sizes[sizes > 0]
+
+        cells = np.column_stack([rows[self.stacks.row], columns[self.stacks.column]])
+        return Lattice((int(rows.max()) + 1, int(columns.max()) + 1), cells, waves, radiation)
+
     def points(self, array: Array) -> Reals:
         return array.by_port(array.wavelengths())
 
@@ -348,9 +372,9 @@ class SkyModel(ArrayModel[Patch, Vector, SkyElement]):
 
     def _polarisations(self) -> tuple[list["SkyModel"], tuple[Reals, Reals]]:
         """This array and its cross-polar twin, with a rule for their power. A sharp edge needs a finer one."""
-        assert self.element is not None
-        models = [self, self._scalar(self.element.cross)] if self.element.cross else [self]
-        edge = 1.0 if self.element.edge is None or self.is_planar else self.element.edge
+        element = self.element
+        models = [self, self._scalar(element.cross)] if element and element.cross else [self]
+        edge = 1.0 if not element or element.edge is None or self.is_planar else element.edge
         return models, self._rule(False, 4 if edge >= 1 else 12 if edge >= 0.5 else 70)
 
     @property

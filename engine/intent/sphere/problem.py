@@ -32,7 +32,7 @@ from engine.intent.sphere.template import SkyTemplate
 _FIT_DENSITY = 0.7
 # Against the mean square error. It keeps a fit from hiding large weights in the corners that are out of view.
 _LEAST_REGULARISATION = 1e-6
-_MOST_FITTED, _MOST_OPTIMAL, _MOST_OPTIMAL_ON_GRID, _MOST_WORK = 2048, 512, 1024, 3_000_000
+_MOST_FITTED, _MOST_OPTIMAL, _MOST_OPTIMAL_ON_GRID, _MOST_WORK = 2048, 512, 4096, 30_000_000
 _CHART_SAMPLES = 721
 
 

@@ -7,8 +7,8 @@ Re(w·e^(−jψ)) ≥ U/range is, for a reference phase ψ, and implies it.
 import numpy as np
 
 from engine.common import Complexes, Indices, Reals, from_db
-from engine.methods.optimal.anchors import Unknowns
 from engine.methods.optimal.specification import Specification
+from engine.methods.optimal.unknowns import Unknowns
 from engine.solvers import Cones
 
 # The first tangents lie at each reference phase and this far to either side, in radians.
@@ -28,9 +28,7 @@ class DriveCuts:
         # A channel's power is shared among its elements, so at full drive a larger subarray has smaller weights.
         shares = model.feed_shares if is_aim else np.ones(model.size)
         gains, self._shares = gains * shares, shares[self._chosen]
-        self._gains, self._most = gains[self._chosen], most / gains.min()
-        self._rows = unknowns.basis[self._chosen] / self._gains[:, None]
-        self._offset, self._dtype = unknowns.origin[self._chosen] / self._gains, float if unknowns.is_real else complex
+        self._gains, self.most, self._unknowns = gains[self._chosen], most / gains.min(), unknowns
         row = model.by_channel(model.beam_row(spec.beam) * model.fed / model.feed_sizes * gains)
         self._full_field = float(np.abs(row).sum()) * is_aim
         phases = model.spread(row.conj()) if spec.references is None else spec.references
@@ -38,16 +36,11 @@ class DriveCuts:
         has_range = drive is not None and spec.references is not None
         self._least_share = float(from_db(-max(drive.range_db - _SPARE_DB, 0))) if drive and has_range else 0.0
 
-    def _positive(self, rows: Reals, offset: Reals) -> Cones:
-        """rows·(y, t) + offset ≥ 0, written as the interval up to a value that it cannot reach."""
-        half = np.full(len(rows), self._most)
-        return Cones(rows.astype(self._dtype), (offset - half).astype(self._dtype), np.zeros(len(rows)), half)
-
     def _along(self, channels: Indices, phases: Reals, sign: float, on_largest: Reals | float) -> Cones:
-        turns = sign * np.exp(-1j * phases)
-        rows = (self._rows[channels] * turns[:, None]).real
-        rows[:, -2] = on_largest
-        return self._positive(rows, (self._offset[channels] * turns).real)
+        """sign·Re(drive·e^(−j·phase)) + on_largest·U ≥ 0, as the interval up to a value that it cannot reach."""
+        turns, half = sign * np.exp(-1j * phases) / self._gains[channels], np.full(len(channels), self.most)
+        rows, offset = self._unknowns.drives(self._chosen[channels], turns, on_largest)
+        return Cones(rows, offset - half, np.zeros(len(half)), half)
 
     def first(self) -> Cones:
         every = np.arange(len(self._chosen))
@@ -55,9 +48,8 @@ class DriveCuts:
         if self._least_share:
             parts.append(self._along(every, self._phases, 1, -self._least_share / self._shares))
         if self._full_field:
-            rows = np.zeros((1, self._rows.shape[1]), self._dtype)
-            rows[0, -2] = self._full_field
-            parts.append(Cones(rows, np.zeros(1, self._dtype), np.ones(1), np.zeros(1)))
+            largest = self._unknowns.drives(self._chosen[:1], np.zeros(1), self._full_field)
+            parts.append(Cones(*largest, np.ones(1), np.zeros(1)))
         return Cones.joined(parts)
 
     def _drives(self, weights: Complexes) -> Complexes:

@@ -4,15 +4,16 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from engine.antenna import ArrayModel, Directions, Pattern, Region, Samples, by_field, joined_parts
-from engine.common import Complexes, Progress, Reals, SolverError, blocks, from_db, to_db
-from engine.methods.optimal.anchors import Anchor, Unknowns
+from engine.common import Complexes, Progress, Reals, SolverError, from_db, to_db
+from engine.methods.optimal.anchors import Anchor
 from engine.methods.optimal.drives import DriveCuts
 from engine.methods.optimal.specification import PEAK_SLACK, PEAK_TOLERANCE, Answer, Specification
+from engine.methods.optimal.unknowns import DenseUnknowns, LatticeUnknowns, Linear, Unknowns
 from engine.solvers import Cones, Goal, Infeasible, Optimum, Thrift, Verdict, minimise
 
 _PEAK = 1 + PEAK_SLACK
@@ -21,6 +22,11 @@ _FREE_PEAK = 1.4
 # Up to this size the manifold of the search is kept, in single precision, which serves down to this level.
 _KEPT_ENTRIES = 1_000_000
 _ROUGH_LEVEL = 3e-5
+# For so few samples times elements, a quicker sum is not worth setting up.
+_DIRECT_ENTRIES = 30_000
+# With fewer elements, rows that are written out are as quick.
+_LEAST_LATTICE = 100
+MOST_DENSE = 1024
 Cutter = Callable[[ArrayModel, Samples, float], Cones]
 
 
@@ -36,14 +42,18 @@ class Finding:
     moves: bool
 
 
-def floor_cones(rows: Reals, offset: Reals, floor: Reals, t: float) -> Cones:
-    """rows·y + offset ≥ floor/t, by the tangent at this t, which relaxes it; written as the interval up to 2."""
+def floor_cones(linear: Callable[[Reals], Linear], floor: Reals, t: float) -> Cones:
+    """A value ≥ floor/t, by the tangent at this t, which relaxes it; written as the interval up to 2.
+
+    `linear` gives the value plus a multiple of t.
+    """
     slope, level = floor / (2 * t * t), floor / t
-    return Cones(np.column_stack([rows, slope]).astype(complex), (offset - 1 - level).astype(complex), slope, 1 - level)
+    rows, offset = linear(slope)
+    return Cones(rows, offset - 1 - level, slope, 1 - level)
 
 
-def _norm_cone(rows: Complexes, offset: Complexes, slope: float, level: float) -> Cones:
-    return Cones(rows, offset, np.full(len(rows), slope), np.full(len(rows), level))
+def _norm_cone(linear: Linear, slope: float, level: float) -> Cones:
+    return Cones(*linear, np.full(len(linear[1]), slope), np.full(len(linear[1]), level))
 
 
 def _over_limit(field: Callable[[Samples], Complexes], most: float, at: Samples) -> Complexes:
@@ -76,7 +86,8 @@ def _has_twin_drives(spec: Specification) -> bool:
 class FieldProgramme:
     """`fixed` are ceilings that do not move with t. The floors are measured along the phase of `phases`.
 
-    With `seeks_eirp`, t is the largest drive.
+    For the margin, t is the scale of the moving limits. For another `goal` it is the length of the weights, the root of
+    the radiated power, or the largest drive.
     """
 
     def __init__(
@@ -86,13 +97,14 @@ class FieldProgramme:
         moving: Sequence[Region],
         fixed: Sequence[Region] = (),
         phases: Complexes | None = None,
-        seeks_eirp: bool = False,
+        goal: str = "margin",
     ) -> None:
-        self._spec, self._anchors, self._phases, self._seeks_eirp = spec, anchors, phases, seeks_eirp
-        model, self._has_drives = spec.problem.model, seeks_eirp or spec.references is not None
+        self._spec, self._anchors, self._phases, self._goal = spec, anchors, phases, goal
+        model, self._has_drives = spec.problem.model, goal == "eirp" or spec.references is not None
         may_be_real = phases is None and (not self._has_drives or _has_twin_drives(spec))
-        self._unknowns = Unknowns(spec, anchors, may_be_real, self._has_drives)
-        self._origin, self._basis, self.weights = self._unknowns.origin, self._unknowns.basis, self._unknowns.weights
+        self._given = spec, anchors, may_be_real, self._has_drives
+        is_lattice = model.freedom >= _LEAST_LATTICE and all(view.lattice for view in spec.views)
+        self._unknowns: Unknowns = (LatticeUnknowns if is_lattice else DenseUnknowns)(*self._given)
         self._floors = spec.problem.limits.floors if phases is not None else ()
         self._headroom = (
             _PEAK if all(anchor.is_peak for anchor in anchors) else _FREE_PEAK if spec.is_peak_free else 1.05
@@ -123,21 +135,12 @@ class FieldProgramme:
         if near is None or not self._anchors or self._has_drives:
             return None
         value = model.beam_row(self._anchors[0].direction) @ near
-        return (
-            (near * (self._anchors[0].value / value) @ self._basis[:, :-1].conj()).real if abs(value) > 1e-9 else None
-        )
+        return self._unknowns.nearest(near * (self._anchors[0].value / value)) if abs(value) > 1e-9 else None
 
     def _ceilings(self, view: ArrayModel, directions: Directions, slope: Reals, level: Reals) -> Cones:
         """A field of two parts is under a level if it is so in every polarisation: at first in each of the two."""
-        judged = self._judged
-        makers = [part.manifold for part in view.parts] if judged is None else [partial(view.along, weights=judged)]
-        parts = [
-            self._unknowns.fields(make(directions[part]))
-            for make in makers
-            for part in blocks(max(len(slope), 1), view.size)
-        ]
-        rows, offset = np.vstack([rows for rows, _ in parts]), np.concatenate([offset for _, offset in parts])
-        return Cones(rows, offset, np.tile(slope, len(makers)), np.tile(level, len(makers)))
+        rows, offset = self._unknowns.fields(view, directions, self._judged)
+        return Cones(rows, offset, np.resize(slope, len(offset)), np.resize(level, len(offset)))
 
     def _moving_cuts(self, view: ArrayModel, at: Samples, t: float) -> Cones:
         is_moving = at.limit * t < self._headroom
@@ -148,9 +151,7 @@ class FieldProgramme:
 
     def _floor_cuts(self, view: ArrayModel, at: Samples, t: float) -> Cones:
         assert self._phases is not None
-        rows = view.along(at.directions, self._phases)
-        rows *= np.exp(-1j * np.angle(rows @ self._phases))[:, None]
-        return floor_cones((rows @ self._basis[:, :-1]).real, (rows @ self._origin).real, at.limit, t)
+        return floor_cones(partial(self._unknowns.in_phase, view, at.directions, self._phases), at.limit, t)
 
     def _first_cones(self, t: float) -> Cones:
         spec, model = self._spec, self._spec.problem.model
@@ -176,21 +177,19 @@ class FieldProgramme:
     def _field(self, view: ArrayModel, name: str, weights: Complexes, t: float) -> Callable[[Samples], Complexes]:
         """The fine grid only places the peaks, so down to about −90 dB a kept single-precision manifold will do."""
         view, fine = view.seen(name), self._fine[name].samples if name in self._fine else None
-        if (
-            fine is None
-            or len(fine) * view.size * len(self._spec.views) > _KEPT_ENTRIES
-            or self._lowest * t < _ROUGH_LEVEL
-        ):
-            series = view.strength(weights)
-            return lambda at: series(at.directions)
-        if (view, name) not in self._fine_rows:
-            self._fine_rows[view, name] = list(view.all_radiators(fine.directions, True))
-        kept, currents = self._fine_rows[view, name], view.radiating(weights)
+        is_kept = fine is not None and len(fine) * view.size * len(self._spec.views) <= _KEPT_ENTRIES
+        is_kept &= self._lowest * t >= _ROUGH_LEVEL
+        currents, series = view.radiating(weights), cache(partial(view.strength, weights))
 
         def field(at: Samples) -> Complexes:
-            if at is fine:
+            if is_kept and at is fine:
+                if (view, name) not in self._fine_rows:
+                    self._fine_rows[view, name] = list(view.all_radiators(at.directions, True))
+                kept = self._fine_rows[view, name]
                 return joined_parts([(rows @ currents.astype("complex64")).astype(complex) for rows in kept])
-            return joined_parts([rows @ currents for rows in view.all_radiators(at.directions)])
+            if is_kept and len(at) * view.size < _DIRECT_ENTRIES:
+                return joined_parts([rows @ currents for rows in view.all_radiators(at.directions)])
+            return series()(at.directions)
 
         return field
 
@@ -219,18 +218,21 @@ class FieldProgramme:
             at, short = self._fine_floors.peaks(partial(_short_of_floor, _along_phase(view, weights, phases), t))
             yield Finding(view, self._floor_cuts, at, 1 / np.maximum(1 - short, 1e-3) - 1, near, True)
 
-    def _judge(self, norm: Complexes | None, radius: float, y: Reals, t: float, gap: float) -> Verdict:
-        weights, views = self.weights(y), self._spec.views
+    def _judge(self, norm: Linear | None, radius: float, y: Reals, t: float, gap: float) -> Verdict:
+        weights, views = self._unknowns.weights(y), self._spec.views
         self._judged = weights
         findings = [(view, each) for view in views for each in self._findings(view, weights, t, gap) if len(each.at)]
         worst = [
             max((each.over.max() for _, each in findings if each.moves == moves), default=-1.0)
             for moves in (True, False)
         ]
-        value = t * (1 + worst[0]) if norm is None else np.linalg.norm(norm @ weights)
+        value = t * (1 + worst[0]) if norm is None else self._unknowns.length(norm, y)
         breach = max(worst[1], 2 * (np.linalg.norm(weights) / radius - 1))
         if drives := self._drives:
-            value, breach = drives.value(weights) if self._seeks_eirp else value, max(breach, drives.breach(weights))
+            value, breach = (
+                drives.value(weights) if self._goal == "eirp" else value,
+                max(breach, drives.breach(weights)),
+            )
 
         def cuts() -> Cones | None:
             chosen = [
@@ -245,7 +247,7 @@ class FieldProgramme:
 
     def _audit(self, y: Reals, t: float, gap: float) -> Verdict:
         """Against the moving ceilings, with the search that the figures use."""
-        weights = self._judged = self.weights(y)
+        weights = self._judged = self._unknowns.weights(y)
         patterns, findings = [view.pattern(weights) for view in self._spec.views], []
         self._audited.append((y, patterns[0]))
         for pattern, region in itertools.product(patterns, self._moving):
@@ -260,46 +262,55 @@ class FieldProgramme:
 
         return Verdict(float(t * worst), 0.0, cuts)
 
-    def _minimise(self, norm: Complexes | None, radius: float, first_t: float, progress: Progress) -> Optimum:
-        spec, seeks_margin = self._spec, norm is None and not self._seeks_eirp
+    def _minimise(self, radius: float, first_t: float, progress: Progress) -> Optimum:
+        spec, seeks_margin, unknowns = self._spec, self._goal == "margin", self._unknowns
+        norm = unknowns.radiation() if self._goal == "directivity" else None
+        norm = unknowns.power(spec.problem.model.most_field(spec.beam)) if self._goal == "efficiency" else norm
         if self._has_drives:
-            self._drives = DriveCuts(spec, self._unknowns, radius, self._seeks_eirp)
+            self._drives = DriveCuts(spec, self._unknowns, radius, self._goal == "eirp")
         self._judged = None
-        first, long = self._first_cones(first_t), [] if norm is None else [_norm_cone(*self._unknowns.norm(norm), 1, 0)]
-        least_square = max(float(np.vdot(self._origin, self._origin).real), 1e-6 * radius**2)
+        first, long = self._first_cones(first_t), [] if norm is None else [_norm_cone(norm, 1, 0)]
+        least_square = max(float(np.vdot(self._unknowns.origin, self._unknowns.origin).real), 1e-6 * radius**2)
         thrift = Thrift(spec.trade * seeks_margin, least_square, self._unknowns.count)
         is_convex = self._phases is None and all(anchor.is_peak for anchor in self._anchors)
         is_audited = seeks_margin and is_convex and spec.problem.has_quick_search and spec.problem.near is None
         audit = self._audit if is_audited else None
 
         def within(radius: float, long: list[Cones]) -> Optimum:
+            space = unknowns.space(radius + (self._drives.most if self._drives else 0))
             goal = Goal(partial(self._judge, norm, radius), spec.tolerance, spec.enough * seeks_margin, audit)
-            return minimise(long, first, goal, progress, self._near(), thrift)
+            return minimise(long, first, goal, progress, self._near(), thrift, space)
 
         # The efficiency floor rarely binds where supergain is impossible, and its cone slows every step.
         if not spec.problem.model.may_supergain and spec.problem.design.method.min_efficiency is None and self._anchors:
             with suppress(SolverError):
-                if np.linalg.norm(self.weights((found := within(np.inf, long)).y)) <= radius:
+                if np.linalg.norm(self._unknowns.weights((found := within(np.inf, long)).y)) <= radius:
                     return found
         try:
-            return within(radius, [*long, _norm_cone(*self._unknowns.norm(None), 0, radius)])
+            return within(radius, [*long, _norm_cone(unknowns.power(), 0, radius)])
         except Infeasible:
             raise spec.unreachable() from None
 
-    def solve(self, progress: Progress, norm: Complexes | None = None, first_t: float = 1.0) -> Answer:
-        """Minimise t: the scale of the moving limits or, where `norm` is given, ‖norm·w‖."""
+    def solve(self, progress: Progress, first_t: float = 1.0) -> Answer:
         spec = self._spec
         radius = np.sqrt(spec.most_power(self._anchors[0].direction if self._anchors else spec.beam))
-        least = float(np.linalg.norm(self._origin))
+        least = float(np.linalg.norm(self._unknowns.origin))
         if least > radius * (1 + 1e-9):
             if spec.problem.design.method.min_efficiency is not None:
                 raise spec.unreachable()
             radius = 2 * least
-        if not self._unknowns.count or least > radius * (1 - 1e-9):
-            return Answer(self._origin, np.nan, np.nan)
-        found = self._minimise(norm, radius, first_t, progress)
-        bound = (
-            -float(to_db(found.bound)) if norm is not None or self._seeks_eirp or found.value >= spec.enough else np.inf
-        )
+        if not self._unknowns.freedom or least > radius * (1 - 1e-9):
+            return Answer(self._unknowns.origin, np.nan, np.nan)
+        try:
+            found = self._minimise(radius, first_t, progress)
+        except SolverError:
+            # Written out, the rows can be made orthonormal, which the deepest levels need.
+            if isinstance(self._unknowns, DenseUnknowns) or spec.problem.model.size > MOST_DENSE:
+                raise
+            self._unknowns = DenseUnknowns(*self._given)
+            found = self._minimise(radius, first_t, progress)
+        bound = -float(to_db(found.bound)) if self._goal != "margin" or found.value >= spec.enough else np.inf
         pattern = next((pattern for y, pattern in self._audited if y is found.y), None)
-        return Answer(pattern.weights if pattern else self.weights(found.y), -float(to_db(found.value)), bound, pattern)
+        return Answer(
+            pattern.weights if pattern else self._unknowns.weights(found.y), -float(to_db(found.value)), bound, pattern
+        )

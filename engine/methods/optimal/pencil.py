@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.antenna import Region
-from engine.common import Complexes, InputError, Progress, SolverError, nth_portion, portion
+from engine.common import InputError, Progress, SolverError, nth_portion, portion
 from engine.methods.optimal.anchors import Anchor
 from engine.methods.optimal.field_programme import FieldProgramme
 from engine.methods.optimal.specification import FINE_TOLERANCE, Answer, Specification
@@ -62,16 +62,15 @@ def solve_beam(
     progress: Progress,
     moving: Sequence[Region],
     fixed: Sequence[Region] = (),
-    norm: Complexes | None = None,
-    seeks_eirp: bool = False,
+    goal: str = "margin",
 ) -> Answer:
     """A difference beam's levels are relative to its lobes' tops, whose places are not known: they are followed."""
     if spec.problem.intent.null is None:
-        return FieldProgramme(spec, _anchors(spec), moving, fixed, seeks_eirp=seeks_eirp).solve(progress, norm)
+        return FieldProgramme(spec, _anchors(spec), moving, fixed, goal=goal).solve(progress)
 
     def solved(lobes: list[Anchor], attempt: int) -> Answer:
-        programme = FieldProgramme(spec, [*lobes, Anchor(spec.problem.look, 0, False)], moving, fixed, None, seeks_eirp)
-        return replace(programme.solve(nth_portion(progress, attempt, _LOBE_ROUNDS), norm), bound_db=None)
+        programme = FieldProgramme(spec, [*lobes, Anchor(spec.problem.look, 0, False)], moving, fixed, goal=goal)
+        return replace(programme.solve(nth_portion(progress, attempt, _LOBE_ROUNDS)), bound_db=None)
 
     if not spec.has_uneven_twins:
         return _even_twins(spec, solved)
@@ -82,29 +81,13 @@ def _widest(spec: Specification, progress: Progress) -> Answer:
     return solve_beam(spec, progress, spec.ceilings)
 
 
-def _radiation_factor(spec: Specification) -> Complexes:
-    """The matrix R for which ‖R·w‖² is the radiated power, on the scale where directivity is |F|²/‖R·w‖²."""
-    if (matrix := spec.problem.model.power_matrix()) is None:
-        raise InputError("directivity needs patterns over the whole sphere; aim for efficiency", "method.goal")
-    values, vectors = np.linalg.eigh(matrix)
-    return np.sqrt(np.maximum(values, 0))[:, None] * vectors.conj().T
-
-
-def _efficiency_norm(spec: Specification) -> Complexes:
-    model = spec.problem.model
-    return model.most_field(spec.beam) * np.eye(model.size, dtype=complex)
-
-
 def _for_goal(spec: Specification, goal: str, margin_db: float, progress: Progress) -> Answer:
     """The best for a goal other than the margin, of which so much is kept."""
-    norms = {"directivity": _radiation_factor, "efficiency": _efficiency_norm}
-    held, fine = [each.lowered(margin_db) for each in spec.ceilings], _finely(spec)
-    return solve_beam(fine, progress, (), held, norms[goal](spec) if goal in norms else None, goal == "eirp")
+    return solve_beam(_finely(spec), progress, (), [each.lowered(margin_db) for each in spec.ceilings], goal)
 
 
 def most_efficient(spec: Specification, margin_db: float, progress: Progress) -> Answer:
-    held = [each.lowered(margin_db) for each in spec.ceilings]
-    return solve_beam(spec, progress, (), held, _efficiency_norm(spec))
+    return solve_beam(spec, progress, (), [each.lowered(margin_db) for each in spec.ceilings], "efficiency")
 
 
 def _finely(spec: Specification) -> Specification:

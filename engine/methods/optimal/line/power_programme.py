@@ -105,7 +105,8 @@ class PowerProgramme:
 
     def _floor_cuts(self, at: Samples, t: float) -> Cones:
         rows = self._visible_rows(at.directions)
-        return floor_cones(rows @ self._basis, rows @ self._origin, at.limit**2, t)
+        on_y, offset = (rows @ self._basis).astype(complex), (rows @ self._origin).astype(complex)
+        return floor_cones(lambda on_t: (np.column_stack([on_y, on_t]), offset), at.limit**2, t)
 
     def _circle_ceiling(self, psi: Reals) -> Reals:
         """The lowest moving ceiling on P among the directions that share each ψ; infinite where there is none."""
