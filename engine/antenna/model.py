@@ -190,7 +190,7 @@ class ArrayModel(ABC, Generic[Area, Place, Scalar]):
 
     @property
     def lattice(self) -> Lattice | None:
-        """Where the field is one element's times a sum over an even lattice of free weights."""
+        """Where the field is one element's times a sum over an even lattice."""
         return None
 
     @property

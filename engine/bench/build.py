@@ -15,8 +15,8 @@ from engine.bench.states import Choice, States
 from engine.common import Complexes, Indices, Progress, to_db
 from engine.intent import Problem
 
-MAX_SEARCH_ELEMENTS = 512
-_MAX_SEARCH_SIZE = 300_000
+# The most channels, and the most of those times the lobes in view.
+_SEARCH_LIMITS, _LATTICE_LIMITS = (1024, 1_000_000), (4096, 30_000_000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +39,18 @@ class Bench(Generic[Drawn_co, Figures_co]):
     states: States = field(repr=False)
 
 
+def _limits(problem: Problem) -> tuple[int, int]:
+    views = [problem.model, *problem.held_band()[:1]]
+    return (
+        _LATTICE_LIMITS
+        if all(view.lattice for view in views) and views[0].size <= _LATTICE_LIMITS[0]
+        else _SEARCH_LIMITS
+    )
+
+
 def _can_search(problem: Problem) -> bool:
-    model = problem.model
-    return model.freedom <= MAX_SEARCH_ELEMENTS and model.size * model.fineness <= _MAX_SEARCH_SIZE
+    model, (most, work) = problem.model, _limits(problem)
+    return model.freedom <= most and model.freedom * model.fineness * len(model.parts) <= work
 
 
 def wants_search(problem: Problem) -> bool:
@@ -82,8 +91,8 @@ def build_bench(
     built = rounded_metrics = judge.measure(rounded, problem)
     if search:
         aims = judge.aims(problem, ideal, metrics, False)
-        scorer = Scorer(problem, aims, ideal, rounded, factors)
-        for candidate in search_codes(states, scorer, wanted * scale, factors, choice, search, progress):
+        scorer = Scorer(problem, aims, ideal, factors, states.values(choice))
+        for candidate in search_codes(states, scorer, wanted * scale, choice, search, progress):
             trial = pattern_of(candidate)
             if _keeps(trial, rounded, aims) and _is_better(
                 found := judge.measure(trial, problem), rounded_metrics, problem
@@ -114,8 +123,8 @@ def bench_warnings(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metr
     hardware, margin = problem.design.hardware, bench.metrics.margin_db
     assert hardware is not None
     if hardware.quantise == "search" and not _can_search(problem):
-        yield Notice("codes-rounded", f"The codes are rounded: the search takes up to {MAX_SEARCH_ELEMENTS} elements, "
-                     f"and elements × aperture (in λ, or lobes in view) up to {_MAX_SEARCH_SIZE:,}.")  # fmt: skip
+        words = "the search takes up to {:,} channels here, and channels × aperture (in λ, or lobes in view) up to {:,}"
+        yield Notice("codes-rounded", f"The codes are rounded: {words.format(*_limits(problem))}.")
     # Profiles of earlier releases gave these parts a linear law, and designs saved with them keep it.
     if bench.states.is_linear and re.search("adar1000|cn0566|phaser", hardware.name, re.IGNORECASE):
         words = "This design takes the gain as linear in voltage, and an ADAR1000's is 5 dB from that at code 16."

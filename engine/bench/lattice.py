@@ -38,12 +38,15 @@ class Lattice:
         bins = ((angles + 3 * np.pi) * (_BINS / 2 / np.pi)).astype(int) & (_BINS - 1)
         return gains[:, None], self._phases_round.take(bins, axis=1).swapaxes(0, 1)
 
-    def nearest_choices(self, wanted: Complexes, form: Complexes, order: Indices, width: int) -> Choice:
-        """Up to `width` choices, one a row, with a small eᴴ·form·e, where e is their error from `wanted`."""
+    def nearest_choices(self, wanted: Complexes, form: Complexes, damping: float, order: Indices, width: int) -> Choice:
+        """Up to `width` choices, one a row, whose error e from `wanted` has a small eᴴ·(form + damping)·e."""
         count, backwards = len(order), order[::-1]
-        upper = np.linalg.cholesky(form[np.ix_(backwards, backwards)]).conj().T[::-1, ::-1]
+        upper = form[np.ix_(backwards, backwards)]
+        upper[np.diag_indices(count)] += damping
+        upper = np.linalg.cholesky(upper).T[::-1, ::-1]
         costs_per_error = (np.abs(upper.diagonal() / upper[0, 0]) ** 2).astype("float32")
-        feedback, ordered = (upper / upper.diagonal()[:, None]).astype("complex64"), wanted[order].astype("complex64")
+        feedback, ordered = upper.astype("complex64").conj(), wanted[order].astype("complex64")
+        feedback /= feedback.diagonal().copy()[:, None]
         targets, costs, steps = ordered[:, None], np.zeros(1, "float32"), []
         for step in range(count):
             gains, phases = self._corners(targets[0])

@@ -3,16 +3,18 @@
 No candidate may keep less of an aim than rounding does, and one that falls short of an aim pays for that in margin.
 """
 
-from collections.abc import Sequence, Sized
+from collections.abc import Sequence
 from copy import copy
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import pairwise
+from operator import iadd
 
 import numpy as np
 
 from engine.analysis import DENSER, Aim, DifferenceNull, EqualBeams, Pointing, Purity, Ripple, Sidelobes
-from engine.antenna import Directions, Pattern
-from engine.common import Complexes, Reals, from_db
+from engine.antenna import Directions, Pattern, by_field
+from engine.bench.probes import Probe, Prober, Written, joined
+from engine.common import Complexes, Indices, Reals, from_db
 from engine.intent import Problem
 
 GAIN_LOSS_DB = 0.5
@@ -38,48 +40,65 @@ def _beam_directions(problem: Problem, ideal: Pattern) -> Directions:
     return problem.model.beside(tops, steps)
 
 
-def _slices(groups: Sequence[Sized]) -> list[slice]:
-    return [slice(*pair) for pair in pairwise(np.cumsum([0, *map(len, groups)]).tolist())]
+def _slices(groups: Sequence[Sequence[Probe]]) -> list[slice]:
+    return [slice(*pair) for pair in pairwise(np.cumsum([0, *(sum(map(len, each)) for each in groups)]).tolist())]
+
+
+def _side_by_side(parts: list[Complexes]) -> Complexes:
+    return parts[0] if len(parts) == 1 else np.hstack(parts)
+
+
+def _gram(probes: Sequence[Probe]) -> Complexes:
+    return reduce(iadd, (probe.gram() for probe in probes))
 
 
 class Scorer:
-    """`rows` turn state values into fields; those of a limit are divided by it. A lower score is better."""
+    """Its fields are those of state values; those under a limit are divided by it. A lower score is better."""
 
-    def __init__(self, problem: Problem, aims: list[Aim], ideal: Pattern, rounded: Pattern, factors: Complexes) -> None:
+    def __init__(
+        self, problem: Problem, aims: list[Aim], ideal: Pattern, factors: Complexes, rounded: Complexes
+    ) -> None:
+        """`rounded` are the values that plain rounding gives."""
         model, limits = problem.model, problem.limits
         self.is_fit, self._aims = not (limits.ceilings or limits.floors), aims
-        groups = [
-            *self._limit_rows(problem, ideal.weights),
-            model.along(_beam_directions(problem, ideal), ideal.weights),
-        ]
-        groups += [model.seen(aim.field).along(aim.directions, ideal.weights) for aim in aims]
-        self.ceilings, self._floors, self._beam, *self._parts = _slices(groups)
-        self._rows = np.vstack(groups) / np.sqrt(ideal.top_power)
-        self._by_channel = model.by_channel
-        self.rows = model.by_channel(self._rows * factors).astype("complex64")
-        self._ideal_field = (self._rows @ ideal.weights).astype("complex64")
-        sizes = np.abs(self._rows @ rounded.weights)[None]
+        prober = Prober(model, factors, ideal.weights, ideal.top_power**0.5)
+        groups = [*self._limit_probes(problem, prober), prober.at(model, _beam_directions(problem, ideal))]
+        self._take([*groups, *(prober.at(model.seen(aim.field), aim.directions) for aim in aims)])
+        sizes = np.abs(self.fields(rounded[None])).astype(float)
         self._least_gain = self._peak(sizes)[0] * from_db(-0.9 * GAIN_LOSS_DB)
         self._wanted = [aim.limit - _SPARE * aim.unit for aim in aims]
         figures = self._figures(sizes, self._peak(sizes))
         self._allowed = [max(wanted, float(figure[0])) for wanted, figure in zip(self._wanted, figures, strict=True)]
 
-    def _limit_rows(self, problem: Problem, weights: Complexes) -> tuple[Complexes, Complexes]:
-        model, limits = problem.model, problem.limits
-        zeros = problem.zero_rows()
+    def _take(self, groups: list[list[Probe]]) -> None:
+        """Of the ceilings, the floors, the beam and each aim."""
+        self._groups, self._probes = groups, joined([probe for group in groups for probe in group])
+        self.ceilings, self._floors, self._beam, *self._parts = _slices(groups)
+        self._ideal_field = np.concatenate([probe.ideal for probe in self._probes]).astype("complex64")
+
+    def _limit_probes(self, problem: Problem, prober: Prober) -> tuple[list[Probe], list[Probe]]:
+        model, limits, zeros = problem.model, problem.limits, problem.zero_rows()
         if self.is_fit:
+            probes = [probe for part in model.parts for probe in prober.at(part, problem.fit_grid)]
             # A point null counts for ten times as much as the whole pattern.
-            rows = np.vstack(list(model.manifolds(problem.fit_grid)))
-            return np.vstack([rows, zeros * np.sqrt(10 * len(rows))]), rows[:0]
-        band = problem.held_band(weights)
+            return joined([*probes, prober.of_rows(zeros * np.sqrt(10 * sum(map(len, probes))))]), []
+        band, upper = problem.held_band(prober.weights), []
         views = [model, *band[:: max(len(band) // 4, 1)], *band[-1:]]
+        for field, regions in by_field(limits.ceilings).items():
+            at = model.samples(regions, DENSER, 4)
+            upper += [probe for view in views for probe in prober.at(view.seen(field), at.directions, at.limit, True)]
         null_level = from_db(min([_POINT_NULL_DB, *(region.ends_db[0] for region in limits.ceilings)]))
-        upper, floors = (
-            model.rows_under(limits.ceilings, DENSER, 4, [weights], views),
-            model.samples(limits.floors, DENSER, 4),
-        )
-        lower = [view.along(floors.directions, weights) / floors.limit[:, None] for view in views]
-        return np.vstack([upper, zeros / null_level]), np.vstack(lower)
+        floors = model.samples(limits.floors, DENSER, 4)
+        lower = [probe for view in views for probe in prober.at(view, floors.directions, floors.limit)]
+        return joined([*upper, prober.of_rows(zeros / null_level)]), joined(lower)
+
+    def fields(self, values: Complexes) -> Complexes:
+        """A row for each row of state values."""
+        return _side_by_side([probe.fields(values) for probe in self._probes])
+
+    def columns(self, channels: Indices) -> Complexes:
+        """A row for each channel: the fields of a change of 1 in its value."""
+        return _side_by_side([probe.columns(channels) for probe in self._probes])
 
     def _peak(self, sizes: Reals) -> Reals:
         return np.maximum(sizes[:, self._beam].max(axis=1), 1e-20)
@@ -98,16 +117,16 @@ class Scorer:
 
     def rough(self, values: Complexes) -> Reals:
         """The score from a part of the rows, by which most candidates can be passed over."""
-        return self._thinned(values @ self._thinned.rows.T)
+        return self._thinned(self._thinned.fields(values))
 
     @cached_property
     def _thinned(self) -> "Scorer":
-        """Every few rows of the ceilings and the sidelobes, which are most of them; all the others."""
-        parts, thinned = [self.ceilings, self._floors, self._beam, *self._parts], copy(self)
+        """Every few samples of the ceilings and the sidelobes, which are most of them; all the others."""
         strides = [_STRIDE, 1, 1, *(_STRIDE if isinstance(aim, Sidelobes | Purity) else 1 for aim in self._aims)]
-        kept = [np.arange(part.start, part.stop, stride) for part, stride in zip(parts, strides, strict=True)]
-        thinned.ceilings, thinned._floors, thinned._beam, *thinned._parts = _slices(kept)
-        thinned.rows, thinned._ideal_field = self.rows[np.concatenate(kept)], self._ideal_field[np.concatenate(kept)]
+        thinned = copy(self)
+        thinned._take(
+            [[probe[::stride] for probe in group] for group, stride in zip(self._groups, strides, strict=True)]
+        )
         return thinned
 
     def __call__(self, fields: Complexes) -> Reals:
@@ -127,34 +146,34 @@ class Scorer:
             breach += np.maximum(figure - allowed, 0) / aim.unit
         return (score + 1e-9) * (1 + _SHORTFALL_COST * shortfall) * (1 + _BREACH_COST * breach + 0.5 * (breach > 0))
 
-    def _aim_rows(self, aim: Aim, part: slice, wanted: float) -> tuple[Complexes, float]:
-        """Rows whose errors change an aim's figure, each over the error that it has room for; and their share."""
-        rows, ideal = self._rows[part], self._ideal_field[part, None] + 1e-12
+    def _aim_form(self, aim: Aim, probes: list[Probe], wanted: float) -> tuple[Complexes, float]:
+        """Of the errors that change an aim's figure, each over the error that it has room for; and their share."""
+        first = probes[0]
+        if not isinstance(first, Written) or not isinstance(aim, Pointing | DifferenceNull | EqualBeams | Ripple):
+            return _gram(probes) / (from_db(wanted) ** 2 * len(aim.directions)), 0.0
+        relative, count = first.rows / (first.ideal[:, None] + 1e-12), len(first)
         if isinstance(aim, Pointing):
-            return np.subtract(*(rows / ideal))[None] * 8.686 / (wanted * aim.tilt_db_per_deg), _TILT_SHARE
-        if isinstance(aim, DifferenceNull):
-            return rows / from_db(wanted), _AIM_SHARE
-        if isinstance(aim, EqualBeams | Ripple):
-            relative = rows / ideal
-            return (relative - relative.mean(axis=0)) * 2 * 8.686 / wanted / np.sqrt(len(rows)), _AIM_SHARE * len(
-                rows
-            ) ** 0.7
-        return rows / from_db(wanted) / np.sqrt(len(rows)), 0.0
+            rows, share = np.subtract(*relative)[None] * 8.686 / (wanted * aim.tilt_db_per_deg), _TILT_SHARE
+        elif isinstance(aim, DifferenceNull):
+            rows, share = first.rows / from_db(wanted), _AIM_SHARE
+        else:
+            rows, share = (relative - relative.mean(axis=0)) * 2 * 8.686 / wanted / count**0.5, _AIM_SHARE * count**0.7
+        return rows.conj().T @ rows, share
 
-    def error_form(self, factors: Complexes) -> Complexes:
+    def error_form(self) -> Complexes:
         """The matrix H for which eᴴ·H·e weighs an error e in the state values by the room that each limit leaves."""
-        sizes, rows = np.abs(self._ideal_field), [self._rows[self.ceilings]]
-        count = len(sizes)
+        (ceilings, floors, beam, *aimed), sizes = self._groups, np.abs(self._ideal_field)
+        form = _gram(ceilings)
         if self.is_fit:
             # Rounding leaves errors of about a hundredth of the peak, and an aim counts beside those.
             used = 0.01
         else:
             # Where the ideal pattern runs along a limit near the beam, it is the margin alone that errors can use.
             used = max(sizes[self.ceilings].max(initial=0), 1 / max(sizes[self._floors].min(initial=np.inf), 1e-3))
-            rows += [used * self._rows[self._floors], used * self._rows[self._beam]]
-        for aim, part, wanted in zip(self._aims, self._parts, self._wanted, strict=True):
-            own, share = self._aim_rows(aim, part, wanted)
+            form += used**2 * _gram([*floors, *beam])
+        for aim, probes, wanted in zip(self._aims, aimed, self._wanted, strict=True):
+            own, share = self._aim_form(aim, probes, wanted)
             least = used if self.is_fit or isinstance(aim, Pointing) else max(used, _LEAST_USE)
-            rows.append(own * least * np.sqrt(share * count or len(aim.directions) * (not self.is_fit)))
-        stacked = self._by_channel(np.vstack(rows) * factors)
-        return stacked.conj().T @ stacked
+            own *= least**2 * (share * len(sizes) or len(aim.directions) * (not self.is_fit))
+            form += own
+        return form

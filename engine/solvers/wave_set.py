@@ -40,7 +40,7 @@ class WaveSet(WorkingSet):
     def __init__(
         self, space: WaveSpace, long: Sequence[Cones], short: Cones, near: Reals | None, thrift: Thrift
     ) -> None:
-        self._space, self._sum, self._size = space, WaveSum(space.lattice), space.normals.shape[1] + 1
+        self._space, self._sum, self._size = space, WaveSum(space.lattice, np.empty((0, 2))), space.normals.shape[1] + 1
         self._normals = np.pad(space.normals, ((0, 0), (0, 1)))
         self._matrix, self._rows = (
             np.zeros((self._size, self._size)),

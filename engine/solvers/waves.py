@@ -76,9 +76,17 @@ class WaveLattice:
         return len(self.cells) * (1 + (self.parts.twins is None))
 
     @cached_property
-    def _places(self) -> Indices:
-        """In a table of lags."""
+    def places(self) -> Reals:
+        """From the centre."""
+        return self.cells - (np.array(self.shape) - 1) / 2
+
+    @cached_property
+    def _in_lags(self) -> Indices:
         return self.cells @ [2 * self.shape[1] - 1, 1]
+
+    def hermitian(self, lags: Complexes) -> Complexes:
+        """The H for which wᴴ·H·w = Σ a·|F|², from the `lags` of a."""
+        return lags.ravel().take(lags.size // 2 + self._in_lags - self._in_lags[:, None])
 
     def table(self, parts: Reals) -> Complexes:
         """The weights, folded. That of twins is real."""
@@ -96,14 +104,14 @@ class WaveLattice:
         """Of Σ a·|F|² + Re Σ b·F², from the `lags` of a and b: some rows, as far as the diagonal."""
         count, centre = len(self.cells), plain.size // 2
         is_second = rows.start >= count
-        own = self._places[rows.start - count * is_second : rows.stop - count * is_second, None]
+        own = self._in_lags[rows.start - count * is_second : rows.stop - count * is_second, None]
         if self.parts.twins is not None:
             tables = [(plain.real, plain.imag)]
         else:
             tables = [(-plain.imag, -twisted.imag), (plain.real, -twisted.real)] if is_second else []
             tables = tables or [(plain.real, twisted.real)]
         for at, (by_difference, by_sum) in enumerate(tables):
-            others = self._places[: rows.stop - at * count]
+            others = self._in_lags[: rows.stop - at * count]
             np.add(
                 by_difference.ravel().take(own + centre - others),
                 by_sum.ravel().take(own + others),
@@ -117,37 +125,44 @@ class WaveLattice:
             yield from (slice(first + at, first + min(at + height, count)) for at in range(0, count, height))
 
 
+class _Piece:
+    def __init__(self, turns: Reals, shape: tuple[int, int], first: int) -> None:
+        self._turns, self._shape, self.samples = turns, shape, slice(first, first + len(turns))
+        self.at_cells = list(map(_cas, turns.T, shape))
+
+    @cached_property
+    def at_lags(self) -> list[Reals]:
+        return [_cas(turns, 2 * count - 1) for turns, count in zip(self._turns.T, self._shape, strict=True)]
+
+
 class WaveSum:
     """The samples of a lattice's sum F, to which more can be added."""
 
-    def __init__(self, lattice: WaveLattice) -> None:
-        self._lattice, self.count = lattice, 0
-        self._pieces: list[tuple[slice, list[Reals], list[Reals]]] = []
+    def __init__(self, lattice: WaveLattice, turns: Reals) -> None:
+        self._lattice, self._pieces, self.count = lattice, list[_Piece](), 0
+        self.extend(turns)
 
     def extend(self, turns: Reals) -> None:
         """By samples with these turns of phase from one row, and from one column, to the next."""
         for start in range(0, len(turns), _PIECE):
-            piece, shape = turns[start : start + _PIECE].T, self._lattice.shape
-            at_cells = [_cas(each, count) for each, count in zip(piece, shape, strict=True)]
-            at_lags = [_cas(each, 2 * count - 1) for each, count in zip(piece, shape, strict=True)]
-            self._pieces.append((slice(self.count, self.count + piece.shape[1]), at_cells, at_lags))
-            self.count += piece.shape[1]
+            self._pieces.append(_Piece(turns[start : start + _PIECE], self._lattice.shape, self.count + start))
+        self.count += len(turns)
 
     def values(self, parts: Reals) -> Complexes:
         lattice, table, found = self._lattice, self._lattice.table(parts), np.zeros((self.count, 2))
         for at, each in enumerate((table.real,) if lattice.parts.twins is not None else (table.real, table.imag)):
             each = each.copy()
-            for piece, (rows, columns), _ in self._pieces:
-                found[piece, at] = np.einsum("ij,ij->i", rows @ each, columns)
+            for piece in self._pieces:
+                found[piece.samples, at] = np.einsum("ij,ij->i", piece.at_cells[0] @ each, piece.at_cells[1])
         return found.view(complex).ravel()
 
     def _summed(self, factors: Complexes, at_lags: bool) -> Complexes:
         shape = np.array(self._lattice.shape)
         sums = np.zeros((2, *(2 * shape - 1 if at_lags else shape)))
         for total, each in zip(sums, (factors.real, factors.imag), strict=True):
-            for piece, *tables in self._pieces if each.any() else ():
-                rows, columns = tables[at_lags]
-                total += (rows * each[piece, None]).T @ columns
+            for piece in self._pieces if each.any() else ():
+                rows, columns = piece.at_lags if at_lags else piece.at_cells
+                total += (rows * each[piece.samples, None]).T @ columns
         return _folded(sums[0] + 1j * sums[1])
 
     def gradient(self, factors: Complexes) -> Reals:

@@ -226,7 +226,7 @@ class SkyModel(ArrayModel[Patch, Vector, SkyElement]):
     @cached_property
     def lattice(self) -> Lattice | None:
         is_alike = self.is_planar and not (self.is_embedded or self.is_by_kind) and self.ports_per_element == 1
-        if not is_alike or any(each is not None for each in (self.coupling, self.groups, self.feed, self.delays)):
+        if not is_alike or self.coupling is not None or self.delays is not None:
             return None
         if (steps := self.stacks.steps()) is None:
             return None

@@ -113,7 +113,9 @@ def _cost_of_margin(found: Attempt, progress: Progress) -> tuple[Notice, ...]:
     if _efficiency(found) > 10 ** (-_COSTLY_DB / 10) or (margin_db := spec.margin_db(found.answer.weights)) < _AMPLE_DB:
         return ()
     with suppress(InputError, SolverError):
-        cost_db = 10 * np.log10(_efficiency(leanest(replace(spec, tolerance=_COST_TOLERANCE), 0.0, progress)) / _efficiency(found))
+        cost_db = 10 * np.log10(
+            _efficiency(leanest(replace(spec, tolerance=_COST_TOLERANCE), 0.0, progress)) / _efficiency(found)
+        )
         words = f"The margin of {margin_db:.1f} dB costs {cost_db:.1f} dB of gain. Aim for efficiency to just meet"
         return (Notice("costly-margin", f"{words} the limits, or set a least taper efficiency."),) * int(
             cost_db > _COSTLY_DB

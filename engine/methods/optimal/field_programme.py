@@ -103,7 +103,9 @@ class FieldProgramme:
         model, self._has_drives = spec.problem.model, goal == "eirp" or spec.references is not None
         may_be_real = phases is None and (not self._has_drives or _has_twin_drives(spec))
         self._given = spec, anchors, may_be_real, self._has_drives
-        is_lattice = model.freedom >= _LEAST_LATTICE and all(view.lattice for view in spec.views)
+        is_lattice = (
+            model.freedom >= _LEAST_LATTICE and model.groups is None and all(view.lattice for view in spec.views)
+        )
         self._unknowns: Unknowns = (LatticeUnknowns if is_lattice else DenseUnknowns)(*self._given)
         self._floors = spec.problem.limits.floors if phases is not None else ()
         self._headroom = (
