@@ -23,6 +23,14 @@ _GAIN_OF_3GPP_DBI = 8.0
 Unit = Literal["wavelength", "m", "mm", "in"]
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def _given(count: int, noun: str) -> str:
+    return f"{_counted(count, noun)} {'is' if count == 1 else 'are'} given"
+
+
 class Segment(Section):
     gaps: Count
     spacing: Annotated[Positive, Field(le=1e15)]
@@ -211,11 +219,11 @@ class Array(Section):
             raise InputError(f"element {np.argmax(np.bincount(members))} is listed twice", "subarrays")
         if self.subarray_feed and len(self.subarray_feed) != (most := int(np.bincount(self.groups()).max())):
             words = f"the largest subarray has {most} elements" if most > 1 else "the array has no subarrays"
-            raise InputError(f"{len(self.subarray_feed)} are given, and {words}", "subarray_feed")
+            raise InputError(f"{_given(len(self.subarray_feed), 'share')}, and {words}", "subarray_feed")
 
     def _check_polarisation(self) -> None:
         if isinstance(self.roll_deg, tuple) and len(self.roll_deg) != self.size:
-            raise InputError(f"{len(self.roll_deg)} angles are given for {self.size} elements", "roll_deg")
+            raise InputError(f"{_given(len(self.roll_deg), 'angle')} for {_counted(self.size, 'element')}", "roll_deg")
         if self.port_count > (most := MAX_ELEMENTS if self.is_line else MAX_POINTS):
             raise InputError(f"{self.port_count:,} ports are over the limit of {most:,}", "element_polarisation")
         key = "roll_deg" if self.rolls_deg().any() else "element_polarisation" if self.element_polarisation else ""
@@ -247,8 +255,8 @@ class Array(Section):
             raise InputError(
                 "give exactly one of: count and spacing, segments, positions, grid, rings, cylinder or points"
             )
-        if self.normals and len(self.normals) != len(self.points or ()):
-            raise InputError(f"{len(self.normals)} are given for {len(self.points or ())} points", "normals")
+        if self.normals and len(self.normals) != (count := len(self.points or ())):
+            raise InputError(f"{_given(len(self.normals), 'normal')} for {_counted(count, 'point')}", "normals")
         if self.axis and not self.is_line:
             raise InputError("is a line array's key; this array has its own x, y and z", "axis")
         if uniform and None in (self.count, self.spacing):
