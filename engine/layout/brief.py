@@ -3,8 +3,10 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.analysis import problem_of
 from engine.antenna import ArrayModel
@@ -52,6 +54,19 @@ class Brief:
         return self.design.method.name == "optimal"
 
     @cached_property
+    def live(self) -> Indices:
+        """By element, as everything that a search moves or switches is. The model counts ports."""
+        return self.design.array.live()
+
+    @property
+    def size(self) -> int:
+        return len(self.live)
+
+    def by_element(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Along the last axis, the sum over each element's ports."""
+        return values.reshape(*values.shape[:-1], self.size, self.model.ports_per_element).sum(axis=-1)
+
+    @cached_property
     def places(self) -> Reals:
         """In wavelengths, with a column for each axis along which the elements lie."""
         array = self.design.array
@@ -92,7 +107,7 @@ class Brief:
 
     @cached_property
     def looks(self) -> list[Design]:
-        shares_rows = not (self.is_free or self.why_fixed or self.keys.vary == "subarrays")
+        shares_rows = not (self.is_free or self.keeps_its_elements or self.keys.vary == "subarrays")
         return [self._every_look[at] for at in self.look_numbers(_MOST_LOOKS if shares_rows else FEW_LOOKS)]
 
     @cached_property
@@ -124,6 +139,12 @@ class Brief:
             )
         return None
 
+    @property
+    def keeps_its_elements(self) -> bool:
+        """Whether each has a place or a roll of its own, so that no new element can stand in for it."""
+        has_own_rolls = self.keys.vary != "positions" and np.ptp(self.design.array.rolls_deg()) > 0
+        return bool(self.why_fixed or has_own_rolls)
+
     def _check_aim(self) -> None:
         design, method = self.design, self.design.method
         if design.target.dbi_key:
@@ -148,20 +169,13 @@ class Brief:
         array, vary = self.design.array, self.keys.vary
         if max(self.keys.locked, default=0) > array.size:
             raise InputError(f"element {max(self.keys.locked)} is not among the {array.size} elements", "layout.locked")
-        if array.ports_per_element > 1:
-            raise InputError(
-                "a layout is chosen for one port an element; choose it for x or y, and then go back to dual",
-                "array.element_polarisation",
-            )
-        if array.subarray_feed:
-            raise InputError("it belongs to the present subarrays; remove it first", "array.subarray_feed")
         if array.has_subarrays and vary != "subarrays":
             raise InputError(
                 "each element needs its own channel for this search; remove the subarrays", "array.subarrays"
             )
         if array.size < 2:
             raise InputError("one element leaves nothing to choose; start from two or more", "layout.vary")
-        is_recounted = (vary == "count" and not self.why_fixed) or (
+        is_recounted = (vary == "count" and not self.keeps_its_elements) or (
             vary == "subarrays" and self.keys.channels != array.channel_count
         )
         if is_recounted and self.design.get("hardware.calibration"):

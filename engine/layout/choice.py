@@ -72,20 +72,28 @@ def _remarks(brief: Brief, chosen: Design) -> tuple[str, ...]:
     return tuple(words for words, applies in remarks.items() if applies)
 
 
-def _needed(brief: Brief, key: str, most: int, what: str) -> int:
+def _needed(brief: Brief, key: str, most: int, what: str, noun: str = "elements") -> int:
     if (count := getattr(brief.keys, key)) is None:
         raise InputError(f"is missing: say how many {what}", f"layout.{key}")
     if count > most:
         raise InputError(
-            f"{count} is more than the {most} elements" + " that are switched on" * (most < brief.model.size),
+            f"{count} is more than the {most} {noun}" + " that are switched on" * (most < brief.size),
             f"layout.{key}",
         )
     return int(count)
 
 
+def _subarray_count(brief: Brief) -> int:
+    ports = brief.model.ports_per_element
+    channels = _needed(brief, "channels", brief.model.size, "channels there are", "ports" if ports > 1 else "elements")
+    if channels % ports:
+        raise InputError("a subarray of dual elements takes two, so give an even number", "layout.channels")
+    return channels // ports
+
+
 def _keeps_the_rules(brief: Brief) -> bool:
     """Whether the present positions are themselves an answer."""
-    room = room_for(brief, brief.model.size)
+    room = room_for(brief, brief.size)
     is_symmetric = not brief.keys.symmetric or (brief.twins >= 0).all()
     return bool(is_symmetric and room.crowding(brief.places)[0].max(initial=0) < 1e-9)
 
@@ -93,7 +101,7 @@ def _keeps_the_rules(brief: Brief) -> bool:
 def _search(
     brief: Brief, budget: Budget, judge: MarginJudge, improved: Improved, progress: Progress
 ) -> tuple[tuple[float, Design] | None, dict[int, float]]:
-    vary, model = brief.keys.vary, brief.model
+    vary = brief.keys.vary
     if vary == "count":
         fewest = Fewest(brief, budget, judge, improved)
         with suppress(Spent):
@@ -107,12 +115,14 @@ def _search(
     if vary == "subarrays" and not brief.design.array.is_line:
         raise InputError("subarrays are chosen for a line only", "layout.vary")
     count = {
-        "positions": lambda: model.size,
-        "thinning": lambda: _needed(brief, "keep", int(model.live.sum()), "elements are to stay on"),
-        "subarrays": lambda: _needed(brief, "channels", model.size, "channels there are"),
+        "positions": lambda: brief.size,
+        "thinning": lambda: _needed(brief, "keep", int(brief.live.sum()), "elements are to stay on"),
+        "subarrays": lambda: _subarray_count(brief),
     }[vary]()
     # Estimates with free weights are rough, so more of them are checked.
-    shortlist = Shortlist(brief, 6 if brief.is_free and model.size <= 128 and vary != "positions" else 3, improved)
+    shortlist = Shortlist(
+        brief, 6 if brief.is_free and brief.model.size <= 128 and vary != "positions" else 3, improved
+    )
     present = [brief.design] * (vary == "positions" and _keeps_the_rules(brief))
     with suppress(Spent):
         getattr(Searches(brief), vary)(count, budget, shortlist)

@@ -61,11 +61,7 @@ class Descent:
     def __init__(self, brief: Brief, room: Room, budget: Budget, spectra: dict[float, Spectrum]) -> None:
         """`spectra` are kept for the descents of one search."""
         self._brief, self._room, self._budget, self._spectra = brief, room, budget, spectra
-        self.live = (
-            brief.model.live
-            if room.count == brief.model.size and brief.keys.vary == "positions"
-            else np.ones(room.count, bool)
-        )
+        self.live = brief.live if brief.keys.vary == "positions" else np.ones(room.count, bool)
         problem = brief.problems[0]
         spread = len(problem.beams) + sum(map(brief.model.lobes_in, problem.own_limits.floors))
         self._efficiency = brief.design.method.min_efficiency or _DEFAULT_EFFICIENCY / spread

@@ -29,15 +29,15 @@ class Fewest:
         self._brief, self._budget, self._improved, self._searches = brief, budget, improved, Searches(brief)
         self.found: dict[int, tuple[float, Design]] = {}
         self._retried: set[int] = set()
-        self._is_thinned, self._tries = brief.why_fixed is not None, 0
+        self._is_thinned, self._tries = brief.keeps_its_elements, 0
         self._step = (
-            2 if self._is_thinned and brief.keys.symmetric and (brief.twins != np.arange(brief.model.size)).all() else 1
+            2 if self._is_thinned and brief.keys.symmetric and (brief.twins != np.arange(brief.size)).all() else 1
         )
         self._least = max(
             2, len(np.union1d(brief.locked, brief.twins[brief.locked]) if brief.keys.symmetric else brief.locked)
         )
         if self._is_thinned:
-            self._most = int(brief.model.live.sum())
+            self._most = int(brief.live.sum())
         else:
             self._most = min(room_for(brief, self._least).most, MOST_MOVED)
 
@@ -69,7 +69,7 @@ class Fewest:
         return self.found[count][0]
 
     def run(self) -> None:
-        step, present = self._step, int(self._brief.model.live.sum())
+        step, present = self._step, int(self._brief.live.sum())
         wishes = present, *(share * self._most for share in _LADDER)
         firsts = dict.fromkeys(min(max(round(wish / step) * step, self._least), self._most) for wish in wishes)
         if (high := next((count for count in firsts if self._margin(count) >= -_HOPEFUL_DB), None)) is None:

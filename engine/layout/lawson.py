@@ -72,6 +72,7 @@ def fits_of(brief: Brief, budget: Budget) -> list[Fit]:
     fits = []
     for look, lobes in zip(brief.looks, lobe_rows(brief, brief.problems, 1.6), strict=True):
         budget.spend(0)
-        whole = look.edited({"array.subarrays": None, "array.subarray_size": None})
-        fits.append(Fit.of(lobes, ideal_result(whole, replace(brief.model, groups=None), budget.tick).weights))
+        whole = look.edited({"array.subarrays": None, "array.subarray_size": None, "array.subarray_feed": None})
+        model = replace(brief.model, groups=None, feed=None)
+        fits.append(Fit.of(lobes, ideal_result(whole, model, budget.tick).weights))
     return fits

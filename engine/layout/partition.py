@@ -1,7 +1,8 @@
-"""The best division of a line into runs of neighbours that share a channel.
+"""The best division of a line into runs of neighbours that share a channel, or one for each polarisation.
 
 A small line's divisions are all tried. Otherwise the search starts from the one that best matches the elements' own
-weights, which dynamic programming finds, and anneals its boundaries.
+weights, which dynamic programming finds, and anneals its boundaries. A fixed feed starts afresh in each run, and no
+run is longer than it.
 """
 
 import itertools
@@ -12,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.antenna import ArrayModel
 from engine.common import Complexes, InputError, to_db
 from engine.layout.brief import Brief
 from engine.layout.budget import Budget
@@ -22,44 +24,53 @@ _ALL_TRIED, _ROUNDS, _PATIENCE = 600, 14, 700
 Edges = tuple[int, ...]
 
 
-def _matching(references: Complexes, channels: int) -> Edges:
-    """The inner boundaries that leave the weights, a row for each look, closest to their runs' means."""
+def _matching(references: Complexes, runs: int, longest: int) -> Edges:
+    """The inner boundaries that leave the weights, a row for each look and port, closest to their runs' means."""
     count = references.shape[1]
     sums, lengths = (
         np.pad(references.cumsum(axis=1), ((0, 0), (1, 0))),
         np.arange(count + 1) - np.arange(count + 1)[:, None],
     )
     gains = np.where(
-        lengths > 0, sum(np.abs(each - each[:, None]) ** 2 for each in sums) / np.maximum(lengths, 1), -np.inf
+        (lengths > 0) & (lengths <= longest),
+        sum(np.abs(each - each[:, None]) ** 2 for each in sums) / np.maximum(lengths, 1),
+        -np.inf,
     )
     best, steps = gains[0], []
-    for _ in range(channels - 1):
+    for _ in range(runs - 1):
         steps.append((best[:, None] + gains).argmax(axis=0))
         best = (best[:, None] + gains).max(axis=0)
     return tuple(itertools.accumulate(reversed(steps), lambda edge, step: int(step[edge]), initial=count))[:0:-1]
 
 
-def _merged(rows: Complexes, edges: Edges) -> Complexes:
-    return np.add.reduceat(rows, (0, *edges), axis=-1)
-
-
 class Partition:
     def __init__(self, brief: Brief, budget: Budget) -> None:
-        self._brief, self._budget, self._live, self._known = brief, budget, brief.model.live, dict[Edges, float]()
+        self._brief, self._budget, self._known = brief, budget, dict[Edges, float]()
+        self._feed = np.array(
+            [size * np.exp(1j * np.radians(phase)) for size, phase in brief.design.array.subarray_feed], "complex64"
+        )
+        self._longest = len(self._feed) or brief.size
         self._lobes = [] if brief.is_free else list(lobe_rows(brief, brief.problems, 4))
         self._fits = fits_of(brief, budget) if brief.is_free else []
         self._references = np.array([problem.classical_weights() for problem in brief.problems])
         if brief.is_free:
             self._references = np.array(
-                [np.linalg.solve(*fit.equations(fit.even, np.ones(len(self._live)))) for fit in self._fits]
+                [np.linalg.solve(*fit.equations(fit.even, np.ones(brief.model.size))) for fit in self._fits]
             )
-        self._references = self._references * self._live
+        self._references = self._references * brief.model.live
 
-    def _free_margins(self, edges: Edges) -> Iterator[float]:
-        sizes = _merged(self._live.astype(float), edges)
+    def _divided(self, edges: Edges) -> ArrayModel:
+        model = self._brief.model
+        element, port = np.divmod(np.arange(model.size), model.ports_per_element)
+        run = np.searchsorted(edges, element, "right")
+        feed = self._feed[element - np.array((0, *edges))[run]] if len(self._feed) else None
+        return replace(model, groups=run * model.ports_per_element + port, feed=feed)
+
+    def _free_margins(self, model: ArrayModel) -> Iterator[float]:
+        sizes = model.by_channel(model.live * model.feed_sizes**2)
         for whole in self._fits:
             fit = replace(
-                whole, rows=_merged(whole.rows * self._live, edges), pins=_merged(whole.pins * self._live, edges)
+                whole, rows=model.by_channel(whole.rows * model.fed), pins=model.by_channel(whole.pins * model.fed)
             )
             self._budget.spend(0.01 * whole.rows.size + _ROUNDS * (130 + 0.0005 * fit.rows.size * (20 + len(sizes))))
             shares = fit.even
@@ -67,12 +78,10 @@ class Partition:
                 shares, margin = fit.reweighted(shares, np.linalg.solve(*fit.equations(shares, sizes)))
             yield margin
 
-    def _tapered_margins(self, edges: Edges) -> Iterator[float]:
-        lengths = np.diff((0, *edges, len(self._live)))
+    def _tapered_margins(self, model: ArrayModel) -> Iterator[float]:
         for lobes, reference in zip(self._lobes, self._references, strict=True):
             self._budget.spend(150 + 0.002 * lobes.ceilings.size)
-            sizes = _merged(np.abs(reference), edges) / np.maximum(_merged(self._live.astype(float), edges), 1)
-            weights = (sizes * np.exp(1j * np.angle(_merged(reference, edges)))).repeat(lengths) * self._live
+            weights = model.spread(model.shared(reference))
             yield float(
                 to_db(np.abs(lobes.beams @ weights).max())
                 - to_db(np.abs(lobes.ceilings @ weights.astype("complex64")).max(initial=0))
@@ -80,36 +89,47 @@ class Partition:
 
     def _margin(self, edges: Edges, offer: Callable[[Edges, float], object]) -> float:
         self._budget.spend(30)
+        if np.diff((0, *edges, self._brief.size)).max() > self._longest:
+            return -np.inf
         if edges not in self._known:
-            self._known[edges] = min((self._free_margins if self._brief.is_free else self._tapered_margins)(edges))
+            margins = self._free_margins if self._brief.is_free else self._tapered_margins
+            self._known[edges] = min(margins(self._divided(edges)))
             offer(edges, self._known[edges])
         return self._known[edges]
 
-    def run(self, channels: int, offer: Callable[[Edges, float], object]) -> None:
-        count, is_mirrored = len(self._live), self._brief.keys.symmetric
-        if is_mirrored and count % 2 > channels % 2:
+    def _check(self, runs: int) -> None:
+        count, keys = self._brief.size, self._brief.keys
+        if keys.symmetric and count % 2 > runs % 2:
             raise InputError(
-                f"{count} elements cannot be divided symmetrically among {channels} channels", "layout.channels"
+                f"{count} elements cannot be divided symmetrically among {keys.channels} channels", "layout.channels"
             )
+        if runs * self._longest < count:
+            words = (
+                f"the fixed feed serves {self._longest} elements, so {keys.channels} channels cannot reach all {count}"
+            )
+            raise InputError(f"{words}; give more, or remove the feed", "layout.channels")
+
+    def run(self, runs: int, offer: Callable[[Edges, float], object]) -> None:
+        self._check(runs)
+        count, is_mirrored = self._brief.size, self._brief.keys.symmetric
         random, places = (
             np.random.default_rng(self._brief.keys.seed),
             np.arange(1, (count + 1) // 2 if is_mirrored else count),
         )
-        size = (channels - 1) // 2 if is_mirrored else channels - 1
+        size = (runs - 1) // 2 if is_mirrored else runs - 1
 
         def margin(chosen: Iterable[Any]) -> float:
             edges = {int(edge) for edge in chosen}
             edges |= (
-                {count - edge for edge in edges} | ({count // 2} if channels % 2 == 0 else set())
-                if is_mirrored
-                else set()
+                {count - edge for edge in edges} | ({count // 2} if runs % 2 == 0 else set()) if is_mirrored else set()
             )
             return self._margin(tuple(sorted(edges)), offer)
 
         if math.comb(len(places), size) <= _ALL_TRIED:
             max(map(margin, itertools.combinations(places, size)))
             return
-        starts = [_matching(self._references, channels)[:size], np.rint(np.arange(1, size + 1) * count / channels)]
+        by_element = np.vstack([each.reshape(count, -1).T for each in self._references])
+        starts = [_matching(by_element, runs, self._longest)[:size], np.rint(np.arange(1, size + 1) * count / runs)]
         present = max(
             (np.array(each, int) for each in starts if set(each) <= set(places) and len(set(each)) == size),
             key=margin,

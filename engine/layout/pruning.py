@@ -2,6 +2,7 @@
 
 With Lawson's λ held, the fit is least squares, and what dropping or adding one element does to it has a closed form
 (Hassibi and Stork's "optimal brain surgeon", 1993). The least useful go first; then swaps mend what greed got wrong.
+An element's two ports hardly overlap, so it is worth their sum.
 """
 
 from collections.abc import Callable
@@ -24,6 +25,7 @@ class FreeThinning:
 
     def _round(self, live: Indices, budget: Budget) -> tuple[float, Reals]:
         """One of Lawson's at each look. The margin; and what each element saves or, if it is off, would save."""
+        live = self._brief.design.array.by_port(live)
         on, margins, worth = np.flatnonzero(live), [], []
         for index, fit in enumerate(self._fits):
             budget.spend(300 + 0.00016 * (len(fit.rows) + 4 * len(live)) * len(live) ** 2 + 0.01 * fit.rows.size)
@@ -37,7 +39,7 @@ class FreeThinning:
             margins.append(margin)
             worth.append(savings * 10 ** (margin / 10))
         emphasis = 10 ** ((min(margins) - np.array(margins)) / 3)
-        return min(margins), emphasis @ worth
+        return min(margins), self._brief.by_element(emphasis @ worth)
 
     def run(self, keep: int, budget: Budget, offer: Callable[[Indices, float], object]) -> None:
         switches, random = Switches.of(self._brief, keep), np.random.default_rng([self._brief.keys.seed, keep])

@@ -86,7 +86,7 @@ class Searches:
 
     def thinning(self, keep: int, budget: Budget, shortlist: Shortlist) -> None:
         brief = self._brief
-        if brief.keys.min_gap and closest_pair(brief.places[brief.model.live])[0] < brief.least_gap * (1 - 1e-9):
+        if brief.keys.min_gap and closest_pair(brief.places[brief.live])[0] < brief.least_gap * (1 - 1e-9):
             raise InputError("thinning moves nothing, and the elements stand closer than this", "layout.min_gap")
         Switches.of(brief, keep)
         self._thinning = self._thinning or (FreeThinning(brief, budget) if brief.is_free else EqualThinning(brief))
@@ -100,13 +100,17 @@ class Searches:
 
         self._thinning.run(keep, budget, offer)
 
-    def subarrays(self, channels: int, budget: Budget, shortlist: Shortlist) -> None:
+    def subarrays(self, runs: int, budget: Budget, shortlist: Shortlist) -> None:
         design = self._brief.design
 
         def make(edges: Edges) -> Design:
             groups = np.searchsorted(edges, np.arange(design.array.size), "right")
-            return with_changes(design, {"array.subarray_size": None, "array.subarrays": subarray_lists(groups)})
+            lists = subarray_lists(groups)
+            feed = design.array.subarray_feed[: max(map(len, lists), default=0)]
+            return with_changes(
+                design, {"array.subarray_size": None, "array.subarrays": lists, "array.subarray_feed": feed}
+            )
 
         Partition(self._brief, budget).run(
-            channels, lambda edges, margin_db: shortlist.offer(edges, margin_db, partial(make, edges))
+            runs, lambda edges, margin_db: shortlist.offer(edges, margin_db, partial(make, edges))
         )

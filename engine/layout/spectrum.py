@@ -14,11 +14,12 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from engine.antenna import Directions, phasors
+from engine.antenna import Directions, Region, by_field, lowest_db, phasors
 from engine.antenna.sphere import SkyModel, border_of
 from engine.common import Complexes, Indices, Reals, acosd, from_db, from_uv
 from engine.intent import Problem
 from engine.layout.brief import Brief
+from engine.layout.element_factor import element_gains
 
 # A point null counts as a limit this far under the lowest ceiling, and a beam's flanks lie so many lobes from it.
 _ZERO_DEPTH_DB, _FLANK = 25.0, 0.03
@@ -45,19 +46,31 @@ def _cosines(brief: Brief, directions: Directions) -> Reals:
     return brief.model.cosines(directions)[:, :2]
 
 
+def _placed_ceilings(brief: Brief, problem: Problem) -> tuple[Region, ...]:
+    """Those that the positions answer for. Free weights on two ports see to the cross-polar field themselves."""
+    limits = problem.own_limits
+    if brief.is_free and brief.model.ports_per_element > 1:
+        return limits.mask + limits.sectors
+    return tuple(region for region in limits.ceilings if region not in problem.hopeless_cross)
+
+
 def _factors(brief: Brief, problem: Problem, ratio: float, k: Reals) -> tuple[Reals, Reals, Reals]:
     """Ceiling, floor and cap."""
-    model, look = brief.model, _cosines(brief, np.array([problem.look]))
+    look = _cosines(brief, np.array([problem.look]))
     steered_to = look * (ratio if brief.design.get("band.steering") == "delay" else 1)
     cosines = np.vstack([k + steered_to, steered_to]) / ratio
     is_seen = (cosines**2).sum(axis=1) <= 1 + 1e-9
     directions = acosd(cosines[is_seen, 0]) if k.shape[1] == 1 else from_uv(*cosines[is_seen].T)
     factors = np.zeros((3, len(cosines)))
-    gains = np.abs(model.element.gain(directions)) if model.element else np.ones(len(directions))
-    gains = gains / max(gains[-1], 1e-6)
-    limits = problem.own_limits
+    gains = element_gains(problem, "", directions)
+    gains, limits = gains / (top := max(gains[-1], 1e-6)), problem.own_limits
     ceilings, floors = limits.ceiling_db(directions), limits.floor_db(directions)
-    factors[0, is_seen] = gains * from_db(-ceilings) * (ceilings < 0)
+    for field, regions in by_field(_placed_ceilings(brief, problem)).items():
+        own, levels = (
+            element_gains(problem, field, directions) / top if field else gains,
+            lowest_db(regions, directions),
+        )
+        factors[0, is_seen] = np.maximum(factors[0, is_seen], own * from_db(-levels) * (levels < 0))
     factors[1, is_seen] = np.where(np.isfinite(floors), gains / from_db(floors.clip(-300)), 0)
     factors[2, is_seen] = gains * (ceilings > -3) * (ratio == 1)
     return factors[0, :-1], factors[1, :-1], factors[2, :-1]

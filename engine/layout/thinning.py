@@ -38,7 +38,7 @@ class Switches:
 
     @classmethod
     def of(cls, brief: Brief, keep: int) -> Self:
-        live, every = brief.model.live, np.arange(brief.model.size)
+        live, every = brief.live, np.arange(brief.size)
         twins = brief.twins if brief.keys.symmetric else every
         if (twins < 0).any() or (live != live[twins]).any():
             raise InputError("the working elements are not symmetric about the centre", "layout.symmetric")
@@ -64,11 +64,12 @@ class Switches:
 
 def _equal_rows(brief: Brief) -> tuple[Complexes, Complexes, Indices]:
     """Elements by lobes, and by looks for the beams; and each lobe's look."""
-    if brief.why_fixed:
+    if brief.keeps_its_elements:
         parts = [(each, each.problem.classical_weights()) for each in lobe_rows(brief, brief.problems, 2.5)]
-        rows = np.hstack([(each.ceilings * weights.astype("complex64")).T for each, weights in parts])
+        rows = np.hstack([brief.by_element(each.ceilings * weights.astype("complex64")).T for each, weights in parts])
         owners = np.repeat(np.arange(len(parts)), [len(each.ceilings) for each, _ in parts])
-        return rows, np.array([each.beams[0] * weights for each, weights in parts], "complex64").T, owners
+        beams = np.array([each.beams[0] * weights for each, weights in parts], "complex64")
+        return rows, brief.by_element(beams).T, owners
     places = brief.places
     for per_lobe in (10, 6, 4, 3) if places.shape[1] == 1 else (6, 4, 3, 2.2):
         spectrum = Spectrum(brief, np.ptp(places, axis=0), per_lobe, True)
