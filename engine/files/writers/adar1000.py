@@ -71,15 +71,9 @@ def chip_hardware(contents: Contents, profile: str) -> Hardware:
 def _settings(contents: Contents, beam: Beam, hardware: Hardware) -> list[_Setting]:
     """For each channel, in the order of the chips."""
     array, order, words = contents.design.array, contents.channel_order, contents.words(beam)
-    is_on, groups, settings = array.channel_is_on(), array.by_port(array.groups()), []
-    for index, place in zip(order.tolist(), chip_channels_of(hardware, len(order)), strict=True):
+    is_on, places, settings = array.channel_is_on(), chip_channels_of(hardware, len(order)), []
+    for index, place, name in zip(order.tolist(), places, contents.channel_names, strict=True):
         data = int(words["attenuator_word"][index]), *divmod(int(words["phase_word"][index]), 256)
-        name = (
-            f"subarray {groups[index] + 1}"
-            if array.has_subarrays
-            else f"element {index // array.ports_per_element + 1}"
-        )
-        name += f" {'xy'[index % 2]}" * (array.ports_per_element > 1)
         settings.append(_Setting(place, data, name + " (off)" * (not is_on[index]), bool(is_on[index])))
     return sorted(settings)
 

@@ -25,7 +25,10 @@ def write(contents: Contents) -> bytes:
     order, about = contents.channel_order, preamble(contents, "codes", "words", "angles")
     about.append("Index 0 is channel 1.")
     about += [f"Channel {at} is meant to be off." for at in np.flatnonzero(~design.array.channel_is_on()[order]) + 1]
-    if not are_plain(contents.ports):
+    if design.array.ports_per_element > 1:
+        labels = ["" if are_plain(contents.ports) else f", {contents.ports[port].label}" for port in order]
+        about += [f"Channel {at + 1}: {name}{labels[at]}." for at, name in enumerate(contents.channel_names)]
+    elif not are_plain(contents.ports):
         about += [f"Channel {at}: {contents.ports[element].label}." for at, element in enumerate(order, 1)]
     lines = ["/*", *commented(about, " *"), " */"]
     lines += ["#ifndef LOBESMITH_CODES_H", "#define LOBESMITH_CODES_H", "", "#include <stdint.h>", ""]

@@ -80,8 +80,16 @@ class Contents:
 
     @property
     def channel_order(self) -> Indices:
-        """One element, from 0, of each channel."""
+        """One port, from 0, of each channel."""
         return np.unique(cast(Indices, self.beams[0].channels), return_index=True)[1]
+
+    @cached_property
+    def channel_names(self) -> list[str]:
+        """What each channel feeds, such as `element 3` or `subarray 2 y`."""
+        array = self.design.array
+        groups, is_dual = array.by_port(array.groups()), array.ports_per_element > 1
+        noun = "subarray" if array.has_subarrays else "element"
+        return [f"{noun} {groups[port] + 1}" + f" {'xy'[port % 2]}" * is_dual for port in self.channel_order]
 
     @property
     def port_order(self) -> list[int]:

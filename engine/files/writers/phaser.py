@@ -109,7 +109,8 @@ def write(contents: Contents) -> bytes:
     if hardware.chip != "adar1000-receive":
         raise InputError("the Phaser only receives; load the CN0566 Phaser profile", "hardware.chip")
     if array.channel_count > _ELEMENTS:
-        raise InputError(f"the Phaser has {_ELEMENTS} elements, and this array has {array.channel_count}", "array")
+        why = " channels, one for each polarisation" * (array.ports_per_element > 1)
+        raise InputError(f"the Phaser has {_ELEMENTS} elements, and this array has {array.channel_count}{why}", "array")
     if len(set(contents.looks.get("look_el_deg", ()))) > 1:
         raise InputError("the Phaser steers in azimuth only; sweep one elevation", "sweep.el_deg")
     wiring = phaser_wiring_of(hardware, array.channel_count)
@@ -119,6 +120,9 @@ def write(contents: Contents) -> bytes:
     lines += ["# Install: pip install pyadi-iio pylibiio==0.25, and the C library libiio 0.x (apt: libiio0)."]
     lines += ["", "import argparse", "import sys", ""]
     lines += ["# For each look angle, the board's elements 1 to 8: gain code and degrees, or None to power it down."]
+    if array.ports_per_element > 1:
+        feeds = sorted(zip(elements, contents.channel_names, strict=False))
+        lines += [f"# The board's element {number} is to feed {name}." for number, name in feeds]
     lines += ["BEAMS = {", *(_row(beam, array.channel_is_on(), elements) for beam in contents.beams), "}"]
     lines += ["WARNINGS = [", *(f"    {warning!a}," for warning in warnings), "]" + _PROGRAM]
     return "\n".join(lines).encode()
