@@ -3,8 +3,8 @@
 from engine.files.design_file import MAX_DESIGN_BYTES, load_design, read_toml, relocated, save_design
 from engine.files.disk import read_bytes, write_atomically
 from engine.files.imports.choices import source_of, with_choice, with_role
-from engine.files.imports.elements import pasted_points, with_positions
 from engine.files.imports.envelope import with_envelope
+from engine.files.imports.positions import pasted_points, with_positions
 from engine.files.imports.uses import USES, Import, prepare_import
 from engine.files.loading.array import build_model
 from engine.files.loading.data import load_data

@@ -1,105 +1,23 @@
-"""Imports that have an entry for each element: positions, excitations and coupling."""
+"""Imports that have an entry for each element: excitations and coupling."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from engine.common import Chart, Complexes, InputError, Progress, Reals, Series
-from engine.design import Design, Port, are_plain, numbered, tidy, with_excitations, with_places, with_points, with_unit
+from engine.common import Complexes, InputError, Progress
+from engine.design import Design, Port, are_plain, numbered, with_excitations
 from engine.files.imports.outcome import Outcome, checked, list_chart, saved
 from engine.files.loading.array import build_model
 from engine.files.readers.elements import values as element_tables
-from engine.files.readers.elements.coordinates import POSITIONS
 from engine.files.readers.elements.listed import listed_table
-from engine.files.readers.elements.positions import Positions, along_line, line_of_points
-from engine.files.readers.elements.sites import pasted_sites, sites_from
-from engine.files.readers.formats.hfss_index import index_entries
+from engine.files.readers.elements.orientation import polarisations_from
+from engine.files.readers.elements.pairs import rows_by_number, x_then_y
+from engine.files.readers.elements.positions import along_line
 from engine.files.readers.formats.touchstone import read_touchstone
 from engine.files.readers.kinds import read_layout
-from engine.files.readers.reading import Listing, Reading
+from engine.files.readers.reading import Reading
 from engine.files.readers.tables.table import Table
-
-
-def with_positions(design: Design, found: Positions, unit: str | None) -> Design:
-    """New positions with their ports. Embedded patterns belong to their own ports, which then stay."""
-    design = with_places(design, np.array([tidy(place) for place in found.places]), unit)
-    if are_plain(found.ports) and found.axis == "x":
-        return design
-    if design.array.embedded_patterns:
-        if found.order != sorted(found.order):
-            raise InputError("the embedded patterns are in the array's present order; list the positions in it too")
-        return design
-    ports = [] if are_plain(found.ports) else numbered(found.ports, len(found.ports))
-    return design.edited({"array.ports": ports, "array.axis": found.axis})
-
-
-def with_sites(
-    design: Design, points: Reals, unit: str | None, ports: Sequence[Port], normals: Reals | None = None
-) -> Design:
-    """A planar or conformal array at some points, with their ports."""
-    design = with_points(with_unit(design, unit or design.array.unit), points, normals)
-    return (
-        design
-        if design.array.embedded_patterns
-        else design.edited({"array.ports": [] if are_plain(ports) else numbered(ports, len(ports))})
-    )
-
-
-def pasted_points(design: Design, table: Table) -> Design:
-    return with_sites(design, *pasted_sites(table))
-
-
-def positions(design: Design, reading: Reading, progress: Progress) -> Outcome:
-    path, normals = Path(reading.source.files[0]), None
-    if reading.kind == "table":
-        points, stated, ports, normals = sites_from(listed_table(reading, POSITIONS, progress), reading)
-        unit = stated or design.array.unit
-        reading.choose("length_unit", unit, f"The positions have no unit, and are taken in the design's: {unit}.", True)
-    elif reading.kind == "hfss-index":
-        entries = list({tuple(each.position): each for each in reversed(index_entries(path).values())}.values())[::-1]
-        points, stated, unit = np.array([each.position for each in entries]), "m", "m"
-        ports = [Port(number=each.number, name=each.name) for each in entries]
-    else:
-        layout, stated, unit = read_layout(path, reading), "m", "m"
-        assert layout.positions is not None
-        points, ports = layout.positions, layout.ports()
-        design = design.edited({"array.frequency_hz": [*reading.frequencies_hz, design.array.frequency_hz][0]})
-    if design.array.is_line and normals is None and line_of_points(points) is not None:
-        found = along_line(points, path.name, stated, ports)
-        for words in found.notes:
-            reading.note(words, is_doubt=found.axis is None)
-        design, places = with_positions(design, found, unit), found.places
-        chart = (
-            Series("", np.arange(1, design.array.size + 1), design.array.wavelengths(), True),
-            "Element",
-            "Position (λ)",
-        )
-    else:
-        if design.array.is_line:
-            reading.note(
-                "The positions form no line, so the design becomes planar.", bool(design.target.mask or design.sweep)
-            )
-        design, places = with_sites(design, points, unit, ports, normals), points
-        if design.front is None and normals is None:
-            reading.note(
-                "The elements do not lie in one plane of z, so the array is judged all round; all face +z.", True
-            )
-        chart = Series("", design.array.wavelengths()[:, 0], design.array.wavelengths()[:, 1], True), "x (λ)", "y (λ)"
-    pairs = enumerate(
-        zip(
-            numbered(design.array.ports, design.array.port_count)[:: design.array.ports_per_element],
-            places,
-            strict=True,
-        ),
-        1,
-    )
-    rows = [
-        (str(element), port.label, ", ".join(f"{part:z.6g}" for part in np.ravel(place)))
-        for element, (port, place) in pairs
-    ]
-    reading.offers["listing"] = Listing(("Element", "Port", f"Position ({unit.replace('wavelength', 'λ')})"), rows)
-    return design, Chart(f"{design.array.size} positions", *chart[1:], chart[:1])
 
 
 def _by_element(weights: Complexes, theirs: Sequence[Port], ours: Sequence[Port], reading: Reading) -> Complexes:
@@ -124,6 +42,17 @@ def _by_element(weights: Complexes, theirs: Sequence[Port], ours: Sequence[Port]
     return weights[np.argsort(numbers[0])[np.argsort(np.argsort(numbers[1]))]]
 
 
+def _in_order_of_elements(table: Table, design: Design, reading: Reading) -> Complexes:
+    """The two ports of a dual element may share its number."""
+    array, column = design.array, element_tables.index_column(table)
+    if array.ports_per_element == 1 or not (groups := rows_by_number(table, column, False)):
+        return element_tables.excitations_from(table, array.port_count)
+    rows = x_then_y(table, groups, polarisations_from(table, reading), reading)
+    firsts = table.only(np.isin(np.arange(len(table.rows)), rows.min(axis=1)))
+    order = element_tables.element_order(firsts, column, array.size, "element")
+    return element_tables.weights_from(table)[rows[order].ravel()]
+
+
 def excitations(design: Design, reading: Reading, progress: Progress) -> Outcome:
     path, size, ours = Path(reading.source.files[0]), design.array.port_count, build_model(design, progress).ports
     if reading.kind == "table":
@@ -131,14 +60,15 @@ def excitations(design: Design, reading: Reading, progress: Progress) -> Outcome
         if theirs := element_tables.ports_from(table) if not are_plain(ours) else element_tables.row_ports(table):
             weights = _by_element(element_tables.weights_from(table), theirs, ours, reading)
         else:
-            weights = element_tables.excitations_from(table, size)
+            weights = _in_order_of_elements(table, design, reading)
             if not are_plain(ours):
                 reading.note("The rows are taken as the elements along the array, and not as their ports.", True)
     else:
         layout = read_layout(path, reading)
         assert layout.weights is not None
         theirs = layout.ports()
-        if design.array.is_line and layout.positions is not None and are_plain(ours) and len(theirs) == size:
+        is_by_place = design.array.is_line and are_plain(ours) and len(theirs) == size == design.array.size
+        if is_by_place and layout.positions is not None:
             weights = layout.weights[along_line(layout.positions, path.name, "m", theirs).order]
         else:
             weights = _by_element(layout.weights, theirs, ours, reading)

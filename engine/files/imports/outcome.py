@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from engine.common import Chart, Complexes, Progress, Series, to_db
-from engine.design import Design
+from engine.design import Array, Design
 from engine.files.loading.array import build_model
 from engine.files.readers.reading import FREQUENCY_MATCH, Reading
 
@@ -32,6 +32,12 @@ def checked(design: Design, reading: Reading, progress: Progress) -> Design:
     for words in (*model.assumptions, *model.doubts):
         reading.note(words, words in model.doubts)
     return design
+
+
+def port_names(array: Array) -> list[str]:
+    """Each port's element, from 1, and which of its two it is."""
+    sides = (" x", " y") if array.ports_per_element > 1 else ("",)
+    return [f"{element}{side}" for element in range(1, array.size + 1) for side in sides]
 
 
 def list_chart(title: str, x_label: str, x: Any, values: Complexes, shows_phase: bool) -> Chart:

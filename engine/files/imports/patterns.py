@@ -15,7 +15,7 @@ from engine.design import (
     with_points,
     with_unit,
 )
-from engine.files.imports.outcome import Outcome, checked, saved
+from engine.files.imports.outcome import Outcome, checked, port_names, saved
 from engine.files.loading.sky_array import in_order_of_places
 from engine.files.readers.cache import reading_for, remember_reading
 from engine.files.readers.elements.positions import NoLineError
@@ -31,6 +31,7 @@ _CENTRE_SLACK = 0.2
 def _read(design: Design, reading: Reading, purpose: Purpose, progress: Progress) -> Reading:
     wanted = reading_for(design, reading.source, purpose)
     reading.purpose, reading.band_hz, reading.is_planar = purpose, wanted.band_hz, wanted.is_planar
+    reading.is_dual = wanted.is_dual
     return read_patterns(reading, progress)
 
 
@@ -103,7 +104,8 @@ def _on_files_points(design: Design, reading: Reading) -> Design:
     distinct, counts = np.unique(places.round(4), return_counts=True, axis=0)
     if counts.max() > 1:
         if (counts != 2).any():
-            raise InputError("choose one source at each place, or two at each")
+            words = f"the {len(places)} chosen sources stand at {len(distinct)} places"
+            raise InputError(f"{words}; choose one at each place, or two at each")
         reading.note("Each place has two ports, in the order of their sources.")
         if len(distinct) != design.array.size or np.abs(places[::2] - places[1::2]).max() > 1e-3:
             design = with_points(design, places[np.sort(np.unique(places.round(4), True, axis=0)[1])].round(9))
@@ -146,13 +148,13 @@ def _list_elements(design: Design, reading: Reading) -> None:
     unit = design.array.unit.replace("wavelength", "λ")
     rows = [
         (
-            str(element),
+            name,
             cut.port.label if cut.port else "",
             ", ".join(f"{part:z.6g}" for part in np.ravel(place)),
             cut.name,
         )
-        for element, (cut, place) in enumerate(
-            zip(reading.cuts, design.array.by_port(design.array.places()), strict=False), 1
+        for name, cut, place in zip(
+            port_names(design.array), reading.cuts, design.array.by_port(design.array.places()), strict=False
         )
     ]
     has_files = any(label != name for _, label, _, name in rows)
@@ -169,7 +171,10 @@ def embedded(design: Design, reading: Reading, progress: Progress) -> Outcome:
         design = with_layout(design, "points")
         for record in (reading.choices, reading.assumptions, reading.doubts):
             record.clear()
-        reading.note("The elements form no line, so the design becomes planar; its mask is dropped.", True)
+        reading.note(
+            "The elements form no line with one port at each place, so the design becomes planar; its mask is dropped.",
+            True,
+        )
         _read(design, reading, "embedded", progress)
     design = _on_files_geometry(design.edited({"array.ports": None}), reading)
     ports = [cut.port for cut in reading.cuts if cut.port]

@@ -7,7 +7,7 @@ from pathlib import Path
 from engine.antenna import Cut
 from engine.common import Chart, InputError, Progress
 from engine.design import Design, Source
-from engine.files.imports import elements, envelope, hardware, patterns
+from engine.files.imports import elements, envelope, hardware, patterns, positions
 from engine.files.imports.outcome import Outcome
 from engine.files.readers.elements.positions import NoLineError
 from engine.files.readers.hardware.analyser import likely_meaning
@@ -43,7 +43,7 @@ USES = {
     "target.points": Use("The target curve", PATTERN_KINDS, patterns.target_curve),
     "target.envelope": Use("A ceiling against the angle from the beam", ("table",), envelope.envelope),
     "array.coupling": Use("Coupling (S-parameters)", ("touchstone",), elements.coupling),
-    "array.positions": Use("Element positions", ("table", "feko-layout", "acoular", "hfss-index"), elements.positions),
+    "array.positions": Use("Element positions", ("table", "feko-layout", "acoular", "hfss-index"), positions.positions),
     "method.excitations": Use(
         "Excitations to analyse", ("table", "feko-layout", "hfss-sources", "grasp-exi"), elements.excitations
     ),

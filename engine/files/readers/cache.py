@@ -54,7 +54,7 @@ def _key(reading: Reading) -> Hashable:
         None if source.frequency_hz else reading.design_hz,
         None if source.angles else reading.convention,
     )
-    return "patterns", hertz, convention, reading.purpose, reading.band_hz, reading.is_planar
+    return "patterns", hertz, convention, reading.purpose, reading.band_hz, reading.is_planar, reading.is_dual
 
 
 def _lean(reading: Reading) -> Reading:
@@ -76,6 +76,7 @@ def reading_for(design: Design, source: Source, purpose: Purpose) -> Reading:
         purpose=purpose,
         band_hz=band if design.array.is_line else None,
         is_planar=not design.array.is_line and purpose != "array",
+        is_dual=design.array.ports_per_element > 1 and purpose == "embedded",
     )
 
 

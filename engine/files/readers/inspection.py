@@ -73,7 +73,7 @@ def _table(path: Path, reading: Reading) -> dict[str, Any]:
     reading.assumptions += table.assumptions
     reading.facts |= {"columns": table.headers, "rows": len(table.rows)}
     if kind == "positions":
-        points, unit, _, _ = sites_from(with_roles(table, POSITIONS, reading), reading)
+        points, unit, *_ = sites_from(with_roles(table, POSITIONS, reading), reading)
         values = points if points[:, 1:].any() else points[:, 0]
         return {"unit": unit, **_points(points, reading), "values": values.tolist()}
     if kind == "states":

@@ -45,6 +45,8 @@ class Reading:
     band_hz: tuple[float, float] | None = None
     # For a planar or conformal array, which needs the whole sphere and no line of elements.
     is_planar: bool = False
+    # For dual elements, which need both sources at each place.
+    is_dual: bool = False
     kind: str = ""
     cuts: list[Cut] = field(default_factory=list)
     band_cuts: dict[float, list[Cut]] = field(default_factory=dict)

@@ -23,6 +23,10 @@ def _is_coordinate(header: str) -> bool:
     return bool(words(header) & set("xyz")) and words(header) <= _PLACE_WORDS
 
 
+def _is_length(header: str) -> bool:
+    return _is_coordinate(header) or (bool(words(header) & LENGTH_WORDS.keys()) and words(header) <= _PLACE_WORDS)
+
+
 def _has_names(table: Table) -> bool:
     """Whether each row has a word of its own, as an element does and a sample does not."""
     texts = (table.texts(column) for column in range(len(table.headers)) if not table.is_numeric(column))
@@ -68,7 +72,9 @@ def table_kind(table: Table) -> str:
     is_listed = any(
         each and each <= _ROW_NAMES | {"number", "no", "id", "name"} and each & _ROW_NAMES for each in names
     )
-    has_angle = any(each & AXES - {"position", "pos"} and "phase" not in each for each in names)
+    # Beside lengths, a roll is an element's and not a positioner's.
+    axes = AXES - {"position", "pos"} - ({"roll"} if any(map(_is_length, table.headers)) else set())
+    has_angle = any(each & axes and "phase" not in each for each in names)
     is_pattern = not no_pattern(table, columns := roles_of(table, Source(files=(table.name,))))
     is_long = any(column.role == "label" for column in columns)
     if _are_weights(table):

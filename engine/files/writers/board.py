@@ -17,7 +17,13 @@ def write_positions(contents: Contents) -> bytes:
         **position_columns(array),
         **contents.port_columns,
     }
-    return delimited(columns | ({"is_on": array.by_port(array.live().astype(int))} if array.failed else {})).encode()
+    columns |= {"is_on": array.by_port(array.live().astype(int))} if array.failed else {}
+    if array.element_polarisation:
+        columns.setdefault("polarisation", np.full(array.size, array.element_polarisation))
+    if array.is_polarised and not array.is_imported:
+        # Even where they are 0, or an import would leave its design's own in place.
+        columns.setdefault("roll_deg", np.zeros(array.port_count))
+    return delimited(columns).encode()
 
 
 def _pairs(*groups: tuple[int, object]) -> str:

@@ -182,9 +182,3 @@ def test_a_placement_files_rotation_is_no_height(tmp_path):
     path = save(tmp_path / "a.mnt", listing("", rows, "AE{n} {0} {1} {2} PATCH"))
     assert metres(imported(JOB, path)) == pytest.approx(POINTS, abs=1e-5)
     assert any("rotation" in each for each in importing(JOB, path).reading.doubts)
-
-
-def test_rolls_beside_positions_are_said_to_be_left_out(tmp_path):
-    path = save(tmp_path / "a.csv", listing("x (m),y (m),roll_deg", POINTS, "{0},{1},{n}0"))
-    assert metres(imported(JOB, path)) == pytest.approx(POINTS, abs=1e-5)
-    assert any("rolls are not imported" in each for each in importing(JOB, path).reading.doubts)

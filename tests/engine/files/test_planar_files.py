@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine import export, load_design, save_design, synthesize
-from engine.files.imports.elements import pasted_points
+from engine.files.imports.positions import pasted_points
 from engine.files.readers.tables.table import parse_table
 from tests import writers
 from tests.sky import at, beam, cone, cylinder, grid

@@ -8,6 +8,7 @@ import numpy as np
 from engine.design import Role
 from engine.files.readers.elements.earth import is_on_earth
 from engine.files.readers.elements.listed import NAMED, Guesses, Scheme, counts_rows, named
+from engine.files.readers.elements.orientation import is_polarisation, is_roll
 from engine.files.readers.elements.values import index_column
 from engine.files.readers.tables import headings as said
 from engine.files.readers.tables.headings import word_set, words
@@ -39,7 +40,7 @@ _SYSTEMS: tuple[dict[Role, str], ...] = (
     {"radius": "r radius rho ρ distance", "angle": "phi φ angle az azimuth bearing theta θ", "z": "z height"},
 )
 _NO_PLACE = (said.LEVEL | said.PHASE | said.REAL | said.IMAGINARY) - {"value", "ang"}
-_NO_PLACE |= word_set("normal pol polarisation polarization rot rotation err error sigma std size")
+_NO_PLACE |= word_set("normal roll pol polarisation polarization rot rotation err error sigma std size")
 _PLAIN = word_set("pos position positions location coordinate center centre mid")
 _GROUPS, _KINDS = "station site", "type field band"
 _SIZES = "diam diameter dish size weight flag"
@@ -156,15 +157,15 @@ def guessed_coordinates(table: Table) -> Guesses:
         )
         found |= named(**{f"normal-{axis}": next(facing, None)})
     for column in table.matching("roll"):
-        if column not in found and table.usable_numbers(column).any():
-            found[column] = "unknown", "rolls are not imported, so set them in the design", False
+        if not is_roll(table.headers[column]) and table.usable_numbers(column).any():
+            found[column] = "unknown", "if it holds the elements' rolls, head it roll_deg", False
     has_places = any(not role.startswith(("normal", "unknown")) for role, _, _ in found.values())
     names = (
         at for at, header in enumerate(table.headers) if words(header) in ({"name"}, {"source"}, {"source", "name"})
     )
     found = named(number=index_column(table, found), name=next(names, None)) | found
     found |= dict.fromkeys(_dividers(table, found), ("label", "it tells groups of elements apart", True))
-    return found if has_places else found | _by_values(table, {*found, *table.matching("port tag segment")})
+    return found if has_places else found | _by_values(table, {*found, *table.matching("port tag segment roll")})
 
 
 POSITIONS = Scheme(
@@ -189,4 +190,5 @@ POSITIONS = Scheme(
     ("x", "y", "z"),
     _UNITS,
     is_by_header=False,
+    is_known_by_header=lambda header: is_roll(header) or is_polarisation(header),
 )

@@ -29,7 +29,7 @@ class Scheme:
     """`roles` give each role's label, and the header under which the reader knows it. `units` are words that it keeps.
 
     `order` are the roles of a source's `value_columns`. With `is_by_header`, the reader needs no help with a table
-    that the user has left alone.
+    that the user has left alone. Columns that are known by their header reach it without a role, as the ports' do.
     """
 
     roles: dict[Role, tuple[str, str]]
@@ -37,6 +37,10 @@ class Scheme:
     order: tuple[Role, ...]
     units: frozenset[str] = DEGREES | RADIANS
     is_by_header: bool = True
+    is_known_by_header: Callable[[str], bool] = lambda header: False
+
+    def reads(self, header: str) -> bool:
+        return words(header) - {"number"} in _PORT_COLUMNS or self.is_known_by_header(header)
 
     @property
     def role_names(self) -> dict[Role, str]:
@@ -118,7 +122,7 @@ def _chosen_rows(table: Table, roles: Guesses, reading: Reading) -> Table:
 def _with_headers(table: Table, roles: Guesses, scheme: Scheme, phase_unit: str | None) -> Table:
     def header(column: int, own: str) -> str:
         if (role := roles[column][0] if column in roles else None) not in scheme.roles:
-            return own if role is None and words(own) - {"number"} in _PORT_COLUMNS else ""
+            return own if role is None and scheme.reads(own) else ""
         assert role is not None
         if role == "number" and words(own) - {"number"} == {"port"}:
             return own
@@ -132,8 +136,11 @@ def with_roles(table: Table, scheme: Scheme, reading: Reading) -> Table:
     """The rows that are chosen, under the headers that the reader knows."""
     table, source = _upright(table, reading), reading.source
     roles = _roles(table, scheme, reading)
-    unused: tuple[Role, str, bool] = "unknown", "nothing says what it is", True
-    shown = [(roles.get(column, unused), heading_of(header)) for column, header in enumerate(table.headers)]
+    reasons = "nothing says what it is", "it needs no role, and is read by its header"
+    shown = [
+        (roles.get(column) or ("unknown", reasons[scheme.reads(header)], True), heading_of(header))
+        for column, header in enumerate(table.headers)
+    ]
     reading.offers |= {"table": table, "role_names": scheme.role_names}
     reading.offers["roles"] = [Column(role, reason, heading, is_sure) for (role, reason, is_sure), heading in shown]
     _check(table, roles, scheme)

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.common import InputError, Reals
 from engine.design import Port
+from engine.files.readers.elements.orientation import UNSTATED, Orientation
 
 # Points may stray from their line by this share of the mean gap: 0.005 λ, or 1.8° of phase, at half-wave spacing.
 _STRAY = 0.01
@@ -19,7 +20,7 @@ class NoLineError(InputError):
 class Positions:
     """Increasing `places` along a line. `unit` is None where the file names none, and `axis` for a slanted line.
 
-    `order` lists the file's rows along the line, and `ports` what the file calls them.
+    `order` lists the file's elements along the line, and `ports` what the file calls their ports.
     """
 
     places: Reals
@@ -28,6 +29,7 @@ class Positions:
     axis: str | None = None
     ports: tuple[Port, ...] = ()
     notes: tuple[str, ...] = ()
+    orientation: Orientation = UNSTATED
 
 
 def _stray(points: Reals, direction: Reals) -> float:
@@ -62,7 +64,9 @@ def line_of_points(points: Reals) -> Reals | None:
     return direction if _stray(points, direction) <= _allowed_stray(points) else None
 
 
-def along_line(points: Reals, name: str, unit: str | None, ports: list[Port]) -> Positions:
+def along_line(
+    points: Reals, name: str, unit: str | None, ports: list[Port], orientation: Orientation = UNSTATED
+) -> Positions:
     """Raises InputError for points that do not form a line, rather than flatten them."""
     axis, direction = line_axis(points), line_of_points(points)
     if direction is None:
@@ -80,4 +84,6 @@ def along_line(points: Reals, name: str, unit: str | None, ports: list[Port]) ->
         raise InputError(f"{name}: positions {first} and {second} are at the same place")
     if np.any(np.diff(order) < 0):
         notes.append("They are put in order along the line, and each keeps its number as its port.")
-    return Positions(places[order], unit, order.tolist(), axis, tuple(ports[row] for row in order), tuple(notes))
+    rows = np.arange(len(ports)).reshape(len(points), -1)[order].ravel()
+    ordered = tuple(ports[row] for row in rows)
+    return Positions(places[order], unit, order.tolist(), axis, ordered, tuple(notes), orientation.in_order(order))

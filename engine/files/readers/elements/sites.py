@@ -1,14 +1,22 @@
-"""A table of positions, as points in x, y and z with their unit, their ports and their normals."""
+"""A table of positions, as points in x, y and z with their unit, ports, normals, rolls and polarisation."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.common import InputError, Reals, cosd, sind
+from engine.common import Indices, InputError, Reals, cosd, sind
 from engine.design import Port, Source
 from engine.files.readers.elements.coordinates import LENGTH_WORDS, POSITIONS
 from engine.files.readers.elements.earth import earth_centred, east_north_up, is_on_earth
 from engine.files.readers.elements.listed import with_roles
+from engine.files.readers.elements.orientation import (
+    UNSTATED,
+    Orientation,
+    one_polarisation,
+    polarisations_from,
+    rolls_from,
+)
+from engine.files.readers.elements.pairs import are_pairs, note_unnamed_ports, rows_by_number, rows_by_place, x_then_y
 from engine.files.readers.elements.positions import Positions, along_line
 from engine.files.readers.elements.values import element_order, index_column, ports_from, row_ports
 from engine.files.readers.patterns.angles import degrees_per_unit
@@ -23,12 +31,16 @@ _FAR_OFF, _LEAST_FAR = 100.0, 1e4
 
 
 class Sites(NamedTuple):
-    """In the order of the elements' numbers. `unit` is None where neither the table nor the user gives one."""
+    """In the order of the elements' numbers. `unit` is None where neither the table nor the user gives one.
+
+    `ports` has two for each element that is listed in two rows.
+    """
 
     points: Reals
     unit: str | None
     ports: list[Port]
     normals: Reals | None
+    orientation: Orientation
 
 
 def _unit(table: Table) -> str | None:
@@ -99,6 +111,31 @@ def _normals(table: Table) -> Reals | None:
     return np.column_stack([table.numbers(column) for column in columns]) if columns else None
 
 
+def _in_order(table: Table, column: int | None) -> Indices:
+    numbers = np.arange(1, len(table.rows) + 1) if column is None else table.numbers(column)
+    # One station of many, or a program that counts from 0, has an unbroken run of other numbers.
+    is_run = numbers.min() != 1 and bool(np.all(np.diff(np.sort(numbers)) == 1))
+    order = element_order(table, None if is_run else column, None, "element")
+    return np.argsort(numbers) if is_run else order
+
+
+def _element_rows(table: Table, stands: Reals, names: list[str] | None, reading: Reading) -> tuple[Indices, Indices]:
+    """Elements by their one row or two; and each row's number as a port. `stands` are place, normal and roll."""
+    column, has_both = None if row_ports(table) else index_column(table), {"x", "y"} <= set(names or ())
+    if groups := rows_by_number(table, column, has_both):
+        rows = x_then_y(table, groups, names, reading)
+        if len(apart := np.flatnonzero(np.ptp(stands[rows], axis=1).max(axis=1) > 1e-9)):
+            first, second = sorted(rows[apart[0]])
+            words = f"its place, normal or roll is not that of its element's other port, in {table.line_word}"
+            raise table.fault(second, f"{words} {table.lines[first]}")
+        rows = rows[_in_order(table.only(np.isin(np.arange(len(stands)), rows.min(axis=1))), column)]
+        return rows, np.argsort(rows.ravel()) + 1
+    order = _in_order(table, column)
+    groups = [order[rows].tolist() for rows in rows_by_place(stands[order])]
+    is_dual = are_pairs(groups) if names is None else has_both and len(groups) < len(order)
+    return x_then_y(table, groups, names, reading) if is_dual else order[:, None], np.argsort(order) + 1
+
+
 def sites_from(table: Table, reading: Reading) -> Sites:
     """`table` has the headers of the scheme `POSITIONS`."""
     points, unit = _local(_points(table, reading), reading.source.length_unit or _unit(table), reading)
@@ -106,14 +143,27 @@ def sites_from(table: Table, reading: Reading) -> Sites:
         reading.choose("length_unit", unit, f"Positions are in the unit {unit}.")
         unit, scale = _CONVERTED.get(unit, (unit, 1.0))
         points = points * scale
-    column, normals = None if row_ports(table) else index_column(table), _normals(table)
-    numbers = np.arange(1, len(points) + 1) if column is None else table.numbers(column)
-    # One station of many, or a program that counts from 0, has an unbroken run of other numbers.
-    is_run = numbers.min() != 1 and bool(np.all(np.diff(np.sort(numbers)) == 1))
-    order = element_order(table, None if is_run else column, None, "element")
-    order = np.argsort(numbers) if is_run else order
-    ports = ports_from(table) or [Port(number=int(number) + 1) for number in np.argsort(order)]
-    return Sites(points[order], unit, [ports[row] for row in order], None if normals is None else normals[order])
+    normals, rolls, names = _normals(table), rolls_from(table, reading), polarisations_from(table, reading)
+    stands = np.column_stack([each for each in (points, normals, rolls) if each is not None])
+    rows, numbers = _element_rows(table, stands, names, reading)
+    ports, firsts = ports_from(table) or [Port(number=int(number)) for number in numbers], rows[:, 0]
+    polarisation = "dual" if rows.shape[1] == 2 else one_polarisation(table, names) if names else None
+    return Sites(
+        points[firsts],
+        unit,
+        [ports[row] for row in rows.ravel()],
+        None if normals is None else normals[firsts],
+        Orientation(rolls, polarisation).in_order(firsts),
+    )
+
+
+def listed_sites(points: Reals, ports: list[Port], reading: Reading) -> Sites:
+    """From a simulator's sources, in metres. Two at every place are the ports of dual elements."""
+    if not are_pairs(groups := rows_by_place(points)):
+        return Sites(points, "m", ports, None, UNSTATED)
+    note_unnamed_ports(reading)
+    rows = np.array(groups)
+    return Sites(points[rows[:, 0]], "m", [ports[row] for row in rows.ravel()], None, Orientation(None, "dual"))
 
 
 def pasted_sites(table: Table) -> Sites:
@@ -121,10 +171,11 @@ def pasted_sites(table: Table) -> Sites:
     reading = Reading(Source(files=(table.name,)))
     sites = sites_from(with_roles(table, POSITIONS, reading), reading)
     if reading.doubts:
-        raise InputError(f"{table.name}: {reading.doubts[0]} Add a header row with x, y and z, or import the file")
+        cure = "Import the file instead" if table.has_header else "Add a header row with x, y and z, or import the file"
+        raise InputError(f"{table.name}: {reading.doubts[0]} {cure}")
     return sites
 
 
 def positions_from(table: Table) -> Positions:
-    points, unit, ports, _ = pasted_sites(table)
-    return along_line(points, table.name, unit, ports)
+    sites = pasted_sites(table)
+    return along_line(sites.points, table.name, sites.unit, sites.ports, sites.orientation)

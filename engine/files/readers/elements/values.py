@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from engine.common import Complexes, Indices, InputError, Reals, from_db, phasor
 from engine.design import MAX_POINTS, Port, Role
 from engine.files.readers.elements.listed import Guesses, Scheme, named
+from engine.files.readers.elements.orientation import is_polarisation
 from engine.files.readers.tables.headings import words
 from engine.files.readers.tables.table import Table
 
@@ -209,4 +210,5 @@ EXCITATIONS = Scheme(
     },
     _excitation_roles,
     ("field", "phase"),
+    is_known_by_header=is_polarisation,
 )

@@ -10,6 +10,7 @@ from engine.antenna import Cut
 from engine.common import InputError, Progress, nth_portion
 from engine.design import Port
 from engine.files.disk import decode, read_bytes
+from engine.files.readers.elements.pairs import are_pairs, rows_by_place
 from engine.files.readers.elements.positions import NoLineError, require_axis
 from engine.files.readers.formats.hfss_index import Entry, index_entries
 from engine.files.readers.formats.lines import Lines
@@ -90,24 +91,23 @@ def _longest_line(entries: list[Entry]) -> list[Entry]:
     return list(max(rows.values(), key=len).values())
 
 
-def _one_a_place(entries: list[Entry]) -> list[Entry]:
-    return list({tuple(entry.position.round(7) + 0.0): entry for entry in reversed(entries)}.values())[::-1]
+def _likely_sources(entries: list[Entry], reading: Reading) -> tuple[list[Entry], str]:
+    """And what sets them apart, in words."""
+    groups = rows_by_place(np.array([entry.position.round(7) for entry in entries]))
+    if reading.is_planar and reading.is_dual and are_pairs(groups):
+        return entries, "are taken, two at each place."
+    others = " Each place has a second port: choose both for dual elements." * are_pairs(groups)
+    if reading.is_planar:
+        return [entries[rows[0]] for rows in groups], f"have a file and a place of their own.{others}"
+    return _longest_line(entries), f"form the longest line whose files are present.{others}"
 
 
 def _chosen(entries: dict[str, Entry], reading: Reading, name: str) -> list[Entry]:
     present = [entry for entry in entries.values() if entry.path.is_file()]
     reading.offers["sources"] = {entry.name: entry.path.is_file() for entry in entries.values()}
     reading.facts |= {"sources_listed": len(entries), "sources_with_files": len(present)}
-    guess = tuple(
-        entry.name
-        for entry in (_one_a_place if reading.is_planar else _longest_line)(present or list(entries.values()))
-    )
-    words = f"{len(guess)} of the {len(entries)} sources "
-    words += (
-        "have a file and a place of their own."
-        if reading.is_planar
-        else "form the longest line whose files are present."
-    )
+    likely, why = _likely_sources(present or list(entries.values()), reading)
+    guess, words = tuple(entry.name for entry in likely), f"{len(likely)} of the {len(entries)} sources {why}"
     names = reading.choose("sources", guess, words, is_doubt=len(guess) < len(entries))
     if unknown := [source for source in names if source not in entries]:
         raise InputError(f"{name} lists no source {unknown[0]!r}")
