@@ -66,6 +66,20 @@ def test_rows_in_any_order_keep_each_port_with_its_element(tmp_path):
     assert [port.number for port in array.ports] == [4, 2, 3, 6, 5, 1]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "element,x (mm),y (mm),port\n1,0,0,1\n1,0,0,2\n2,15,9,1\n2,15,9,2",
+        "name,x (mm),y (mm),pol\nE1,0,0,H\nE1,0,0,V\nE2,15,9,H\nE2,15,9,V",
+        "x (mm),y (mm),pol\n0,0,dual\n15,9,dual",
+        "x (mm),y (mm),pol\n0,0,\n0,0,\n15,9,\n15,9,",
+    ],
+)
+def test_dual_elements_are_read_as_people_list_them(text, tmp_path):
+    array = read(PANEL, text, tmp_path).design.array
+    assert (array.points, array.element_polarisation, array.ports) == (((0, 0), (15, 9)), "dual", ())
+
+
 def test_a_list_without_polarisation_leaves_dual_elements_dual(tmp_path):
     found = read(design(uniform(2, roll_deg=45, frequency_hz=1e10, **DUAL)), "x (mm)\n15\n0\n30", tmp_path)
     assert [port.number for port in found.design.array.ports] == [3, 4, 1, 2, 5, 6]

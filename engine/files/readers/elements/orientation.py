@@ -42,7 +42,7 @@ def is_roll(header: str) -> bool:
 
 
 def is_polarisation(header: str) -> bool:
-    return bool(names := words(header) - {"element", "port"}) and names <= _POLARISATION
+    return bool(names := words(header) - {"element", "port", "type"}) and names <= _POLARISATION
 
 
 def rolls_from(table: Table, reading: Reading) -> Reals | None:
@@ -65,7 +65,8 @@ def polarisations_from(table: Table, reading: Reading) -> list[str] | None:
     others = [column for column, header in enumerate(table.headers) if not is_polarisation(header)]
     if (column := table.find("polarisation polarization pol", others)) is None:
         return None
-    texts = table.texts(column)
+    if not any(texts := table.texts(column)):
+        return None
     spelt = [" ".join(sorted(words(text) - _POLARISATION)) for text in texts]
     for row, word in enumerate(spelt):
         if word not in _SPELLINGS:

@@ -146,7 +146,12 @@ def sites_from(table: Table, reading: Reading) -> Sites:
     normals, rolls, names = _normals(table), rolls_from(table, reading), polarisations_from(table, reading)
     stands = np.column_stack([each for each in (points, normals, rolls) if each is not None])
     rows, numbers = _element_rows(table, stands, names, reading)
-    ports, firsts = ports_from(table) or [Port(number=int(number)) for number in numbers], rows[:, 0]
+    ports = ports_from(table) or [Port(number=int(number)) for number in numbers]
+    if rows.shape[1] == 2 and len(set(ports)) < len(ports):
+        # Labels such as 1 and 2 at every element tell its ports apart, and name no source.
+        ports = [Port(number=int(number) + 1) for number in np.argsort(rows.ravel())]
+        reading.note("The ports' names repeat, so the ports are numbered afresh, element by element.")
+    firsts = rows[:, 0]
     polarisation = "dual" if rows.shape[1] == 2 else one_polarisation(table, names) if names else None
     return Sites(
         points[firsts],
