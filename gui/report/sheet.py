@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
-from textwrap import shorten
-from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QBuffer, QMarginsF
 from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 
 from engine import BeamTable, Design, Result, __version__
-from engine.common import Progress, silent, to_db
+from engine.common import Progress, silent
 from engine.design import Array
-from engine.files import Contents, write_atomically
+from engine.files import write_atomically
 from engine.results import (
     UNUSABLE,
     beam_headers,
@@ -25,11 +23,11 @@ from engine.results import (
     tolerance_lines,
 )
 from gui.look import LIGHT
-from gui.panels import column_styles, identity_columns
+from gui.report.channels import write_channel_tables
 from gui.report.pages import Pages
 from gui.report.plots import PLOT_HEIGHT, RecordedPlots
 from gui.state import label_of
-from gui.widgets import length_unit, show_frequency, show_subarrays
+from gui.widgets import length_unit, show_frequency
 
 _DPI = 96
 _MARKER_STYLES = ("z.2f", "z.2f", "+z.2f", "+z.2f")
@@ -115,94 +113,6 @@ def _markers(pages: Pages, result: Result, markers: Sequence[float]) -> None:
     pages.table(["Marker", "Angle (°)", "Level (dB)", "From 1 (°)", "From 1 (dB)"], rows)
 
 
-def _feed_columns(result: Result) -> dict[str, Any]:
-    feed = result.pattern.model.feed
-    return {} if feed is None else {"feed_db": to_db(feed), "feed_deg": np.degrees(np.angle(feed))}
-
-
-def _before_the_feed(columns: dict[str, Any], feed: dict[str, Any]) -> dict[str, Any]:
-    """A channel is measured at its own output. One that is off stays so."""
-    found = {}
-    for prefix in ("", "built_") if feed else ():
-        level, phase = (np.asarray(columns[prefix + name]) for name in ("amplitude_db", "phase_deg"))
-        is_on = level > -400
-        level = np.where(is_on, level - feed["feed_db"], level)
-        found[f"{prefix}amplitude_db"] = np.where(is_on, level - level.max(), level)
-        found[f"{prefix}phase_deg"] = np.where(is_on, 180 - (180 - phase + feed["feed_deg"]) % 360, phase)
-    return found
-
-
-def _settings(pages: Pages, result: Result) -> None:
-    columns, array, unit = Contents(result).columns(), result.design.array, length_unit(result.design)
-    places = {
-        f"{name}_{array.unit}": (f"{name.replace('position', 'Position')}\n({unit})", "z.6g")
-        for name in (["position"] if array.is_line else "xyz")
-    }
-    styles, order = column_styles(result.design) | places, np.arange(len(result.weights))
-    names = ["element", *["subarray"] * ("subarray" in columns), *places, "amplitude", "amplitude_db", "phase_deg"]
-    if result.bench:
-        names = [
-            "channel",
-            "element",
-            "attenuator_code",
-            "phase_code",
-            *(name for name in ("attenuator_word", "phase_word") if name in columns),
-            "built_amplitude_db",
-            "built_phase_deg",
-            *names[-2:],
-        ]
-        order = np.unique(np.where(array.by_port(array.live()), 0, 1) + 2 * result.bench.channels, return_index=True)[1]
-        order = order[np.unique(result.bench.channels[order], return_index=True)[1]]
-    turns = [name for name in ("polarisation", "roll_deg") if name in columns]
-    names[names.index("element") + 1 : names.index("element") + 1] = (
-        turns[:1] if result.bench and array.ports_per_element > 1 else turns * (not result.bench)
-    )
-    after, is_shared = names.index("element") + 1, result.bench is not None and "subarray" in columns
-    names[after:after] = [] if is_shared else identity_columns(columns)
-    if result.bench and is_shared:
-        columns |= _before_the_feed(columns, _feed_columns(result))
-        numbers, channels = columns["element"], result.bench.channels
-        lists = (show_subarrays((tuple(numbers[channels == each]),)) for each in channels)
-        columns["element"], styles["element"] = (
-            [shorten(each[:-1], 24, placeholder="…") for each in lists],
-            ("Elements", "s"),
-        )
-    pages.heading("Settings, by channel" if result.bench else "Ideal excitations", min(len(order) + 2, 36))
-    rows = [
-        [*(format(columns[name][row], styles[name][1]).replace("-400.000", "off") for name in names), "☐"]
-        for row in order
-    ]
-    pages.table([*(styles[name][0] for name in names), "Set"], rows)
-    if result.bench and (is_shared or turns or not array.is_line):
-        names = ["element", *turns, *identity_columns(columns), "channel", *places]
-        columns, styles = Contents(result).columns(), column_styles(result.design) | places
-        columns |= (feed := _feed_columns(result))
-        styles |= {"feed_db": ("Feed\n(dB)", "z.2f"), "feed_deg": ("Feed\n(°)", "z.2f")}
-        names += feed
-        if array.failed:
-            columns["state"], styles["state"] = np.where(array.by_port(array.live()), "on", "off"), ("Switched", "s")
-            names.append("state")
-        pages.heading("Where each element is")
-        cells = [[format(value, styles[name][1]) for value in columns[name]] for name in names]
-        pages.table([styles[name][0] for name in names], list(zip(*cells, strict=True)))
-
-
-def _chips(pages: Pages, result: Result) -> None:
-    contents = Contents(result)
-    if not contents.chip_columns:
-        return
-    columns, styles = contents.columns(), column_styles(result.design)
-    names = [
-        "channel",
-        "subarray" if "subarray" in columns else "element",
-        *["polarisation"] * ("polarisation" in columns),
-        *contents.chip_columns,
-    ]
-    pages.heading("Where each channel is", min(len(contents.channel_order) + 2, 36))
-    rows = [[str(columns[name][row]) for name in names] for row in contents.channel_order]
-    pages.table([styles[name][0].replace("\n", " ") for name in names], rows)
-
-
 def _beam_table(pages: Pages, beams: BeamTable) -> None:
     pages.heading("Beam table, as built" if beams.design.hardware else "Beam table", 6)
     rows = [
@@ -249,8 +159,7 @@ def save_lab_sheet(
             pages.text(f"{topic.capitalize()}: {words}.", 10)
         if assumptions := result.assumptions:
             pages.text(f"Data: {' '.join(assumptions)}", 10)
-        _settings(pages, result)
-        _chips(pages, result)
+        write_channel_tables(pages, result)
         if beams:
             _beam_table(pages, beams)
     write_atomically(path, bytes(buffer.data().data()))
