@@ -44,7 +44,7 @@ class MethodPanel(QWidget):
         self.chart_choice.setAccessibleName("Method plot")
         self.plot.setMinimumHeight(190)
         self.plot.method_colour = self._method_colour
-        pins.changed.connect(self.plot.viewport().update)
+        pins.changed.connect(self.plot.refresh_colours)
         self._draw = button("Draw this method's plot", self._request_charts, "It takes a while for a large array.")
         self._offers = OfferButtons(session)
         parts: list[QWidget] = [

@@ -1,7 +1,5 @@
 """Level against angle, or against u. The wheel zooms, and a drag on empty space pans."""
 
-import re
-
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 
@@ -10,7 +8,7 @@ from engine.common import Reals, acosd, cosd
 from gui.look import Theme, tint
 from gui.plots.canvas import Canvas, Curve
 from gui.plots.grips import Spot
-from gui.plots.legend import draw_legend
+from gui.plots.legend import Entry, Legend
 from gui.plots.overlay import TOP_DB
 from gui.plots.pattern_plot import REACH_PIXELS, PatternPlot
 from gui.plots.scene import Scene
@@ -19,7 +17,6 @@ from gui.state import Document
 
 _ANGLE_LABELS = {"axis": "Angle from the array axis, θ (°)", "broadside": "Angle from broadside (°)"}
 _U_LABELS = {"axis": "u = cos θ, with θ from the array axis", "broadside": "u = sin θ, with θ from broadside"}
-_FULL_LEGEND_ENTRIES, _FULL_LEGEND_WIDTH = 5, 400
 ANGLE_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 45)
 _U_STEPS = (0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
 _U_SHOWN = 2.25
@@ -31,6 +28,7 @@ class CartesianPlot(PatternPlot):
         self._levels: object = None
         self.is_in_u = False
         super().__init__(document, theme, "Cartesian pattern")
+        self.legend = Legend(self)
         self.box.setMouseEnabled(True, False)
         self.box.sigXRangeChanged.connect(self._rescale)
         self.box.sigResized.connect(self._rescale)
@@ -71,6 +69,10 @@ class CartesianPlot(PatternPlot):
             self._label()
             self.reset_zoom()
 
+    @property
+    def surroundings(self) -> object:
+        return super().surroundings, self.legend.placed
+
     def _label(self) -> None:
         labels = _U_LABELS if self.is_in_u else _ANGLE_LABELS
         self.label_axes(left=self.shown.level_label, bottom=labels[self.document.design.angles])
@@ -88,6 +90,8 @@ class CartesianPlot(PatternPlot):
         self.redraw_curves()
 
     def display(self, scene: Scene) -> None:
+        entries = [Entry(trace.label, trace.colour, trace.style, trace.is_bold) for trace in reversed(scene.traces)]
+        self.legend.display(entries if len(entries) > 1 else [], self.document.is_dragging)
         super().display(scene)
         top = TOP_DB + max([0.0, *(trace.shift_db for trace in scene.traces)])
         if (levels := (scene.floor_db, top, scene.peak_level, scene.level_label)) != self._levels:
@@ -120,15 +124,3 @@ class CartesianPlot(PatternPlot):
         if self.is_in_u:
             self._draw_invisible(Canvas(canvas.painter, canvas.view, lambda u, levels: (u, levels), False))
         super().draw_under(canvas)
-
-    def draw_over(self, canvas: Canvas) -> None:
-        # A long legend keeps only the start of each name; the comparison table has the rest.
-        is_short = len(self.shown.traces) > _FULL_LEGEND_ENTRIES or self.box.width() < _FULL_LEGEND_WIDTH
-        entries = [
-            (re.split(r",| l=", trace.label)[0] if is_short else trace.label, trace.colour, trace.style, trace.is_bold)
-            for trace in reversed(self.shown.traces)
-        ]
-        on_left = canvas.points(self.document.design.look_deg, 0).first().x() >= self.box.width() / 2 - 1
-        if len(entries) > 1:
-            draw_legend(canvas.painter, self.box.rect(), entries, self.theme.colours, on_left, is_low=self.is_in_u)
-        super().draw_over(canvas)

@@ -6,15 +6,19 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor
 
-from engine.common import Chart
+from engine.common import Chart, Series
 from gui.look import DASHES, Theme, tint
 from gui.plots.base import ThemedPlot
 from gui.plots.canvas import Canvas, Curve, Layer
-from gui.plots.legend import draw_legend
+from gui.plots.legend import Entry, Legend
 from gui.plots.traces import extremes
 
 _BUCKETS = 200
 _MOST_DOTS = 300
+
+
+def _style(series: Series, index: int) -> Qt.PenStyle:
+    return Qt.PenStyle.DotLine if series.as_points else DASHES[index % len(DASHES)]
 
 
 class ChartPlot(ThemedPlot):
@@ -26,7 +30,8 @@ class ChartPlot(ThemedPlot):
         super().__init__(theme, name)
         self.box.disableAutoRange()
         self.layer = Layer(self.box, self._draw, lambda x, y: (x, y), lambda: False)
-        theme.changed.connect(self.viewport().update)
+        self.legend = Legend(self)
+        theme.changed.connect(self.refresh_colours)
 
     def _colour(self, index: int) -> str:
         assert self.chart is not None
@@ -35,24 +40,33 @@ class ChartPlot(ThemedPlot):
             return colours.of_series(index) if len(self.chart.series) > 1 else colours.accent
         return {"result": colours.accent, "built": colours.built}.get(role) or self.method_colour(role) or colours.muted
 
+    def refresh_colours(self) -> None:
+        """A series of one point is named beside it, and not in the legend."""
+        entries = [
+            Entry(each.label, self._colour(index), _style(each, index), each.as_points)
+            for index, each in enumerate(self.chart.series if self.chart else ())
+            if each.label and len(each.x) != 1
+        ]
+        self.legend.display(entries)
+        self.layer.update()
+
     def display(self, chart: Chart | None, y_range: tuple[float, float] | None = None) -> None:
         self.chart = chart
         series = [each for each in chart.series if len(each.x)] if chart else []
         if chart and series:
             self.label_axes(left=chart.y_label, bottom=chart.x_label)
             x, y = np.concatenate([each.x for each in series]), np.concatenate([each.y for each in series])
-            spare = max(float(np.ptp(y)), 1e-3) * (0.25 if len(series) > 1 else 0)
             # Values that differ only by rounding would give an axis of sixteen digits.
             least = max(0.05 * float(np.abs(y).max()), 1e-3) * (np.ptp(y) < 1e-9 * (1 + np.abs(y).max()))
             self.box.setRange(
-                xRange=(x.min(), x.max()), yRange=y_range or (y.min() - least, y.max() + spare + least), padding=0.05
+                xRange=(x.min(), x.max()), yRange=y_range or (y.min() - least, y.max() + least), padding=0.05
             )
-        self.layer.update()
+        self.refresh_colours()
 
     def _draw(self, canvas: Canvas) -> None:
         if self.chart is None:
             return
-        colours, entries = self.theme.colours, []
+        colours = self.theme.colours
         dots = [canvas.points(each.x, each.y).toList()[0] for each in self.chart.series if len(each.x) == 1]
         taken = [QRectF(dot.x() - 4, dot.y() - 4, 8, 8) for dot in dots]
         if self.chart.marker is not None:
@@ -70,11 +84,6 @@ class ChartPlot(ThemedPlot):
                 canvas.curve(Curve(series.x[picks].astype(float), series.y[picks], self._colour(index), style, is_bold))
             if series.label and len(series.x) == 1:
                 self._name_point(canvas, series.label, canvas.points(series.x, series.y).toList()[0], index, taken)
-            elif series.label:
-                style = Qt.PenStyle.DotLine if series.as_points else DASHES[index % len(DASHES)]
-                entries.append((series.label, self._colour(index), style, series.as_points))
-        if entries:
-            draw_legend(canvas.painter, self.box.rect(), entries, colours, on_left=False)
 
     def _name_point(self, canvas: Canvas, label: str, point: QPointF, index: int, taken: list[QRectF]) -> None:
         """Methods often land on the same point, so a name takes the nearest place that is still free."""

@@ -73,6 +73,11 @@ class PatternPlot(ThemedPlot):
         """The sign of the change of angle that the Right key makes."""
         return 1
 
+    @property
+    def surroundings(self) -> object:
+        """What decides all that is painted outside the layer."""
+        return self.box.viewRange(), self.shown.peak_level, self.shown.level_label
+
     def project(self, angles: Reals, levels: Reals) -> tuple[Reals, Reals]:
         """The design's angles and levels in dB, as the plot's own coordinates."""
         raise NotImplementedError
@@ -124,7 +129,7 @@ class PatternPlot(ThemedPlot):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.document.is_dragging:
-            self._backdrop.paint((self.box.viewRange(), self.shown.peak_level, self.shown.level_label))
+            self._backdrop.paint(self.surroundings)
         else:
             self._backdrop.forget()
             super().paintEvent(event)

@@ -1,8 +1,6 @@
 """The pattern along the chosen great circle, against angle and as a polar plot, with the limits that it crosses."""
 
-import re
 from itertools import pairwise
-from typing import Any, cast
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
@@ -11,11 +9,11 @@ from PySide6.QtGui import QMouseEvent
 from engine.analysis import MARGIN_SLACK_DB
 from engine.antenna import lowest_db
 from engine.common import Reals, cosd, degrees_between, sind
-from gui.look import DASHES, Theme, tint
+from gui.look import Theme, tint
 from gui.plots.base import ThemedPlot
 from gui.plots.canvas import Canvas, Curve, Layer
 from gui.plots.cartesian import ANGLE_STEPS
-from gui.plots.legend import draw_legend
+from gui.plots.legend import Entry, Legend
 from gui.plots.overlay import TOP_DB
 from gui.plots.scene import MEASURED
 from gui.plots.sky.cut_choice import CutChoice
@@ -48,7 +46,8 @@ class CutPlot(ThemedPlot):
         super().__init__(theme, name)
         self.box.disableAutoRange()
         self.layer = Layer(self.box, self._draw, self.project, lambda: self.is_curved)
-        cut.changed.connect(self._forget)
+        self.legend = Legend(self)
+        cut.changed.connect(self._follow_curves)
 
     @property
     def reach(self) -> int:
@@ -69,6 +68,16 @@ class CutPlot(ThemedPlot):
 
     def display(self, scene: SkyScene) -> None:
         self.shown, self.is_stale = scene, False
+        self._follow_curves()
+
+    def _entries(self) -> list[Entry]:
+        """From the back to the front."""
+        entries = [Entry(each.label, each.colour, each.style, each.is_bold) for each in self.shown.curves]
+        return entries + [Entry(MEASURED, self.theme.colours.good)] * bool(self._measured())
+
+    def _follow_curves(self) -> None:
+        entries = self._entries()[::-1]
+        self.legend.display(entries if len(entries) > 1 else [], self.document.is_dragging)
         self._forget()
 
     def _forget(self) -> None:
@@ -127,22 +136,15 @@ class CutPlot(ThemedPlot):
         if not levels:
             return
         self._draw_limits(canvas, angles, points, levels[-1])
-        looks = [(each.label, each.colour, each.style, each.is_bold) for each in self.shown.curves]
         lines = [(angles, each) for each in levels]
         if measured := self._measured():
-            looks.append((MEASURED, self.theme.colours.good, DASHES[0], False))
             lines.append(measured)
         canvas.painter.setOpacity(0.35 if self.is_stale else 1)
-        for (x, y), look in zip(lines, looks, strict=True):
+        for (x, y), entry in zip(lines, self._entries(), strict=True):
             picks = extremes(y, int(self.box.width()) // 2)
             x, y = self.project(x[picks], y[picks])
-            canvas.curve(Curve(x, y, *look[1:]))
+            canvas.curve(Curve(x, y, entry.colour, entry.style, entry.is_bold))
         canvas.painter.setOpacity(1)
-        if len(looks) > 1 and not self.is_curved:
-            entries = [(re.split(r",| l=", label)[0], *rest) for label, *rest in reversed(looks)]
-            fits = max(int(self.box.height() / 2 / self.fontMetrics().height()), 2)
-            on_left = self.cut.circle.angle_of(self.document.design.look) >= 0
-            draw_legend(canvas.painter, self.box.rect(), cast(Any, entries[:fits]), self.theme.colours, bool(on_left))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
