@@ -41,8 +41,12 @@ def draw_regions(canvas: Canvas, design: Design, scene: Scene, colours: Colours,
         canvas.beyond(null.span, (floor, floor), TOP_DB, tint(colours.null, 22))
         canvas.beyond(null.span, (null.level_db,) * 2, TOP_DB, tint(colours.null, 75 if is_active else 45))
         canvas.line(null.span, (null.level_db,) * 2, colours.null, 2.5)
+
+
+def draw_stems(canvas: Canvas, design: Design, scene: Scene, colours: Colours) -> None:
+    """The lines that tie the beams' handles to their angles."""
     for angle in beam_angles(design).values():
-        canvas.line((angle, angle), (floor, TOP_DB), tint(colours.accent, 130), 1, Qt.PenStyle.DashLine)
+        canvas.line((angle, angle), (scene.floor_db, TOP_DB), tint(colours.accent, 130), 1, Qt.PenStyle.DashLine)
 
 
 def _draw_handles(canvas: Canvas, design: Design, floor: float, colours: Colours, active: Grip) -> None:

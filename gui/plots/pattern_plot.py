@@ -15,7 +15,7 @@ from gui.plots.backdrop import Backdrop
 from gui.plots.base import ThemedPlot
 from gui.plots.canvas import Canvas, Curve, Layer
 from gui.plots.grips import Grip, Spot
-from gui.plots.overlay import MARKER_PIXELS, TOP_DB, draw_markers, draw_marks, draw_regions
+from gui.plots.overlay import MARKER_PIXELS, TOP_DB, draw_markers, draw_marks, draw_regions, draw_stems
 from gui.plots.scene import Scene
 from gui.plots.traces import visible_part
 from gui.state import Document, Edit
@@ -147,6 +147,7 @@ class PatternPlot(ThemedPlot):
     def draw_under(self, canvas: Canvas) -> None:
         if self.shown.has_limits:
             draw_regions(canvas, self.document.design, self.shown, self.theme.colours, self.hovered or self.selected)
+        draw_stems(canvas, self.document.design, self.shown, self.theme.colours)
 
     def draw_over(self, canvas: Canvas) -> None:
         colours = self.theme.colours

@@ -172,13 +172,29 @@ def marked(result: Result | None, markers: tuple[float, ...], floor_db: float) -
     return list(zip(markers, levels.tolist(), strict=True))
 
 
+def _pin_label(pin: Pin) -> str:
+    return pin.label + ", as built" * bool(pin.result and pin.result.bench)
+
+
+def _axial_trace(
+    label: str, pattern: LinePattern, colour: str, style: Qt.PenStyle = DASHES[0], is_bold: bool = False
+) -> Trace:
+    return Trace(label, pattern.grid, axial_levels(pattern, pattern.grid), colour, style, is_bold)
+
+
 def _axial_scene(result: Result, pins: list[Pin], colours: Colours) -> Scene:
-    pinned = [(pin.label, pin.result.real_pattern, *pin_look(pin, colours), False) for pin in pins if pin.result]
-    scene = Scene(-AXIAL_TOP_DB, peak_level=AXIAL_TOP_DB, level_label=AXIAL_LABEL, has_limits=False)
-    for label, pattern, *look in [*pinned, (FIELD_NAMES[AXIAL], result.real_pattern, colours.accent, DASHES[0], True)]:
-        if isinstance(pattern, LinePattern) and has_axial_ratio(pattern):
-            scene.traces.append(Trace(label, pattern.grid, axial_levels(pattern, pattern.grid), *look))  # type: ignore[arg-type]
-    return scene
+    traces = [
+        _axial_trace(_pin_label(pin), pin.result.real_pattern, *pin_look(pin, colours))
+        for pin in pins
+        if pin.result and pin.result.design.array.is_line and has_axial_ratio(pin.result.real_pattern)
+    ]
+    bench = result.bench
+    traces.append(
+        _axial_trace("Ideal" if bench else FIELD_NAMES[AXIAL], result.pattern, colours.accent, is_bold=not bench)
+    )
+    if bench:
+        traces.append(_axial_trace(built_label(bench), bench.pattern, colours.built, is_bold=True))
+    return Scene(-AXIAL_TOP_DB, traces, peak_level=AXIAL_TOP_DB, level_label=AXIAL_LABEL, has_limits=False)
 
 
 def scene_of(result: Result | None, pins: list[Pin], colours: Colours, view: View) -> Scene:
@@ -187,11 +203,9 @@ def scene_of(result: Result | None, pins: list[Pin], colours: Colours, view: Vie
         return _axial_scene(result, pins, colours)
     for pin in pins:
         if pin.result and pin.result.design.array.is_line:
-            pattern, label = (
-                pin.result.real_pattern,
-                pin.label + ", as built" * bool(pin.result.bench),
+            scene.traces.append(
+                Trace.of(_pin_label(pin), pin.result.real_pattern.shown(shown), *pin_look(pin, colours))
             )
-            scene.traces.append(Trace.of(label, pattern.shown(shown), *pin_look(pin, colours)))
     if result is None:
         return scene
     limits, (low, high) = result.problem.limits, result.problem.model.span
