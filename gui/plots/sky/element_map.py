@@ -3,8 +3,9 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPoint, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen, qGray
 
 from engine import Result
 from engine.antenna import port_frames
@@ -18,6 +19,8 @@ COLOURINGS = {"amplitude": "Amplitude", "phase": "Phase", "subarray": "Subarray"
 # Round dots cost too much beyond this many, and are then too small to be told from squares.
 _MOST_ROUND, _SHADES = 1200, 64
 _LEAST_MARKED = 7.0
+# Of 255: on a colour darker than this, a stroke is white.
+_DARK_GREY = 118
 
 
 class ElementMap(Picture):
@@ -151,22 +154,29 @@ class ElementMap(Picture):
         dots(~live, QColor(colours.error), width)
         dots(~live, QColor(colours.base), max(width - 3, 0.5))
         if array.is_polarised and not array.embedded_patterns and width >= _LEAST_MARKED:
-            self._draw_directions(painter, array, pixels, width)
+            is_dark = np.array([qGray(ink.rgb()) < _DARK_GREY for ink in (*inks, QColor(colours.base))])
+            self._draw_directions(painter, array, pixels, width, is_dark[np.where(live, shades, -1)])
 
-    def _draw_directions(self, painter: QPainter, array: Array, pixels: Reals, width: float) -> None:
-        """A stroke for each linear port, with a dot at its positive end; a circular element has a ring too."""
+    def _draw_directions(
+        self, painter: QPainter, array: Array, pixels: Reals, width: float, is_dark: NDArray[np.bool_]
+    ) -> None:
+        """A stroke for each linear port, with a dot at its positive end; a circular element has a ring too.
+
+        They are fine lines in white or black, whichever shows on the element, so that its colour is left to be read.
+        """
         sheet, frames = self.placement()[0], port_frames(array)
         is_y = (array.element_polarisation == "y") != (array.element == "dipole-across")
         ports = np.arange(len(frames))
         ways = frames[ports, (ports % array.ports_per_element + is_y) % 2]
         if sheet.radius:
             ways = np.column_stack([(ways * frame_at(frames[:, 2])[:, 0]).sum(axis=1), ways[:, 1]])
-        reach = (ways if sheet.radius else ways[:, sheet.axes]) * [0.42 * width, -0.42 * width]
+        reach = (ways if sheet.radius else ways[:, sheet.axes]) * [0.38 * width, -0.38 * width]
         ends = np.stack([array.by_port(pixels) - reach, array.by_port(pixels) + reach], axis=1)
-        for ink, thickness in (("#ffffff", 3.2), ("#000000", 1.4)):
-            painter.setPen(QPen(QColor(ink), thickness, c=Qt.PenCapStyle.RoundCap))
-            painter.drawLines([QLineF(*each) for each in ends.reshape(-1, 4).tolist()])
-            for x, y in pixels.tolist() if array.element_polarisation in ("rhcp", "lhcp") else ():
+        for ink, chosen in ((Qt.GlobalColor.white, is_dark), (Qt.GlobalColor.black, ~is_dark)):
+            strokes = ends[array.by_port(chosen)]
+            painter.setPen(QPen(QColor(ink), float(np.clip(width / 14, 0.7, 1.5)), c=Qt.PenCapStyle.FlatCap))
+            painter.drawLines([QLineF(*each) for each in strokes.reshape(-1, 4).tolist()])
+            for x, y in pixels[chosen].tolist() if array.element_polarisation in ("rhcp", "lhcp") else ():
                 painter.drawEllipse(QPointF(x, y), 0.24 * width, 0.24 * width)
-        painter.setPen(QPen(QColor("#000000"), min(4.5, width / 3), c=Qt.PenCapStyle.RoundCap))
-        painter.drawPoints(outline_of(ends[:, 1]))
+            painter.setPen(QPen(QColor(ink), width / 5, c=Qt.PenCapStyle.RoundCap))
+            painter.drawPoints(outline_of(strokes[:, 1]))
