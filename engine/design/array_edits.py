@@ -4,6 +4,7 @@ import itertools
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.common import METRES, SPEED_OF_LIGHT, Indices, InputError, Reals
 from engine.design.array import SKY_LAYOUTS, Array
@@ -17,6 +18,7 @@ NO_GEOMETRY: dict[str, Any] = dict.fromkeys(
 _COUNTING_KEYS = (*NO_GEOMETRY, "array.subarrays", "array.subarray_size", "array.element_polarisation")
 # In wavelengths.
 _SAME_PLACE = 0.02
+_SAME_ROLL_DEG = 1e-3
 
 
 def tidy(value: float) -> float:
@@ -104,11 +106,46 @@ def _renumbered(design: Design, array: Array) -> dict[str, Any]:
     }
 
 
-def _carried_rolls(old: Array, new: Array) -> Any:
-    """An element that stays keeps its roll, and a new one has none."""
-    rolls = np.zeros(new.size + 1)
-    rolls[_new_numbers(old, new)] = old.rolls_deg()
-    return rolls[1:].tolist() if rolls[1:].any() else None
+def sequential_rolls(array: Array) -> Reals:
+    """Quarter turns round each block of four, or along a line; else each element's own angle round the centre."""
+    if lattice := array.grid or array.cylinder:
+        column, row = lattice.cells()
+        is_block = column.any() and row.any()
+        return 90.0 * (np.array([[0, 1], [3, 2]])[row % 2, column % 2] if is_block else column + row)
+    if array.is_line:
+        return 90.0 * np.arange(array.size)
+    across, up, _ = ((array.sites().points - array.sites().points.mean(axis=0)) @ array.sites().frame.T).T
+    return np.degrees(np.arctan2(up.round(9) + 0.0, across.round(9) + 0.0)).round(6)
+
+
+def wrapped_rolls(rolls_deg: Reals) -> list[float]:
+    return [tidy(roll) for roll in (180 - (180 - rolls_deg) % 360).round(9) + 0.0]
+
+
+def _are_same_rolls(first: Reals, second: Reals | float) -> NDArray[np.bool_]:
+    return np.abs((first - second + 180) % 360 - 180) < _SAME_ROLL_DEG
+
+
+def _continued_rolls(old: Array, new: Array) -> Reals | None:
+    """Where the old rolls are all alike, or a sequential rotation in either sense and from any angle.
+
+    Points have no order to go on with, and one of them that is moved must keep its roll.
+    """
+    for sense in (0,) if new.points else (0, 1, -1):
+        starts = old.rolls_deg() - sense * sequential_rolls(old)
+        if _are_same_rolls(starts, starts[0]).all():
+            return np.array(wrapped_rolls(starts[0] + sense * sequential_rolls(new)))
+    return None
+
+
+def _carried_rolls(old: Array, new: Array) -> list[float] | None:
+    """A sequence goes on. Otherwise an element that stays keeps its roll, and a new one has none."""
+    by_number = np.zeros(new.size + 1)
+    by_number[_new_numbers(old, new)] = old.rolls_deg()
+    rolls = by_number[1:]
+    if (continued := _continued_rolls(old, new)) is not None:
+        rolls = np.where(_are_same_rolls(rolls, continued), rolls, continued)
+    return rolls.tolist() if rolls.any() else None
 
 
 def with_changes(design: Design, changes: dict[str, Any]) -> Design:

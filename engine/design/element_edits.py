@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.common import ZENITH, InputError, Reals
 from engine.design.array import Array, Sites
-from engine.design.array_edits import subarray_lists, tidy, with_changes
+from engine.design.array_edits import sequential_rolls, subarray_lists, with_changes, wrapped_rolls
 from engine.design.layout_edits import with_points
 from engine.design.model import Design
 
@@ -86,7 +86,7 @@ def usual_gap(array: Array) -> float:
 
 def with_rolls(design: Design, rolls_deg: Reals) -> Design:
     """A roll shows only in a polarised element, so scalar ones become polarised."""
-    rolls = [tidy(roll) for roll in (180 - (180 - rolls_deg) % 360).round(9) + 0.0]
+    rolls = wrapped_rolls(rolls_deg)
     is_one = len(set(rolls)) == 1 and len(np.unique(design.array.places(), axis=0)) == len(rolls)
     changes: dict[str, Any] = {"array.roll_deg": rolls[0] if is_one else rolls}
     return design.edited(changes | ({} if design.array.is_polarised else {"array.element_polarisation": "x"}))
@@ -97,19 +97,7 @@ def with_turned(design: Design, chosen: Collection[int], by_deg: float) -> Desig
 
 
 def with_sequential_rotation(design: Design) -> Design:
-    """Quarter turns round each block of four, or along a line; on rings, each element's own angle round the centre.
-
-    The beam becomes circular, unless it is already.
-    """
+    """The beam becomes circular, unless it is already."""
     array = design.array
-    if lattice := array.grid or array.cylinder:
-        column, row = (np.floor(each + 1e-9).astype(int) for each in lattice.cells())
-        is_block = column.any() and row.any()
-        rolls = np.array([[0, 90], [270, 180]])[row % 2, column % 2] if is_block else 90 * (column + row)
-    elif array.is_line:
-        rolls = 90 * np.arange(array.size)
-    else:
-        across, up, _ = ((array.sites().points - array.sites().points.mean(axis=0)) @ array.sites().frame.T).T
-        rolls = np.degrees(np.arctan2(up.round(9) + 0.0, across.round(9) + 0.0)).round(6)
     hands = [each for each in (array.element_polarisation, design.target.polarisation) if each in ("rhcp", "lhcp")]
-    return with_rolls(design, rolls * 1.0).edited({"target.polarisation": next(iter(hands), "rhcp")})
+    return with_rolls(design, sequential_rolls(array)).edited({"target.polarisation": next(iter(hands), "rhcp")})

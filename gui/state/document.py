@@ -13,6 +13,7 @@ from engine import Design, InputError, save_design
 from engine.design import SavedPin, with_changes
 from engine.files import MAX_DESIGN_BYTES, read_bytes
 from gui.state.markers import Markers
+from gui.state.remarks import remark_on
 from gui.state.steps import Step
 from gui.state.turns import Turns
 
@@ -40,6 +41,7 @@ class Document(QObject):
     """An edit that is not valid changes nothing, and its error goes back to the caller to be shown in place.
 
     `edited` follows every change at once. `changed` is for fields and tables, and comes less often during a drag.
+    `remarked` carries a side effect of an edit that the user would not expect.
     The pins and the markers are held beside `design`, so that a change of them solves nothing again.
     """
 
@@ -51,6 +53,7 @@ class Document(QObject):
     dragged = Signal()
     drag_finished = Signal()
     drag_refused = Signal(str)
+    remarked = Signal(str)
 
     def __init__(self, design: Design, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -133,7 +136,10 @@ class Document(QObject):
         except InputError as error:
             return error
         if design != self.design:
+            remark = remark_on(self.design, design)
             self.undo_stack.push(Step(label, self._show, self.design, design))
+            if remark:
+                self.remarked.emit(remark)
         return None
 
     def edit(self, label: str, changes: dict[str, Any]) -> InputError | None:

@@ -33,6 +33,7 @@ class MainWindow(Workbench):
             *(plot.refused for plot in (*self.patterns.plots, self.sky.map, self.sky.elements, self.sky.controls)),
         ):
             refused.connect(self.status.flash)
+        self.document.remarked.connect(partial(self.status.flash, tone="warning"))
         self.session.result_arrived.connect(self._show_ports)
         self.array_panel.search_requested.connect(self.choose_layout)
         self.recovery.failed.connect(self.status.flash)

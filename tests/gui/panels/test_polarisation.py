@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QComboBox
 from engine.design import with_sequential_rotation
 from gui.panels.real_array import RealArrayPanel
 from gui.panels.target import TargetPanel
+from gui.plots.fields import axial_levels
+from tests.gui.pixels import near, shows
 from tests.sky import grid
 from tests.support import design, sector, uniform
 
@@ -50,3 +52,40 @@ def test_a_lines_null_keeps_its_field_through_an_edit(start):
     user.type_cell(view, 0, 3, "Co")
     user.type_cell(view, 0, 2, "-35")
     assert (user.design.target.nulls[0].field, user.design.target.nulls[0].level_db) == ("co", -35)
+
+
+def test_a_lines_axial_ratio_is_drawn_ideal_and_as_built_and_the_handle_has_its_stem(start):
+    dual = uniform(4, element="patch", element_polarisation="dual")
+    hardware = {"phase_bits": 4, "quantise": "round"}
+    user = start(design(dual, {"polarisation": "rhcp", "look_deg": 40}, hardware=hardware))
+    user.choose(user.window.findChild(QComboBox, "Field"), "Axial ratio")
+    plot, colours, result = user.cartesian, user.window.theme.colours, user.result()
+    ideal, built = (axial_levels(each, np.array([55.0]))[0] for each in (result.pattern, result.real_pattern))
+    assert abs(ideal - built) > 0.5 and shows(plot, colours.built, 55, built) and shows(plot, colours.accent, 55, ideal)
+    top, foot = plot.pixel_of(40, -1), plot.pixel_of(40, -10)
+    assert (~near(plot, colours.base))[top.y() : foot.y(), top.x() - 1 : top.x() + 2].any(axis=1).mean() > 0.4
+    user.drag(plot, (40, 2.5), (100, 2.5))
+    assert user.design.look_deg == pytest.approx(100, abs=0.5)
+
+
+@pytest.mark.parametrize("side", [8, 12])
+def test_the_strokes_of_dual_ports_leave_most_of_an_elements_colour(start, side):
+    user = start(design(grid(side, element_polarisation="dual", roll_deg=45), {"polarisation": "x"}))
+    user.window.sky.reveal(editor := user.window.sky.elements)
+    user.idle()
+    (x, y), (rows, columns) = editor.pixels()[side + 1], np.indices((editor.height(), editor.width()))
+    inside = np.hypot(columns + 0.5 - x, rows + 0.5 - y) < editor.placement()[3] / 2 - 0.5
+    assert 0.55 < near(editor, "#fde725")[inside].mean() < 0.9
+
+
+def test_new_columns_continue_a_sequential_rotation_and_else_are_said_to_be_unturned(start):
+    user = start(with_sequential_rotation(design(grid(2, element="patch"))))
+    user.type("array.grid.columns", "4")
+    assert user.design.array.roll_deg == (0, 90, 0, 90, -90, 180, -90, 180)
+    assert "not turned" not in " ".join(user.texts(user.window.status))
+    user.window.sky.reveal(editor := user.window.sky.elements)
+    QTest.mouseClick(editor, Qt.MouseButton.LeftButton, pos=editor.pixel_of(0))
+    QTest.keyClick(editor, Qt.Key.Key_R)
+    user.type("array.grid.rows", "3")
+    assert user.design.array.roll_deg == (45, 90, 0, 90, -90, 180, -90, 180, 0, 0, 0, 0)
+    assert "New elements are not turned" in " ".join(user.texts(user.window.status))

@@ -1,0 +1,16 @@
+"""Side effects of an edit that the user would not expect."""
+
+import numpy as np
+
+from engine import Design
+
+
+def remark_on(before: Design, after: Design) -> str:
+    """Nothing for most edits."""
+    if not isinstance(before.array.roll_deg, tuple) or before.array.size == after.array.size:
+        return ""
+    old, new = before.array.rolls_deg(), after.array.rolls_deg()
+    has_more_unturned = np.count_nonzero(new == 0) > np.count_nonzero(old == 0)
+    if old.any() and has_more_unturned and np.count_nonzero(new) <= np.count_nonzero(old):
+        return "New elements are not turned: their roll is 0°. Set it under Real array."
+    return ""
