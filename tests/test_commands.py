@@ -8,6 +8,7 @@ from pypdf import PdfReader
 import resources
 from engine import save_design, synthesize
 from engine.cli import progress_bar
+from tests.sky import cylinder
 from tests.support import SIX_BITS, command, design, run, uniform
 from tests.writers import ffe
 
@@ -106,3 +107,14 @@ def test_a_marker_outside_the_element_data_gets_no_level_on_the_lab_sheet(tmp_pa
     command("report", tmp_path / "job.toml", "-o", tmp_path / "sheet.pdf")
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(tmp_path / "sheet.pdf").pages).split())
     assert "2 10.00 no data -80.00 no data" in text
+
+
+def test_synth_says_that_a_curved_array_of_scalar_elements_ignores_polarisation(tmp_path):
+    save_design(design(cylinder(4, 2)), tmp_path / "job.toml")
+    assert "Polarisation is ignored" in run("synth", tmp_path / "job.toml").stdout
+
+
+def test_no_cross_polar_field_prints_as_none_and_stays_a_number_in_json(tmp_path):
+    save_design(design(uniform(8, element_polarisation="x"), {"polarisation": "x"}), path := tmp_path / "job.toml")
+    assert "Highest cross-polar none" in " ".join(run("synth", path).stdout.split())
+    assert json.loads(run("synth", path, "--json").stdout)["metrics"]["cross_polar_db"] < -300

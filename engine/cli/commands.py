@@ -32,6 +32,8 @@ def _print_result(result: Result) -> None:
         print(f"{label:<25} {value}")
     if "optimality" in result.details:
         print(result.details["optimality"])
+    for words in result.assumptions:
+        print(words)
 
 
 def run_synth(options: Namespace) -> None:

@@ -14,6 +14,8 @@ from engine.results.result import Result
 # These need the scale of the element or of the amplifier, or a polarisation, and are left out where that is not known.
 SCALED_METRICS = ("realised_gain_dbi", "look_gain_dbi", "eirp_dbm", "cross_polar_db", "axial_ratio_db")
 UNUSABLE = "Unusable"
+# A level under this is only the rounding of the arithmetic.
+_NO_FIELD_DB = -200.0
 METRIC_LABELS = {
     "peak_deg": ("Beam direction", "°", ".3f"),
     "peak_az_deg": ("Beam azimuth", "°", ".3f"),
@@ -104,8 +106,13 @@ def conventions(design: Design) -> dict[str, str]:
     return lines
 
 
-def figure(value: float | None, style: str, unit: str = "") -> str:
-    """A number for people to read: a dash where undefined, and no minus sign on a zero."""
+def figure(value: float | None, style: str, unit: str = "", may_vanish: bool = False) -> str:
+    """A number for people to read: a dash where undefined, and no minus sign on a zero.
+
+    `may_vanish` is for the level of a field that need not be there at all.
+    """
+    if may_vanish and value is not None and value < _NO_FIELD_DB:
+        return "none"
     return "—" if value is None else format(value, style.replace(".", "z.")) + unit
 
 
@@ -117,7 +124,7 @@ def metric_lines(design: Design, metrics: Metrics) -> list[tuple[str, str]]:
     hidden = {"peak_deg", "peak_az_deg", "peak_el_deg"} if design.is_shaped else {"ripple_db", "transition_deg"}
     hidden |= {key for key in SCALED_METRICS if getattr(metrics, key) is None}
     lines = [
-        (label, figure(getattr(metrics, key), style, unit))
+        (label, figure(getattr(metrics, key), style, unit, may_vanish=key == "cross_polar_db"))
         for key, (label, unit, style) in METRIC_LABELS.items()
         if key not in hidden and hasattr(metrics, key)
     ]
@@ -139,9 +146,7 @@ def tolerance_lines(result: Result) -> list[tuple[str, str]]:
     if spread.aim_yields:
         shares = ", ".join(f"{name} {share:.0%}" for name, share in spread.aim_yields.items())
         lines.append(("Yield with the shape kept", f"{spread.intent_yield:.1%} ({shares})"))
-    lines.append(
-        ("Error floor", figure(spread.error_floor_db, ".1f", " dB") if spread.error_floor_db > -300 else "none")
-    )
+    lines.append(("Error floor", figure(spread.error_floor_db, ".1f", " dB", may_vanish=True)))
     for number, depths in enumerate(zip(spread.null_median_db, spread.null_percentile_db, strict=True), 1):
         median, most = (figure(depth, ".1f", " dB") for depth in depths)
         lines.append((f"Null {number} to expect", f"{median} typical, {most} in {settings.percentile:g} % of arrays"))
