@@ -15,13 +15,13 @@ from gui.look import Label, Theme, tooltip
 from gui.panels.result_view import ResultView
 from gui.plots import pin_look
 from gui.state import Pin, Pins, Session, built_label, label_of
-from gui.widgets import Role, TableView, button, row_of, stack
+from gui.widgets import FittedTable, Role, button, row_of, stack
 
 HEADERS = (
     "Result", "Beam\n(°)", "Width\n(°)", "Az\n(°)", "El\n(°)", "Width\naz (°)", "Width\nel (°)",
-    "Ripple\n(dB)", "Transit.\n(°)", "Sidelobe\n(dB)", "Null\n(dB)", "Cross-\npol. (dB)", "Axial\nratio (dB)",
-    "Margin\n(dB)", "Direct.\n(dBi)", "Gain\n(dBi)", "Gain\nloss (dB)", "EIRP\n(dBm)", "EIRP\nloss (dB)",
-    "Beam\neff. (%)", "Range\n(dB)", "Fit\nerror",
+    "Ripple\n(dB)", "Transit.\n(°)", "Sidelobe\n(dB)", "Null\n(dB)", "Cross-\npolar\n(dB)", "Axial\nratio\n(dB)",
+    "Margin\n(dB)", "Direct.\n(dBi)", "Gain\n(dBi)", "Gain\nloss\n(dB)", "EIRP\n(dBm)", "EIRP\nloss\n(dB)",
+    "Beam\neff.\n(%)", "Range\n(dB)", "Fit\nerror",
 )  # fmt: skip
 _MARGIN = "Margin\n(dB)"
 
@@ -54,7 +54,7 @@ def _row(
         figure(own.get("transition_deg"), ".2f"),
         figure(metrics.shape_sidelobe_db, ".2f"),
         figure(worst_null(metrics.null_levels_db), ".1f"),
-        figure(metrics.cross_polar_db and max(metrics.cross_polar_db, -99), ".1f"),
+        figure(metrics.cross_polar_db, ".1f", may_vanish=True),
         figure(metrics.axial_ratio_db, ".1f"),
         figure(margin_db, "+.2f"),
         figure(metrics.directivity_dbi, ".2f"),
@@ -106,11 +106,10 @@ class ComparePanel(ResultView):
         super().__init__(session)
         self._pins, self._theme = pins, theme
         self._rows: list[_Row] = []
-        self.table = TableView("Comparison")
-        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
+        self.table = FittedTable("Comparison")
+        self.table.setSelectionBehavior(FittedTable.SelectionBehavior.SelectRows)
         self.table.cells.text_columns = (0,)
         self.table.cells.fill_rows(HEADERS[:1], [])
-        self.table.fit_columns(18)
         self._footnote = Label("† for an earlier array or target", "warning", wrap=False)
         self._common = Label("Margins are to Optimal's mask", "muted", wrap=False)
         self._common.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -183,13 +182,11 @@ class ComparePanel(ResultView):
             if row.is_missed:
                 model.extras[index, headers.index(_MARGIN), Role.ForegroundRole] = QColor(colours.error)
         is_longer = len(rows) > model.rowCount()
-        is_reshaped = headers != model.headers
         model.fill_rows(headers, rows)
-        if is_reshaped:
-            self.table.fit_columns(18)
         for index, cells in enumerate(rows):
             if len(cells) < len(headers):
                 self.table.setSpan(index, 1, 1, len(headers) - 1)
+        self.table.fit(keeps_widths=self.session.document.is_dragging)
         if is_longer and (lack := self.table.height_for(len(rows)) - self.table.height()) > 0:
             self.room_wanted.emit(lack)
 

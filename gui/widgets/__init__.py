@@ -13,6 +13,7 @@ from gui.widgets.fields import (
     paired,
     whole,
 )  # fmt: skip
+from gui.widgets.fitted_table import FittedTable
 from gui.widgets.form import Form, length_unit
 from gui.widgets.layout import TabButtons, button, heading, row_of, scrolling, stack
 from gui.widgets.records import Column, Records, RecordTable, keyed
