@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Generic
 
 from engine.analysis.notice import MARGIN_SLACK_DB, Notice
-from engine.antenna import Pattern
+from engine.antenna import Drawn_co
 from engine.common import Reals
 from engine.design import Band
 
 
 @dataclass(frozen=True, eq=False)
-class BandResponse:
+class BandResponse(Generic[Drawn_co]):
     """A value for each frequency. `squint_deg` is the beam's move from its place at the design frequency.
 
     `null_db` is the worst of all nulls. `map_db` has a row for each frequency, over the angles of the array's span.
@@ -22,7 +23,7 @@ class BandResponse:
     null_db: list[float | None]
     mask_margin_db: list[float | None]
     map_db: Reals = field(repr=False)
-    patterns: Mapping[float, Pattern] = field(repr=False)
+    patterns: Mapping[float, Drawn_co] = field(repr=False)
 
 
 def band_warnings(band: Band, response: BandResponse) -> tuple[Notice, ...]:

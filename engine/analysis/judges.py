@@ -17,7 +17,7 @@ from engine.analysis.sphere.aims import sky_aims
 from engine.analysis.sphere.cuts import compare_cut, principal_cuts, sky_band
 from engine.analysis.sphere.metrics import measure_sky
 from engine.analysis.sphere.warnings import sky_warnings
-from engine.antenna import ArrayModel, MeasuredCut, Pattern
+from engine.antenna import ArrayModel, Drawn_co, MeasuredCut
 from engine.antenna.line import LineModel
 from engine.antenna.sphere import SkyModel
 from engine.common import Chart, Complexes, Progress
@@ -26,9 +26,8 @@ from engine.intent import Problem
 from engine.intent.line import LineProblem
 from engine.intent.sphere import SkyProblem
 
-# One geometry's problem, pattern and metrics.
+# One geometry's problem and metrics.
 Stated_co = TypeVar("Stated_co", bound=Problem, covariant=True, default=Problem)
-Drawn_co = TypeVar("Drawn_co", bound=Pattern, covariant=True, default=Pattern)
 Figures_co = TypeVar("Figures_co", bound=Metrics, covariant=True, default=Metrics)
 
 

@@ -316,16 +316,17 @@ class ArrayModel(ABC, Generic[Area, Place, Scalar]):
         """The manifold in one direction, in the polarisation in which a beam there is formed."""
         return self.beam_mixes(direction)[0] @ self.manifolds(np.array([direction]))[:, 0]
 
-    def rows_under(self, regions: Sequence[Area], density: float, extra: float = 0.0, like: Sequence[Complexes] = (),
-                   views: Sequence[Self] = ()) -> Complexes:  # fmt: skip
-        """The manifold over the regions' levels, each in its own field, here or in other `views` of the array.
+    def rows_under(
+        self, regions: Sequence[Area], density: float, like: Sequence[Complexes], views: Sequence[Self]
+    ) -> Complexes:
+        """The manifold over the regions' levels, each in its own field, in some `views` of the array.
 
         A field of two parts has rows for each, and for the polarisation of any weights that are `like` those sought.
         """
         found = [np.empty((0, self.size), complex)]
         for field, group in by_field(regions).items():
-            at = self.samples(group, density, extra)
-            for view in (each.seen(field) for each in views or [self]):
+            at = self.samples(group, density)
+            for view in (each.seen(field) for each in views):
                 aligned = [view.along(at.directions, each) for each in like if len(view.parts) > 1]
                 found += [rows / at.limit[:, None] for rows in (*view.manifolds(at.directions), *aligned)]
         return np.vstack(found)

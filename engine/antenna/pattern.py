@@ -86,6 +86,11 @@ class Pattern(ABC, Generic[Model_co, Area, Place]):
             return self.level_db(directions)
         return power_db(np.abs(model.strength(self.weights)(directions)) ** 2 / self.top_power)
 
+    @property
+    @abstractmethod
+    def trace(self) -> object:
+        """What pictures are drawn from. It is kept once it has been asked for."""
+
     @abstractmethod
     def top_near(self, direction: Place) -> Place:
         """The peak of the lobe that holds a direction."""
@@ -127,3 +132,6 @@ class Pattern(ABC, Generic[Model_co, Area, Place]):
         other.top_power = self.top_power * factor**2
         other._others = {field: each and each.scaled(factor) for field, each in self._others.items()}
         return other
+
+
+Drawn_co = TypeVar("Drawn_co", bound=Pattern, covariant=True, default=Pattern)

@@ -7,8 +7,8 @@ from typing import Generic
 
 import numpy as np
 
-from engine.analysis import MARGIN_SLACK_DB, Aim, Drawn_co, Figures_co, Metrics, Notice, judge_of
-from engine.antenna import Pattern
+from engine.analysis import MARGIN_SLACK_DB, Aim, Figures_co, Metrics, Notice, judge_of
+from engine.antenna import Drawn_co, Pattern
 from engine.bench.scoring import GAIN_LOSS_DB, Scorer
 from engine.bench.search import Effort, search_codes
 from engine.bench.states import Choice, States

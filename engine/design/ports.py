@@ -76,7 +76,7 @@ def are_plain(ports: Sequence[Port]) -> bool:
 
 def check_ports(ports: Sequence[Port], count: int) -> None:
     if len(ports) != count:
-        raise InputError(f"{len(ports)} are given for {count} elements", "ports")
+        raise InputError(f"the array has {count}, and this list {len(ports)}", "ports")
     if len({port.number is None for port in ports}) > 1:
         raise InputError("give every port a number, or none", "ports")
     keys: dict[str, list[Any]] = {

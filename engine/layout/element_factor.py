@@ -22,4 +22,4 @@ def element_gains(problem: Problem, field: str, directions: Directions) -> Reals
         return np.linalg.norm(vector.gains(at, own.basis.conjugates(at)[_COMPONENTS[own.beam]]) @ by_kind, axis=0)
     if model.element is None:
         return np.ones(len(directions))
-    return np.linalg.norm([part.element.gain(directions) for part in model.parts], axis=0)
+    return np.linalg.norm([part.element.gain(directions) for part in model.parts if part.element], axis=0)

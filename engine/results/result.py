@@ -6,10 +6,10 @@ from typing import Any, Generic, TypeGuard
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.analysis import BandResponse, Comparison, Drawn_co, Figures_co, Notice, Spread, Stated_co
+from engine.analysis import BandResponse, Comparison, Figures_co, Notice, Spread, Stated_co
 from engine.analysis.line import LineMetrics
 from engine.analysis.sphere import SkyMetrics
-from engine.antenna import ArrayModel, MeasuredCut
+from engine.antenna import ArrayModel, Drawn_co, MeasuredCut
 from engine.antenna.line import LineModel, LinePattern
 from engine.antenna.sphere import SkyPattern
 from engine.bench import Bench, MeasuredParts, element_words
@@ -55,7 +55,7 @@ class Result(Generic[Stated_co, Drawn_co, Figures_co]):
     bench: Bench[Drawn_co, Figures_co] | None = None
     tolerance: Spread | None = None
     active_reflection: Complexes | None = None
-    band: BandResponse | None = None
+    band: BandResponse[Drawn_co] | None = None
     measured: Comparison | None = None
     # The result before codes and analyses, from which a draft is finished. Internal.
     ideal: "Result | None" = field(default=None, repr=False)

@@ -6,6 +6,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from engine.common import Chart, Series
+from engine.results import is_of_line
 from gui.look import VIRIDIS, Label, Theme
 from gui.panels.result_view import ResultView
 from gui.plots import ChartPlot, ColourBar, ThemedPlot, natural_floor
@@ -41,9 +42,12 @@ class BandPanel(ResultView):
             return
         design, floor, gigahertz = result.design, natural_floor(result.design), np.array(band.frequencies_hz) / 1e9
         is_line = design.array.is_line
-        low, high = (
-            sorted(map(design.convert, result.problem.model.span)) if is_line else result.problem.cut_angles[[0, -1]]
+        angles = (
+            design.convert(np.array(result.problem.model.span))
+            if is_of_line(result)
+            else result.problem.chart_axis()[0]
         )
+        low, high = angles.min(), angles.max()
         half_row = (gigahertz[1] - gigahertz[0]) / 2
         area = QRectF(low, gigahertz[0] - half_row, high - low, np.ptp(gigahertz) + 2 * half_row)
         self.image.setImage(

@@ -11,7 +11,7 @@ from engine.analysis.line import ChannelErrors, calibration_csv, estimate_errors
 from engine.common import Progress, to_db
 from engine.design import Bearing
 from engine.files import with_hardware, write_atomically
-from engine.results import figure, null_name
+from engine.results import figure, is_of_line, null_name
 from gui.dialogs import Button, DesignFiles, ask
 from gui.look import Label
 from gui.panels.result_view import ResultView
@@ -58,6 +58,7 @@ _FIELDS += [
 
 
 def _estimate(result: Result, progress: Progress) -> ChannelErrors:
+    assert is_of_line(result)
     assert result.measured is not None
     offset = result.design.get("measurement.angle_offset_deg") or 0.0
     shift = result.design.convert(offset) - result.design.convert(0.0)

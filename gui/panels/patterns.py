@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSplitter
 
 from engine.antenna.line import LinePattern
+from engine.results import is_of_line
 from gui.look import Theme
 from gui.panels.beams import BrowsedBeam
 from gui.plots import (
@@ -140,7 +141,7 @@ class PatternsPanel(QSplitter):
 
     def _read_out(self) -> None:
         design, result, angle = self._session.document.design, self._session.result, self.cartesian.cursor_angle
-        if angle is None or result is None or not design.array.is_line:
+        if angle is None or result is None or not (design.array.is_line and is_of_line(result)):
             self.read_out.emit("")
             return
         theta, (low, high) = design.convert(angle), result.problem.model.span

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QSizePolicy, QSplitter, QTabWidget, QWidget
 
 from engine.antenna.sphere import SkyPattern
 from engine.common import Reals, place_words
+from engine.results import is_of_sky
 from gui.look import Theme
 from gui.panels.beams import BrowsedBeam
 from gui.panels.cut_controls import CutControls
@@ -193,7 +194,7 @@ class SkyPanel(QSplitter):
         result = self._session.result
         self.solid.display(self.map.shown)
         self.elements.display(result)
-        self.gratings.found = result.real_metrics.grating_lobes_deg if result else ()
+        self.gratings.found = result.real_metrics.grating_lobes_deg if result and is_of_sky(result) else ()
         self.gratings.update()
 
     def _watch_staleness(self) -> None:

@@ -31,7 +31,9 @@ def shown_field(result: Result, wanted: str) -> str:
 
 def axial_levels(pattern: Pattern, directions: Directions) -> Reals:
     """Under the top of their scale."""
-    return pattern.model.axial_ratio_db(pattern.weights, directions).clip(max=AXIAL_TOP_DB) - AXIAL_TOP_DB
+    ratios_db = pattern.model.axial_ratio_db(pattern.weights, directions)
+    assert ratios_db is not None
+    return ratios_db.clip(max=AXIAL_TOP_DB) - AXIAL_TOP_DB
 
 
 def levels_of(pattern: Pattern, field: str) -> Callable[[Directions], Reals]:

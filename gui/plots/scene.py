@@ -13,7 +13,7 @@ from engine.antenna.line import LinePattern, Sector
 from engine.common import Reals, to_db
 from engine.design import LEVELLED_SHAPES, limit_ends
 from engine.intent import Limits
-from engine.results import METRIC_LABELS
+from engine.results import METRIC_LABELS, LineResult, is_of_line
 from gui.look import DASHES, Colours
 from gui.plots.fields import (
     AXIAL,
@@ -101,7 +101,7 @@ def _violations(pattern: LinePattern, limits: Limits) -> list[tuple[Reals, Reals
     return found
 
 
-def _band_traces(result: Result, colours: Colours, count: int, shown: str) -> list[Trace]:
+def _band_traces(result: LineResult, colours: Colours, count: int, shown: str) -> list[Trace]:
     patterns = list(result.band.patterns.items()) if result.band and count else []
     looks = [(colours.of_series(index), style) for index, style in zip((3, 3, 6, 6), _BAND_DASHES, strict=True)]
     traces = [
@@ -111,7 +111,7 @@ def _band_traces(result: Result, colours: Colours, count: int, shown: str) -> li
     return traces[:: 3 if count == 2 else 1]
 
 
-def _own_traces(result: Result, colours: Colours, view: View, shown: str) -> list[Trace]:
+def _own_traces(result: LineResult, colours: Colours, view: View, shown: str) -> list[Trace]:
     """From the back to the front. The bold curve is the one that the hardware will give."""
     problem, ideal, traces = result.problem, result.pattern, []
     if other := companion(result, shown, view.floor_db):
@@ -165,9 +165,9 @@ def in_dbi(scene: Scene, result: Result) -> Scene:
 
 
 def marked(result: Result | None, markers: tuple[float, ...], floor_db: float) -> list[tuple[float, float]]:
-    if result is None or not markers:
+    if result is None or not is_of_line(result) or not markers:
         return []
-    covered = np.clip(markers, *result.problem.model.span)
+    covered = np.clip(np.array(markers), *result.problem.model.span)
     levels = np.where(covered == markers, result.real_pattern.level_db(covered).clip(floor_db), floor_db)
     return list(zip(markers, levels.tolist(), strict=True))
 
@@ -182,11 +182,11 @@ def _axial_trace(
     return Trace(label, pattern.grid, axial_levels(pattern, pattern.grid), colour, style, is_bold)
 
 
-def _axial_scene(result: Result, pins: list[Pin], colours: Colours) -> Scene:
+def _axial_scene(result: LineResult, pins: list[Pin], colours: Colours) -> Scene:
     traces = [
         _axial_trace(_pin_label(pin), pin.result.real_pattern, *pin_look(pin, colours))
         for pin in pins
-        if pin.result and pin.result.design.array.is_line and has_axial_ratio(pin.result.real_pattern)
+        if pin.result and is_of_line(pin.result) and has_axial_ratio(pin.result.real_pattern)
     ]
     bench = result.bench
     traces.append(
@@ -199,14 +199,14 @@ def _axial_scene(result: Result, pins: list[Pin], colours: Colours) -> Scene:
 
 def scene_of(result: Result | None, pins: list[Pin], colours: Colours, view: View) -> Scene:
     scene, shown = Scene(view.floor_db), shown_field(result, view.field) if result else ""
-    if result and shown == AXIAL:
+    if result and is_of_line(result) and shown == AXIAL:
         return _axial_scene(result, pins, colours)
     for pin in pins:
-        if pin.result and pin.result.design.array.is_line:
+        if pin.result and is_of_line(pin.result):
             scene.traces.append(
                 Trace.of(_pin_label(pin), pin.result.real_pattern.shown(shown), *pin_look(pin, colours))
             )
-    if result is None:
+    if result is None or not is_of_line(result):
         return scene
     limits, (low, high) = result.problem.limits, result.problem.model.span
     pattern, metrics = result.real_pattern, result.real_metrics

@@ -14,6 +14,7 @@ from engine.design import Array
 from engine.files import write_atomically
 from engine.results import (
     UNUSABLE,
+    LineResult,
     beam_headers,
     beam_rows,
     conventions,
@@ -97,7 +98,7 @@ def _metrics(pages: Pages, result: Result) -> None:
         pages.text(f"Warning: {notice.message}", colour=LIGHT.warning)
 
 
-def _markers(pages: Pages, result: Result, markers: Sequence[float]) -> None:
+def _markers(pages: Pages, result: LineResult, markers: Sequence[float]) -> None:
     angles = result.design.convert(np.array(markers))
     theta, (low, high) = np.array(markers), result.problem.model.span
     levels = np.where((theta >= low) & (theta <= high), result.real_pattern.level_db(theta.clip(low, high)), np.nan)
@@ -152,7 +153,7 @@ def save_lab_sheet(
         if plots.caption:
             pages.text(plots.caption, 10, LIGHT.muted)
         _metrics(pages, result)
-        if plots.markers:
+        if plots.markers and is_of_line(result):
             _markers(pages, result, plots.markers)
         pages.heading("Conventions")
         for topic, words in conventions(design).items():

@@ -70,7 +70,7 @@ def _phase_problem(spec: Specification, amplitudes: Complexes, like: list[Comple
     least = np.linalg.norm(amplitudes) / np.sqrt(spec.most_power(spec.beam))
     lit = np.vstack([view.along(floors.directions, like[-1]) / floors.limit[:, None] for view in views])
     return PhaseProblem(
-        model.by_channel(model.rows_under(regions, _DENSER, 0.0, like[1:], views) * amplitudes),
+        model.by_channel(model.rows_under(regions, _DENSER, like[1:], views) * amplitudes),
         model.by_channel(lit * amplitudes),
         peaks,
         caps * (10 ** (-BALANCE_DB / 2 / 20) if problem.intent.equal_beams else 1),

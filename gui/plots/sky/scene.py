@@ -11,7 +11,7 @@ from engine.analysis.sphere import SkyMetrics
 from engine.antenna.sphere import Overview, SkyPattern
 from engine.common import GreatCircle, Patch, Reals, from_az_el, from_db, to_db
 from engine.intent import Limits
-from engine.results import METRIC_LABELS
+from engine.results import METRIC_LABELS, SkyResult, is_of_sky
 from gui.look import DASHES, Colours
 from gui.plots.fields import (
     AXIAL,
@@ -79,7 +79,7 @@ def _worst(metrics: SkyMetrics) -> Reals | None:
     return from_az_el(*metrics.mask_worst_deg) if (metrics.margin_db or 0) < -MARGIN_SLACK_DB else None
 
 
-def _own_curves(result: Result, colours: Colours, view: View, shift_db: float) -> list[SkyCurve]:
+def _own_curves(result: SkyResult, colours: Colours, view: View, shift_db: float) -> list[SkyCurve]:
     """From the back to the front. `shift_db` is the ideal pattern's."""
     problem, bench, curves, shown = result.problem, result.bench, [], shown_field(result, view.field)
     if other := companion(result, shown, view.floor_db):
@@ -110,7 +110,7 @@ def _own_curves(result: Result, colours: Colours, view: View, shift_db: float) -
 
 def sky_scene(result: Result | None, pins: list[Pin], colours: Colours, view: View, is_floor_chosen: bool) -> SkyScene:
     scene = SkyScene(view.floor_db, view.floor_db + _MAP_LIFT_DB * (not is_floor_chosen))
-    if result is None:
+    if result is None or not is_of_sky(result):
         return scene
     metrics, shown, pattern = result.real_metrics, shown_field(result, view.field), result.real_pattern
     limits = limits_on(result.problem.limits, shown)
@@ -124,7 +124,7 @@ def sky_scene(result: Result | None, pins: list[Pin], colours: Colours, view: Vi
     for pin in pins:
         if (
             (pinned := pin.result)
-            and not pinned.design.array.is_line
+            and is_of_sky(pinned)
             and (shown != AXIAL or has_axial_ratio(pinned.real_pattern))
             and not (is_in_dbi and getattr(pinned.real_metrics, key) is None)
         ):
