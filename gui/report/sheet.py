@@ -18,6 +18,7 @@ from engine.results import (
     beam_headers,
     beam_rows,
     conventions,
+    is_of_line,
     look_of,
     look_words,
     metric_lines,
