@@ -23,12 +23,14 @@ Outline
 References
     Vandenberghe, "The CVXOPT linear and quadratic cone program solvers" (2010), sections 4 and 5.
     Mehrotra, "On the implementation of a primal-dual interior point method", SIAM J. Optim. 2 (1992).
+    Gondzio, "Multiple centrality corrections in a primal-dual method", Comput. Optim. Appl. 6 (1996).
 """
 
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -57,6 +59,9 @@ _LIFT = 0.5
 _RESIDUAL_BEFORE_CUTS = 0.3
 # The corrector aims at (1 − predicted length) to this power, times μ. A higher power is bolder.
 _CENTRING_POWER = 2.5
+# Where a factor costs far more than a solve, a step under this length is corrected again, at most so many times. That
+# draws the cones which would stop a longer one to within this factor of the centre.
+_LONG_STEP, _RECENTRINGS, _CENTRAL = 0.8, 2, 10.0
 # After a step shorter than this the bound is worked out anyway, since that is how infeasibility shows.
 _STALLED = 0.3
 # Beyond this many unknowns, the Newton matrix is formed in single precision, down to this gap or for so many steps.
@@ -96,6 +101,16 @@ class Optimum:
 Oracle = Callable[[Reals, float, float], Verdict]
 
 
+class _Way(NamedTuple):
+    """A direction, and how far along it a step can go."""
+
+    length: float
+    dx: Reals
+    ds: ConeVector
+    scaled_s: ConeVector
+    scaled_z: ConeVector
+
+
 def _step(point: WorkingSet, mu: float, is_rough: bool) -> tuple[float, ConeVector]:
     """One predictor-corrector step. Returns its length, and the multipliers that the whole step would have reached."""
     layout, residual, scaling = point.layout, point.residual, Scaling(point.layout, point.s, point.z)
@@ -115,13 +130,27 @@ def _step(point: WorkingSet, mu: float, is_rough: bool) -> tuple[float, ConeVect
     room = 1 / max((layout.tail_length(seen) + np.abs(seen[0] + 0.5)).max() + 0.5, 1)
     # Step 3.
     correction = layout.product(scaled_s, scaled_s + scaling.lam)
-    correction[0] += (1 - room) ** _CENTRING_POWER * mu
+    correction[0] += (aim := (1 - room) ** _CENTRING_POWER * mu)
     correction = scaling.divide(correction)
-    dx, ds, scaled_s = direction(right + point.backward(shrink(correction)))
-    scaled_z = correction - scaling.lam - scaled_s
-    seen_s, seen_z = scaling.from_lam(scaled_s), scaling.from_lam(scaled_z)
-    worst = np.maximum(layout.tail_length(seen_s) - seen_s[0], layout.tail_length(seen_z) - seen_z[0]).max()
-    length, dz = _TO_BOUNDARY / max(float(worst), _TO_BOUNDARY), shrink(scaled_z)
+
+    def corrected(correction: ConeVector) -> _Way:
+        dx, ds, scaled_s = direction(right + point.backward(shrink(correction)))
+        scaled_z = correction - scaling.lam - scaled_s
+        seen_s, seen_z = scaling.from_lam(scaled_s), scaling.from_lam(scaled_z)
+        worst = np.maximum(layout.tail_length(seen_s) - seen_s[0], layout.tail_length(seen_z) - seen_z[0]).max()
+        return _Way(_TO_BOUNDARY / max(float(worst), _TO_BOUNDARY), dx, ds, scaled_s, scaled_z)
+
+    way = corrected(correction)
+    for _ in range(_RECENTRINGS * point.has_costly_factor):
+        if way.length > _LONG_STEP:
+            break
+        farther = min(1.0, 1.5 * way.length + 0.3)
+        products = layout.product(scaling.lam + farther * way.scaled_s, scaling.lam + farther * way.scaled_z)
+        more = correction + scaling.divide(layout.clipped(products, aim / _CENTRAL, aim * _CENTRAL) - products)
+        if (tried := corrected(more)).length < 1.02 * way.length:
+            break
+        way, correction = tried, more
+    length, dx, ds, dz = way.length, way.dx, way.ds, shrink(way.scaled_z)
     multipliers, point.aimed = point.z + dz, point.x + dx
     point.x += length * dx
     point.s += length * ds

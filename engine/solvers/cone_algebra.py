@@ -50,6 +50,16 @@ class Layout:
         result[0] = self.inner(first, second)
         return result
 
+    def clipped(self, vector: ConeVector, low: float, high: float) -> ConeVector:
+        """With its eigenvalues, head ± |tail|, moved towards a range; a large one by no more than the range's top."""
+        length = self.tail_length(vector)
+        larger, smaller = (
+            np.maximum(each.clip(low, high), each - high) for each in (vector[0] + length, vector[0] - length)
+        )
+        result = vector * ((larger - smaller) / (2 * length + 1e-300))
+        result[0] = (larger + smaller) / 2
+        return result
+
     def counted_once(self, vector: ConeVector) -> ConeVector:
         """The vector with the copies of long cones' heads set to zero, for a sum over all columns."""
         if not self.long:

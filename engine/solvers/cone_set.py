@@ -41,6 +41,7 @@ class WorkingSet(ABC):
 
     # Which of the first cones have t in their tails.
     _moves_t: Indices
+    has_costly_factor = True
 
     def __init__(self, long: Sequence[Cones], short: Cones, near: Reals | None, thrift: Thrift) -> None:
         ends = np.cumsum([0, *(len(cone.offset) for cone in long)]).tolist()

@@ -10,6 +10,7 @@ from engine.solvers.cones import Cones, Rows
 
 # SciPy's triangular inverse keeps the interpreter lock, which is too long to hold beyond this size.
 _SMALL = 400
+_CHEAP_FACTOR = 150
 # Cholesky squares the condition, so under this ratio of pivots the slower QR is used.
 _WELL_CONDITIONED = 1e-4
 
@@ -32,6 +33,7 @@ class DenseSet(WorkingSet):
     def _begin(self, first: Cones, scales: Reals) -> Reals:
         self._tails = np.asarray(first.rows).T.copy()
         self._parts = slice(1, 3 if np.iscomplexobj(self._tails) else 2)
+        self.has_costly_factor = len(self._tails) > _CHEAP_FACTOR
         self._moves_t = self._tails[-1].real != 0
         self._first_heads = (
             self.layout.counted_once(np.array([self._slope * scales]))[0],

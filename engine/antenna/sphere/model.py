@@ -43,7 +43,7 @@ from engine.common import (
 from engine.design import Array
 
 _COARSE_PER_LOBE = 3.0
-# A large programme gains more by fewer first samples than it loses by the further cuts.
+# A large programme with its rows written out gains more by fewer first samples than it loses by the further cuts.
 _LARGE, _LARGE_PER_LOBE = 400, 2.2
 # Lobes are taken to be no wider than those of this aperture: an element's own pattern has detail too.
 _LEAST_WIDTH = 1.5
@@ -422,7 +422,8 @@ class SkyModel(ArrayModel[Patch, Vector, SkyElement]):
         return self._rule(self.has_front, 1.0)
 
     def samples(self, regions: Sequence[Patch], density: float = 1.0, extra: float = 0.0) -> Samples:
-        per_lobe = (_LARGE_PER_LOBE if density == 1 and self.size > _LARGE else _COARSE_PER_LOBE) * density**0.5
+        is_costly = density == 1 and self.size > _LARGE and not (self.lattice and self.groups is None)
+        per_lobe = (_LARGE_PER_LOBE if is_costly else _COARSE_PER_LOBE) * density**0.5
         return joined_samples(regions, [samples_of(region, self.view, per_lobe) for region in regions])
 
     def search(self, regions: Sequence[Patch], is_thorough: bool = False) -> SkySearch:

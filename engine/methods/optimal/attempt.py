@@ -19,6 +19,8 @@ _LEAST_RANGE_DB = 0.5
 # Two sets of reference phases this alike, in radians, lead to the same answer.
 _SAME_PHASES = 0.2
 _MOST_TURNS, _WORTH_A_TURN_DB = 8, 0.05
+# A large array gets fewer: this over its channels.
+_TURNS_WORK = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,25 +67,31 @@ def _merit(tried: Attempt) -> tuple[bool, float]:
     return tried.goal != "margin", tried.answer.value_db - trade * float(to_db(np.linalg.norm(tried.answer.weights)))
 
 
-def _ranged(spec: Specification, solved: Solver, free: Complexes, progress: Progress) -> Attempt:
+def _ranged(spec: Specification, solved: Solver, free: Attempt, progress: Progress) -> Attempt:
     """From the free answer's phases and from the taper's; then each answer's own phases give it more room."""
     problem, found, failure = spec.problem, list[Attempt](), None
-    starts = [_references(spec, free), _references(spec, problem.steered_taper())]
+    starts = [_references(spec, free.answer.weights), _references(spec, problem.steered_taper())]
     turns = np.angle(starts[0] / starts[1])[problem.model.live]
     is_quick = problem.near is not None or np.ptp(turns) < _SAME_PHASES
+
+    def is_as_good_as_free(tried: Attempt) -> bool:
+        return _merit(tried) > (_merit(free)[0], _merit(free)[1] - _WORTH_A_TURN_DB)
+
     for references in starts[: 2 - is_quick]:
         try:
             found.append(solved(replace(spec, references=references), portion(progress, 0, 0.6)))
         except (InputError, SolverError) as error:
             failure = error
+        if any(map(is_as_good_as_free, found)):
+            return found[-1]
     if not found:
         raise failure or spec.unreachable()
     best = max(found, key=_merit)
     with suppress(InputError, SolverError):
-        for _ in range(_MOST_TURNS * (not is_quick)):
+        for _ in range(min(_MOST_TURNS, _TURNS_WORK // problem.model.freedom) * (not is_quick)):
             before, references = best, np.exp(1j * np.angle(best.answer.weights))
             best = max(best, solved(replace(spec, references=references), portion(progress, 0.6, 1)), key=_merit)
-            if _merit(best)[1] < _merit(before)[1] + _WORTH_A_TURN_DB:
+            if _merit(best)[1] < _merit(before)[1] + _WORTH_A_TURN_DB or is_as_good_as_free(best):
                 break
     return best
 
@@ -100,7 +108,7 @@ def in_range(spec: Specification, progress: Progress, solved: Solver = _free) ->
         if spec.problem.limits.floors:
             spec = replace(spec, references=_references(spec, free.answer.weights))
             return Attempt(spec, within_range(spec, free.answer, later), "margin")
-        return _ranged(spec, solved, free.answer.weights, later)
+        return _ranged(spec, solved, free, later)
     except (InputError, SolverError):
         if spec.problem.design.method.max_range_db is None:
             return free
