@@ -164,10 +164,10 @@ class Goal:
     """A relative `tolerance`, or a feasible point with t under `enough`.
 
     `oracle(y, t, gap)` judges a point against the continuous constraints. An optimum seeks out whatever a quick
-    oracle is blind to, so an `audit` may judge it again.
+    oracle is blind to, so an `audit` may judge it again. With no oracle, the first cones are all there are.
     """
 
-    oracle: Oracle
+    oracle: Oracle | None
     tolerance: float
     enough: float = 0
     audit: Oracle | None = None
@@ -193,6 +193,10 @@ def _iterate(
         bound = bounds.at(thrift.square(point.y) if thrift.rate else 0.0)
         if bound > _HOPELESS * max(t, 1):
             raise Infeasible("no point meets the constraints")
+        if goal.oracle is None:
+            if max(gap, unmet) < tolerance or (0 < t < enough and unmet < tolerance):
+                return Optimum(point.y, t, min(bound, t))
+            continue
         may_cut = unmet < _RESIDUAL_BEFORE_CUTS and gap < check_at
         if t <= 0 or not (may_cut or t - bound < _MAY_FINISH * tolerance * t or t < enough):
             continue

@@ -280,7 +280,12 @@ class FieldProgramme:
 
         def within(radius: float, long: list[Cones]) -> Optimum:
             space = unknowns.space(radius + (self._drives.most if self._drives else 0))
-            goal = Goal(partial(self._judge, norm, radius), spec.tolerance, spec.enough * seeks_margin, audit)
+            goal = Goal(
+                None if spec.is_sampled else partial(self._judge, norm, radius),
+                spec.tolerance,
+                spec.enough * seeks_margin,
+                audit,
+            )
             return minimise(long, first, goal, progress, self._near(), thrift, space)
 
         # The efficiency floor rarely binds where supergain is impossible, and its cone slows every step.

@@ -16,10 +16,11 @@ from engine.methods.optimal.line.global_shape import solve_globally
 from engine.methods.optimal.line.power_programme import PowerProgramme, applies_to
 from engine.methods.optimal.specification import PROVEN_DB, Answer, Specification, better
 
-# Rounds end when one gains less than this. Every start gets a few, and only the best gets the rest.
+# Rounds end when one gains less than this.
 _SETTLED_DB = 0.005
 _MOST_ROUNDS = 30
-_TRIAL_ROUNDS = 3
+# How many of the starts run each lap of the race, and its most rounds.
+_LAPS, _RACE_TOLERANCE = ((6, 1), (3, 1), (2, 1), (1, 2)), 2e-3
 # The starts: how far each is defocused, and the projections that draw it towards the mask.
 _CHIRPS = (0.0, 0.35, -0.35, 0.7, -0.7, 1.0)
 _PROJECTIONS = 150
@@ -36,7 +37,9 @@ def _starts(spec: Specification, progress: Progress) -> list[Complexes]:
     weighted = rows.conj().T * emphasis**2
     gram = weighted @ rows
     solver = np.linalg.solve(gram + 1e-5 * np.trace(gram).real / len(gram) * np.eye(len(gram)), weighted)
-    field = floor[:, None] * np.exp(1j * np.outer(bend, _CHIRPS))
+    # Where each element has a twin through the centre, a start and its conjugate have the same pattern.
+    chirps = [each for each in _CHIRPS if each >= 0 or problem.model.mirror is None]
+    field = floor[:, None] * np.exp(1j * np.outer(bend, chirps))
     for step in range(_PROJECTIONS):
         progress(step / _PROJECTIONS, "Finding starts")
         weights = solver @ field
@@ -67,19 +70,28 @@ def _improved(spec: Specification, start: Answer, rounds: int, is_pinned: bool, 
     return answer
 
 
+def _likeliest(spec: Specification, starts: list[Complexes], progress: Progress) -> Answer:
+    """A race on samples alone, in which each round leaves fewer starts."""
+    sampled, failure = replace(spec, is_sampled=True, tolerance=_RACE_TOLERANCE), None
+    runners = [Answer(weights, -np.inf, None) for weights in starts]
+    for lap, (kept, rounds) in enumerate(_LAPS):
+        share, moved = nth_portion(progress, lap, len(_LAPS)), []
+        for index, runner in enumerate(runners[:kept]):
+            try:
+                moved.append(_improved(sampled, runner, rounds, False, nth_portion(share, index, len(runners[:kept]))))
+            except (SolverError, InputError) as error:
+                failure = error
+        if not (moved or lap):
+            raise failure or SolverError("no start was found")
+        runners = sorted(moved, key=lambda each: -each.value_db) or runners
+    return runners[0]
+
+
 def _local(spec: Specification, starts: list[Complexes], progress: Progress) -> Answer:
-    trials, failure = [], None
-    for index, weights in enumerate(starts):
-        share = nth_portion(portion(progress, 0, 0.5), index, len(starts))
-        try:
-            trials.append(_improved(spec, Answer(weights, -np.inf, None), _TRIAL_ROUNDS, False, share))
-        except (SolverError, InputError) as error:
-            failure = error
-    if not trials:
-        raise failure or SolverError("no start was found")
-    relaxed = max(trials, key=lambda trial: trial.value_db)
-    with suppress(SolverError, InputError):
-        relaxed = _improved(spec, relaxed, _MOST_ROUNDS, False, portion(progress, 0.5, 0.8))
+    start = (
+        Answer(starts[0], -np.inf, None) if len(starts) == 1 else _likeliest(spec, starts, portion(progress, 0, 0.5))
+    )
+    relaxed = _improved(spec, start, _MOST_ROUNDS, False, portion(progress, 0.5, 0.8))
     best = spec.measured(relaxed)
     if relaxed.value_db - best.value_db > _SETTLED_DB:
         with suppress(SolverError, InputError):

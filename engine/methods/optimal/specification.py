@@ -46,6 +46,8 @@ class Specification:
     # An earlier answer, which shows how the peak changes across a band.
     like: Complexes | None = None
     is_thorough: bool = False
+    # Whether the limits are held at their first samples only, which is enough to compare starts.
+    is_sampled: bool = False
     # Where a pencil beam's peak is held, if not on the look; with `is_peak_free`, it may fall where it will.
     peak: Direction | None = None
     is_peak_free: bool = False
