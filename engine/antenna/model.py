@@ -203,6 +203,11 @@ class ArrayModel(ABC, Generic[Area, Place, Scalar]):
         """That about which the elements' own polarisation is measured, if they all face one way."""
         return ZENITH
 
+    @property
+    def _own_parts(self) -> dict[str, tuple[Scalar | None, ...]]:
+        """Those that the scalar element gives."""
+        return {"co": (self.element,)}
+
     def _magnitude(self, total: Scalar) -> Scalar | None:
         """The element of the total field of ports that are alike, or a scalar one that equals it and is quicker."""
         return total
@@ -239,7 +244,7 @@ class ArrayModel(ABC, Generic[Area, Place, Scalar]):
                 "cross": (size(slice(1, 2)),),
                 "total": (self._magnitude(size(slice(2))),),
             }
-        parts |= {"co": (self.element,)} if keeps_element else {}
+        parts |= self._own_parts if keeps_element else {}
         beam = "co" if name or keeps_element else "total"
         found = Polarisation(parts, beam, exact, basis, not (vector.is_alike or keeps_element))
         return replace(self, element=parts[beam][0], polarisation=found)

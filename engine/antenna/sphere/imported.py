@@ -6,7 +6,6 @@ case at the poles. The elements' path phases are taken out first, which leaves o
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from engine.antenna.cut import Cut
 from engine.antenna.exponentials import phasors
 from engine.antenna.sphere.elements import SkyElement
 from engine.antenna.vector import VectorElement
-from engine.common import Complexes, Indices, InputError, Reals, blocks, cosd, from_theta_phi, sind, theta_phi_of
+from engine.common import Complexes, Indices, InputError, Reals, blocks, cosd, from_theta_phi, sind
 from engine.design import Array
 
 _HALF, _GROUNDED = 0.5**0.5, 0.02
@@ -97,6 +96,17 @@ def strengths(cut: Cut) -> dict[str, float]:
     return {name: float(shares @ (np.abs(each) ** 2).sum(axis=1)) for name, each in tables.items()}
 
 
+@cache
+def _neighbours(count: int) -> Indices:
+    return (np.arange(count)[:, None] + np.arange(-1, 3)) % count
+
+
+def _shares(places: Reals) -> Reals:
+    """Of the four nodes round each place."""
+    rest = places - np.floor(places)
+    return (np.array([np.ones(len(rest)), rest, rest * rest, rest * rest * rest]).T @ _SPLINE).astype("float32")
+
+
 def _interpolant(tables: Complexes, grid: SampleGrid, first_phi: float) -> Callable[[Reals], Complexes]:
     """`tables` are θ by φ by elements."""
     from scipy.ndimage import spline_filter1d
@@ -111,17 +121,18 @@ def _interpolant(tables: Complexes, grid: SampleGrid, first_phi: float) -> Calla
 
     def gain(directions: Reals) -> Complexes:
         own = directions @ grid.frame
-        theta, phi = theta_phi_of(own)
+        u, v, w = own.T.copy()
+        theta, phi = np.arctan2(np.sqrt(u * u + v * v), w) * (180 / np.pi), np.arctan2(v, u) * (180 / np.pi)
         places = theta * down / 360, (phi - first_phi) * around / 360
         (rows, down_shares), (columns, shares) = (
-            (np.floor(place).astype(int)[:, None] + np.arange(-1, 3), np.vander(place % 1, 4, True) @ _SPLINE)
-            for place in places
+            (_neighbours(size).take(np.floor(place).astype(int), axis=0, mode="wrap"), _shares(place))
+            for place, size in zip(places, (down, around), strict=True)
         )
-        weights = (down_shares[:, :, None] * shares[:, None]).reshape(-1, 1, 16).astype("float32")
-        nodes = ((rows % down)[:, :, None] * around + (columns % around)[:, None]).reshape(-1, 16)
+        weights = np.einsum("ij,ik->ijk", down_shares, shares).reshape(-1, 1, 16)
+        nodes = (rows[:, :, None] * around + columns[:, None]).reshape(-1, 16)
         values = np.empty((len(nodes), count), "complex64")
         for part in blocks(len(nodes), 128 * count):
-            values[part] = (weights[part] @ flat[nodes[part]].view("float32"))[:, 0].view("complex64")
+            values[part] = (weights[part] @ flat.take(nodes[part], axis=0).view("float32"))[:, 0].view("complex64")
         return values * ((own[:, 2:] > -1e-9) | (not grid.is_over_ground))
 
     return gain
@@ -165,23 +176,26 @@ def vector_element(
         )
 
     @cache
-    def parts() -> list[Callable[[Reals], Complexes]]:
+    def parts() -> Callable[[Reals], Complexes]:
+        """Along θ for each pattern, and then along φ."""
         tables = [components(cut, "theta", place).astype("complex64") for cut, place in zip(cuts, places, strict=True)]
-        first_phi = _torus(sphere.grid, cuts[0].name)[2][0]
-        return [_interpolant(each / np.float32(scale()), sphere.grid, first_phi) for each in np.stack(tables, axis=-1)]
+        both = np.concatenate(np.stack(tables, axis=-1), axis=-1) / np.float32(scale())
+        return _interpolant(both, sphere.grid, _torus(sphere.grid, cuts[0].name)[2][0])
 
     def project(at: Sequence[Reals], along: Sequence[Complexes]) -> Complexes:
-        directions = np.stack(at, axis=-1).reshape(-1, 3).astype(float)
-        theta, phi = theta_phi_of(directions @ sphere.grid.frame)
-        total: Any = 0
-        for part, way in zip(
-            parts(), (from_theta_phi(theta + 90, phi), from_theta_phi(90 + 0 * theta, phi + 90)), strict=True
-        ):
-            axes = (way @ sphere.grid.frame.T).T.reshape(3, *at[0].shape)
-            total = total + part(directions).reshape(len(at[0]), at[0].shape[1] * len(cuts)) * sum(
-                map(np.multiply, axes, along)
-            )
-        return total
+        directions, frame = np.stack(at, axis=-1).reshape(-1, 3).astype(float), sphere.grid.frame
+        own = directions @ frame
+        u, v, cosine = own.T.copy()
+        sine, phi = np.sqrt(u * u + v * v), np.arctan2(v, u).astype("float32")
+        across, up = np.cos(phi), np.sin(phi)
+        ways = np.array([[cosine * across, cosine * up, -sine], [-up, across, 0 * up]])
+        fields = parts()(directions).reshape(*at[0].shape, 2, len(cuts))
+        terms = [
+            fields[:, :, side].reshape(len(fields), at[0].shape[1] * len(cuts))
+            * sum(map(np.multiply, (frame @ way).reshape(3, *at[0].shape).astype(at[0].dtype), along))
+            for side, way in enumerate(ways)
+        ]
+        return terms[0] + terms[1]
 
     powers = [cut.isotropic_power for cut in cuts if cut.isotropic_power]
     power = np.array(powers) / scale() ** 2 if len(powers) == len(cuts) else None

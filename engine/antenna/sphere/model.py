@@ -112,6 +112,10 @@ class SkyModel(ArrayModel[Patch, Vector, SkyElement]):
     def _ludwig_axis(self) -> Vector | None:
         return self.facing if self.is_flat else None
 
+    @property
+    def _own_parts(self) -> dict[str, tuple[SkyElement | None, ...]]:
+        return super()._own_parts | ({"cross": (self.element.cross,)} if self.element and self.element.cross else {})
+
     def _magnitude(self, total: SkyElement) -> SkyElement | None:
         return (*self.plain, total)[0]
 

@@ -51,7 +51,11 @@ def _conditions(found: Attempt, is_fitted: bool) -> list[str]:
     conditions += ["your own limits met" if problem.added_ceilings else "no lobe in the opening over the level"] * bool(
         spec.guards
     )
-    conditions += [f"the cross-polar field under {each.ends_db[1]:.1f} dB" for each in spec.purity]
+    if spec.purity:
+        places = zip(spec.purity[::-1], ("in view", "on the look"), strict=False)
+        conditions.append(
+            "the cross-polar field " + " and ".join(f"under {each.ends_db[1]:.1f} dB {at}" for each, at in places)
+        )
     return conditions + ["the spared lobes no higher"] * bool(spec.spared)
 
 

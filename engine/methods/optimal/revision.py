@@ -6,7 +6,6 @@ lobe in the opening, or loses to the steered taper, the programme is changed and
     1. The ceiling that stands for the shape is fitted round a real beam: the taper's, and then each answer's in turn.
     2. The peak may leave the look as far as the taper's does, or as far as `pointing_deg` allows.
     3. Lobes that come near to repeating the beam are spared, each under a ceiling of its own.
-    4. A cross-polar field that has grown far over the taper's is held down.
 
 The best of these attempts stands, as `appraisal` scores them. If the taper still beats it, the taper is the answer.
 """
@@ -24,10 +23,11 @@ from engine.antenna import Direction, Pattern, Region
 from engine.common import InputError, Progress, SolverError, portion
 from engine.methods.optimal.appraisal import Appraiser
 from engine.methods.optimal.attempt import Attempt, attempt, is_phase_only, leanest
+from engine.methods.optimal.purity import kept_pure
 from engine.methods.optimal.specification import Answer, Specification
 
 _MOST_FITS, _MOST_LEANINGS = 6, 3
-_EQUAL_DB = 0.03
+_EQUAL_DB, _EQUAL_SHARE = 0.03, 0.02
 # The design's own limits are met at the cost of the shape's ceiling if that costs no more gain than this.
 _WORTH_OWN_LIMITS_DB = 1.5
 # A Chebyshev beam widens by about this share for each decibel that its sidelobes fall. In a much wider opening than
@@ -49,10 +49,9 @@ _OVER_HELD_DB = np.array([1.5, 3.0])
 _SPARE_DB = 0.3
 # An answer with this much less gain than the taper is tried in a wider opening, and gives way for this much more.
 _SUSPECT_LOSS_DB, _WORTH_A_CHANGE_DB = 0.7, 0.4
+_WASTE_DB = 3.0
 # A peak this little above the look is as good as on it.
 _ON_THE_LOOK_DB, _NEAR_THE_LOOK_DB, _SERVES_LOOK_DB = -0.002, -1.5, -3.0
-# A cross-polar field over the first level is held to it, or to this far over the taper's if that is higher.
-_IMPURE_DB, _OVER_TAPERS_CROSS_DB = -15.0, 2.0
 
 
 def _wider_for(margin_db: float) -> float:
@@ -229,7 +228,8 @@ class _Revision:
         with suppress(InputError, SolverError):
             leaner = leanest(spec, kept_db, self._share())
             marks, before = judge.marks(leaner), judge.marks(best)
-            is_as_low = marks.rest_db > min(kept_db, before.rest_db) - _EQUAL_DB and marks.is_met >= before.is_met
+            least_db = min(kept_db, before.rest_db) - max(_EQUAL_DB, _EQUAL_SHARE * kept_db)
+            is_as_low = marks.rest_db > least_db and marks.is_met >= before.is_met
             is_leaner = judge.gain_db(leaner.pattern) > judge.gain_db(best.pattern) + least_gain_db
             if is_as_low and is_leaner and not marks.is_beaten and spec.is_in_range(leaner.answer.weights):
                 return leaner
@@ -246,6 +246,11 @@ class _Revision:
         kept_db = min(margin_db, _SPARE_DB) if is_fitted and not problem.own_limits.ceilings else margin_db
         if kept_db < margin_db - _SPARE_DB:
             best = self._most_efficient(best, best.spec, kept_db, 0.0)
+        loss_db = self._judge.taper_gain_db - self._judge.gain_db(best.pattern)
+        if loss_db > _WASTE_DB and kept_db > 2 * _SPARE_DB and problem.design.method.min_efficiency is None:
+            # Nobody asked for margin under the shape's ceiling, so half of it goes if that wins half as much gain.
+            leaner = self._most_efficient(best, best.spec, kept_db / 2, kept_db / 4)
+            best, kept_db = leaner, kept_db / (1 + (leaner is not best))
         for _ in range(_MOST_LEANINGS):
             if not self._is_suspect(before := best):
                 break
@@ -316,25 +321,6 @@ class _Revision:
         return self._the_taper() if self._judge.marks(best).is_beaten else self._with_hidden_lobe(self._leaner(best))
 
 
-def _kept_pure(spec: Specification, found: Attempt, progress: Progress) -> Attempt:
-    """Unlike ports can lower the co-polar lobes by radiating cross-polar ones, which the shape's ceiling cannot see."""
-    problem, polarisation = spec.problem, spec.problem.model.polarisation
-    if not (polarisation and polarisation.is_aligned and polarisation.beam == "co" and problem.near is None):
-        return found
-    if (cross_db := found.pattern.peak_of_db("cross")) < _IMPURE_DB:
-        return found
-    judge = Appraiser(spec)
-    level_db = max(judge.taper.peak_of_db("cross") + _OVER_TAPERS_CROSS_DB, _IMPURE_DB)
-    if cross_db < level_db + _OVER_TAPERS_CROSS_DB:
-        return found
-    with suppress(InputError, SolverError):
-        pure = replace(spec, purity=(judge.everywhere(level_db, "cross"),))
-        kept = _Revision(pure, portion(progress, 1, 1, "Keeping the polarisation pure")).chosen()
-        if judge.own_margin_db(kept.pattern) > min(judge.own_margin_db(found.pattern), 0) - _EQUAL_DB:
-            return kept
-    return found
-
-
 def best_attempt(spec: Specification, progress: Progress) -> Attempt:
     if spec.problem.limits.floors:
         return attempt(spec, progress)
@@ -344,4 +330,4 @@ def best_attempt(spec: Specification, progress: Progress) -> Attempt:
             lobe for lobe in judge.stubborn if judge.level_in(judge.taper, lobe) > judge.beam_db(judge.taper) - 0.5
         ]
         return attempt(replace(spec, spared=tuple(repeats)), progress)
-    return _kept_pure(spec, _Revision(spec, progress).chosen(), progress)
+    return kept_pure(spec, lambda each, share: _Revision(each, share).chosen(), progress)

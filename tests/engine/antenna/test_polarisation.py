@@ -199,6 +199,7 @@ def test_limits_on_one_imported_polarisation_warn_of_the_total_field(tmp_path):
         )
         job = job.edited({"target.nulls": [null], "method.name": "optimal", "method.goal": "efficiency"})
         assert "cross-polar" in codes_of(kept := synthesize(job)) and kept.metrics.null_levels_db[0] < -30
+        assert kept.pattern.peak_of_db("cross") == pytest.approx(-4.44, abs=0.02)
         named = synthesize(job.edited({"target.polarisation": "x"}))
         assert "cross-polar" not in codes_of(named) and named.metrics.cross_polar_db == pytest.approx(-4.44, abs=0.02)
 
@@ -348,3 +349,19 @@ def test_a_null_that_leaves_no_weight_to_place_the_peak_still_gets_a_beam():
     assert result.metrics.null_levels_db[0] < -200
     assert result.metrics.gain_loss_db > -3
     assert "peak-moved" in codes_of(result)
+
+
+def test_two_ports_keep_a_circular_beam_pure_by_default():
+    result = solve(
+        grid(6, element="patch", element_polarisation="dual"), {"look": at(45, 20), "polarisation": "rhcp"}, "optimal"
+    )
+    assert result.metrics.axial_ratio_db < 0.6
+    assert result.metrics.gain_loss_db > -3
+
+
+def test_the_optimum_keeps_the_purity_of_a_sequential_rotation():
+    array = grid(6, element="patch", roll_deg=([0, 90] * 3 + [270, 180] * 3) * 3)
+    taper, best = (
+        solve(array, {"look": at(30, 0), "polarisation": "rhcp"}, name).metrics for name in ("taper", "optimal")
+    )
+    assert best.axial_ratio_db < 1.3 * taper.axial_ratio_db
