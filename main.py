@@ -10,6 +10,8 @@ from pathlib import Path
 BAD_INPUT = 2
 SOLVER_FAILED = 3
 INTERRUPTED = 130
+# Starts a helper process of the bundle.
+_SERVE = "--serve"
 # Each command's module, function and summary.
 COMMANDS = {
     "synth": ("engine.cli.commands", "run_synth", "print the excitations and metrics"),
@@ -68,6 +70,12 @@ def _is_started_from_desktop() -> bool:
 
 
 def _run(arguments: list[str]) -> int:
+    from engine.common import helper_command, serve
+
+    if arguments == [_SERVE]:
+        serve()
+    if getattr(sys, "frozen", False):
+        helper_command[:] = sys.executable, _SERVE
     if arguments and arguments[0] in COMMANDS:
         module, function, _ = COMMANDS[arguments[0]]
         options = _command_parser(arguments[0]).parse_args(arguments[1:])
@@ -101,6 +109,7 @@ def _run(arguments: list[str]) -> int:
 def _status() -> int:
     from engine import InputError, SolverError
     from engine.cli import spell_out_missing_symbols
+    from engine.common import OutOfMemory
 
     spell_out_missing_symbols()
     try:
@@ -108,6 +117,9 @@ def _status() -> int:
     except (InputError, SolverError) as error:
         print(f"lobesmith: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILED
+    except MemoryError:
+        print(f"lobesmith: {OutOfMemory()}", file=sys.stderr)
+        return SOLVER_FAILED
     except BrokenPipeError:
         # The reader, such as `head`, has what it wants; keep the final flush from complaining.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,10 +1,11 @@
 """Seeded Monte Carlo over amplitude, phase and position errors and failed elements."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.analysis.aims import Aim
+from engine.analysis.aims import Aim, Sidelobes
 from engine.analysis.notice import Notice
 from engine.antenna import Directions, Pattern, by_field, joined_parts, lowest_db
 from engine.common import Complexes, Indices, Progress, Reals, blocks, from_db, nth_portion, phasor, portion, to_db
@@ -70,36 +71,28 @@ class _RandomArrays:
         self._largest_shift = float(np.abs(self._shifts).max(initial=0))
         # On three axes the terms multiply with the order, so the series stops well under the errors' own effect.
         self._series_error = _SERIES_ERROR if axes == 1 else _SHARE_OF_ERROR * self._largest_shift
-        self._last: tuple[Reals | None, str, Complexes] = None, "", np.empty(0)
 
-    def _rows(self, directions: Directions, field: str) -> Complexes:
-        """For each part of the field."""
-        if self._last[0] is not directions or self._last[1] != field:
-            parts, model = blocks(max(len(directions), 1), self._model.size), self._model.seen(field)
-            rows = [np.array(model.all_radiators(directions[part]), self._precision) for part in parts]
-            self._last = directions, field, np.concatenate(rows, axis=1)
-        return self._last[2]
+    def parts(self, directions: Directions) -> Iterator[slice]:
+        """Of some directions, each few enough for `magnitudes`."""
+        return blocks(len(directions), max(self._currents.shape[1], self._model.kept_per_direction()))
 
-    def magnitudes(self, directions: Directions, trials: slice = slice(None), field: str = "") -> Reals:
-        """Directions by trials."""
-        cosines = 1j * self._model.cosines(directions)
-        return np.abs(joined_parts([self._fields(rows, cosines, trials) for rows in self._rows(directions, field)]))
+    def magnitudes(self, directions: Directions, field: str = "") -> Reals:
+        """Directions by trials. A position error enters as the Taylor series of its phase."""
+        fields_of = self._model.seen(field).many_fields(directions, self._precision)
+        fields, cosines = fields_of(self._currents), 1j * self._model.cosines(directions)
 
-    def _fields(self, rows: Complexes, cosines: Complexes, trials: slice) -> Complexes:
-        """A position error enters as the Taylor series of its phase."""
-        fields = rows @ self._currents[:, trials]
-
-        def add_terms(rows: Complexes, currents: Complexes, powers: tuple[int, ...], size: float) -> None:
+        def add_terms(factors: Complexes, currents: Complexes, powers: tuple[int, ...], size: float) -> None:
             """`powers` are the axes of the term so far, in order."""
             if (size := size * self._largest_shift / (len(powers) + 1)) > self._series_error:
                 for axis in range(powers[-1] if powers else 0, len(self._shifts)):
-                    factors = (cosines[:, axis, None] / (powers.count(axis) + 1)).astype(self._precision)
-                    term = rows * factors, currents * self._shifts[axis, :, trials]
-                    fields[:] += term[0] @ term[1]
+                    term = factors * cosines[:, axis] / (powers.count(axis) + 1), currents * self._shifts[axis]
+                    added = fields_of(term[1])
+                    added *= term[0].astype(self._precision)[:, None]
+                    fields[:] += added
                     add_terms(*term, (*powers, axis), size)
 
-        add_terms(rows, self._currents[:, trials], (), 1.0)
-        return fields
+        add_terms(np.ones(len(directions)), self._currents, (), 1.0)
+        return np.abs(joined_parts(list(fields)))
 
 
 def error_floor_db(problem: Problem, settings: Tolerance, pattern: Pattern, directions: Directions) -> float:
@@ -138,24 +131,21 @@ def yield_warnings(spread: Spread, is_missed: bool) -> tuple[Notice, ...]:
 
 def _keeping(aim: Aim, arrays: _RandomArrays, peaks: Reals, progress: Progress) -> Indices:
     """Which of the arrays keep an aim."""
-    kept = np.empty(len(peaks), bool)
-    for part in blocks(len(peaks), len(aim.directions)):
-        progress(part.start / len(peaks), "Simulating errors")
-        kept[part] = aim.figure(to_db(arrays.magnitudes(aim.directions, part) / peaks[part]).T) <= aim.limit
-    return kept
+    levels = []
+    for part in arrays.parts(directions := aim.directions):
+        progress(part.start / len(directions), "Simulating errors")
+        sizes = arrays.magnitudes(directions[part])
+        levels.append(to_db((sizes.max(axis=0, keepdims=True) if isinstance(aim, Sidelobes) else sizes) / peaks))
+    return aim.figure(np.vstack(levels).T) <= aim.limit
 
 
 def simulate(problem: Problem, settings: Tolerance, pattern: Pattern, aims: list[Aim], progress: Progress) -> Spread:
     model, limits, trials = problem.model, problem.own_limits, settings.trials
     even, directions = problem.survey(_SAMPLES_PER_WAVELENGTH, _MIN_SAMPLES)
-    directions = np.unique(model.joined(directions, pattern.peaks[pattern.peak_db > -1]), axis=0)
+    directions = model.in_quick_order(model.joined(directions, pattern.peaks[pattern.peak_db > -1]))
     arrays = _RandomArrays(problem, settings, pattern.weights, portion(progress, 0, 0.1))
-    strong, width, peaks = (
-        directions[pattern.level_db(directions) > _PEAK_REGION_DB],
-        max(trials, model.size),
-        np.zeros(trials),
-    )
-    for part in blocks(len(strong), width):
+    strong, peaks = directions[pattern.level_db(directions) > _PEAK_REGION_DB], np.zeros(trials)
+    for part in arrays.parts(strong):
         progress(0.1 + 0.1 * part.start / len(strong), "Simulating errors")
         np.maximum(peaks, arrays.magnitudes(strong[part]).max(axis=0), out=peaks)
     is_dead, peaks = peaks == 0, np.maximum(peaks, 1e-30)
@@ -164,7 +154,7 @@ def simulate(problem: Problem, settings: Tolerance, pattern: Pattern, aims: list
     null_fields = [problem.design.field_of(null) for null in problem.design.target.nulls]
     worst, nulls, bands = np.zeros(trials), np.zeros((len(regions), trials)), np.empty((3, len(directions)))
     ranks = np.round(np.array([100 - settings.percentile, settings.percentile]) / 100 * (trials - 1)).astype(int)
-    for part in blocks(len(directions), width):
+    for part in arrays.parts(directions):
         progress(0.2 + 0.6 * part.start / len(directions), "Simulating errors")
         seen = {name: arrays.magnitudes(directions[part], field=name) / peaks for name in {"", *ceilings, *null_fields}}
         levels, under = seen[""], np.isfinite(floor[part])

@@ -14,7 +14,7 @@ from engine.antenna.pattern import Field, Pattern
 from engine.antenna.polarisation import MOST_AXIAL_RATIO_DB, Polarisation, Scalar, joined_parts
 from engine.antenna.regions import Area, Directions, PeakSearch, Place, Samples, by_field
 from engine.antenna.vector import Basis, VectorElement, components, strongest_mix
-from engine.common import ZENITH, Complexes, Indices, Reals, Vector, as_vector, to_db
+from engine.common import ZENITH, Complexes, Indices, Reals, Vector, as_vector, blocks, to_db
 from engine.design import Array, Port, closest_pair, numbered
 
 
@@ -278,6 +278,20 @@ class ArrayModel(ABC, Generic[Area, Place, Scalar]):
     def all_radiators(self, directions: Directions, is_rough: bool = False) -> Sequence[Complexes]:
         """Those of each part."""
         return [part.radiators(directions, is_rough) for part in self.parts]
+
+    def in_quick_order(self, directions: Directions) -> Directions:
+        """Without repeats, and in the order that suits `many_fields`."""
+        return np.unique(directions, axis=0)
+
+    def many_fields(self, directions: Directions, dtype: str) -> Callable[[Complexes], Complexes]:
+        """From currents, ports by excitations, to their fields: parts by directions by excitations."""
+        parts = blocks(max(len(directions), 1), self.size)
+        rows = np.concatenate([np.array(self.all_radiators(directions[part]), dtype) for part in parts], axis=1)
+        return lambda currents: rows @ currents
+
+    def kept_per_direction(self) -> int:
+        """The numbers that `many_fields` keeps for a direction."""
+        return self.size
 
     def axial_ratio_db(self, weights: Complexes, directions: Directions) -> Reals | None:
         if (own := self.polarisation) is None or own.exact is None or own.basis is None:

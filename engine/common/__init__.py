@@ -1,7 +1,7 @@
 """What every package needs: errors, array types and decibels, progress and cancelling, and plain data for a chart."""
 
 from engine.common.chart import Chart, Series
-from engine.common.errors import Cancelled, InputError, MissingFileError, SolverError, naming
+from engine.common.errors import Cancelled, InputError, MissingFileError, OutOfMemory, SolverError, naming
 from engine.common.interruption import interruptible
 from engine.common.numeric import (
     DIRECTIONS,
@@ -33,6 +33,7 @@ from engine.common.outlines import (
     horizon,
     pieces_in,
 )
+from engine.common.processes import helper_command, serve, shared_out
 from engine.common.progress import Progress, nth_portion, portion, silent
 from engine.common.sky import (
     ZENITH,

@@ -25,6 +25,11 @@ class SolverError(RuntimeError):
     """A solver did not converge, so there is no answer to trust."""
 
 
+class OutOfMemory(SolverError, MemoryError):
+    def __init__(self) -> None:
+        super().__init__("There is not enough free memory for this job. Close other programs, or make the job smaller.")
+
+
 class Cancelled(Exception):
     """Raised by a progress callback to stop the work that called it."""
 

@@ -8,9 +8,10 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from typing import TypeVar
 
-from engine.common.errors import Cancelled
+from engine.common.errors import Cancelled, OutOfMemory
 from engine.common.progress import Progress, silent
 
 Value = TypeVar("Value")
@@ -41,10 +42,17 @@ def _started(target: Callable[[], None]) -> threading.Thread:
     return thread
 
 
+def _within_memory(work: Callable[[Progress], Value], progress: Progress) -> Value:
+    # Raised afterwards, so that no traceback keeps the large arrays alive.
+    with suppress(MemoryError):
+        return work(progress)
+    raise OutOfMemory
+
+
 def interruptible(work: Callable[[Progress], Value], progress: Progress) -> Value:
     """`progress` is called in the caller's thread: with each report, and again with the last while none comes."""
     if progress is silent:
-        return work(progress)
+        return _within_memory(work, progress)
     reports, outcome, is_cancelled = deque[tuple[float, str]](), Future[Value](), threading.Event()
 
     def report(fraction: float, stage: str) -> None:
@@ -54,7 +62,7 @@ def interruptible(work: Callable[[Progress], Value], progress: Progress) -> Valu
 
     def run() -> None:
         try:
-            outcome.set_result(work(report))
+            outcome.set_result(_within_memory(work, report))
         except BaseException as error:
             outcome.set_exception(error)
 

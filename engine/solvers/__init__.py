@@ -1,6 +1,6 @@
 """Numerical solvers. Nothing here knows about antennas."""
 
-from engine.solvers.cone import Goal, Infeasible, Optimum, Verdict, minimise
+from engine.solvers.cone import Goal, Imprecise, Infeasible, Optimum, Verdict, minimise
 from engine.solvers.cones import Cones, Rows, WaveRows, joined_rows
 from engine.solvers.least_squares import Triangle, reduce_rows
 from engine.solvers.phase_minimax import PhaseProblem, minimise_phases

@@ -79,6 +79,10 @@ class Infeasible(SolverError):
     """The dual has proved that no point meets the constraints."""
 
 
+class Imprecise(SolverError):
+    """Rounding has made the Newton matrix indefinite."""
+
+
 @dataclass(frozen=True)
 class Verdict:
     """`value` is the least t that a y allows. `breach` is its worst violation of the constraints that t cannot ease,
@@ -238,10 +242,12 @@ def minimise(
     audited, count = list[Optimum](), space.lattice.size if space else np.asarray(short.rows).shape[1]
     for is_rough in (True, False) if count > _ROUGH_UNKNOWNS and not space else (False,):
         threads = scipy_on_one_thread() if count > _MANY_UNKNOWNS else nullcontext()
+        failure: type[SolverError] = Imprecise
         with threads, suppress(FloatingPointError), np.errstate(invalid="raise", divide="raise", over="raise"):
             point = (partial(WaveSet, space) if space else DenseSet)(long, short, near, thrift or Thrift())
             if optimum := _iterate(point, goal, is_rough, progress, audited):
                 return optimum
+            failure = SolverError
         if audited:
             return min(audited, key=lambda each: each.value)
-    raise SolverError("the cone solver did not converge")
+    raise failure("the cone solver did not converge")

@@ -113,7 +113,7 @@ class BeamsPanel(QWidget):
         self._document.edit("Set the sweep", {"sweep": _sweep_keys(self._document.design)})
         design = self._document.design
         self.summary.say("Solving…", "muted")
-        work = Job(Kind.SWEEP, partial(solve_beams, design, {}), self._show, self._fail)
+        work = Job(Kind.SWEEP, partial(solve_beams, design), self._show, self._fail)
         self._session.worker.submit(work)
 
     def _fail(self, error: Exception) -> None:

@@ -336,6 +336,23 @@ class SkyModel(ArrayModel[Patch, Vector, SkyElement]):
         width = 128 * stacks.cost
         return lambda at: np.concatenate([part(at[each]) for each in blocks(max(len(at), 1), width)], dtype=float)
 
+    @property
+    def _is_product(self) -> bool:
+        return self.stacks.is_table and not self.is_embedded
+
+    def in_quick_order(self, directions: Reals) -> Reals:
+        directions = super().in_quick_order(directions)
+        return directions[np.argsort(self.stacks.levels(directions), kind="stable")]
+
+    def kept_per_direction(self) -> int:
+        return self.stacks.cost if self._is_product else self.size
+
+    def many_fields(self, directions: Reals, dtype: str) -> Callable[[Complexes], Complexes]:
+        if not self._is_product:
+            return super().many_fields(directions, dtype)
+        columns = np.array([self.stacks.columns(directions, part.element, False) for part in self.parts], dtype)
+        return self.stacks.many_fields(directions, columns)
+
     def uv_field(self, weights: Complexes, u: Reals, v: Reals, has_element: bool = True) -> Complexes:
         """The `strength` in the front's own u and v, a row for each v. A planar array's is a product of matrices."""
         if self.is_embedded or not self.is_planar or (self.is_by_kind and self.stacks.kinds.max() >= _FEW_KINDS):

@@ -1,10 +1,12 @@
 """Elements as columns and rows, which makes the pattern of a grid or a cylinder a matrix product."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from engine.antenna.exponentials import phasors
 from engine.antenna.sphere.elements import SkyElement
-from engine.common import Complexes, Indices, Reals, frame_at
+from engine.common import Complexes, Indices, Reals, blocks, frame_at
 
 # The product pays while the table of columns by rows is at least this full.
 _LEAST_FILL = 0.25
@@ -35,6 +37,7 @@ class Stacks:
             self.feet, self.heights, self.row = positions, np.zeros(1), 0 * firsts
         self._places, self._up = self.feet @ frame, frame[1]
         self.kinds = kinds[firsts]
+        self._is_shared = len(np.unique(self.row * len(firsts) + self.column)) < len(positions)
         facings, self._facing = _distinct(normals[firsts])
         self._frames = frame_at(normals[firsts][facings])
 
@@ -69,6 +72,33 @@ class Stacks:
 
     def rows(self, directions: Reals, is_rough: bool) -> Complexes:
         return phasors(np.outer(directions @ self._up, self.heights), is_rough)
+
+    def levels(self, directions: Reals) -> Reals:
+        """Directions of one level have the same `rows`."""
+        return (directions @ self._up).round(12)
+
+    def many_fields(self, directions: Reals, columns: Complexes) -> Callable[[Complexes], Complexes]:
+        """From currents, ports by excitations, to the fields of `columns`, which are parts by directions by columns.
+
+        The rows are summed once for each run of directions of one level, as a mesh has.
+        """
+        firsts = np.flatnonzero(np.diff(self.levels(directions), prepend=np.inf))
+        rows, ends = self.rows(directions[firsts], False).astype(columns.dtype), np.append(firsts[1:], len(directions))
+
+        def fields(currents: Complexes) -> Complexes:
+            table = np.zeros((len(self.heights), len(self.feet), currents.shape[1]), columns.dtype)
+            if self._is_shared:
+                np.add.at(table, (self.row, self.column), currents)
+            else:
+                table[self.row, self.column] = currents
+            found = np.empty((*columns.shape[:2], currents.shape[1]), columns.dtype)
+            for part in blocks(len(firsts), table[0].size):
+                sums = (rows[part] @ table.reshape(len(table), -1)).reshape(-1, *table.shape[1:])
+                for first, end, each in zip(firsts[part], ends[part], sums, strict=True):
+                    np.matmul(columns[:, first:end], each, out=found[:, first:end])
+            return found
+
+        return fields
 
     def steps(self) -> tuple[tuple[Indices, float], ...] | None:
         """Where the table is evenly spaced: for y and for x, each row's or column's number of steps, and the step."""

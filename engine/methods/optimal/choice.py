@@ -12,6 +12,7 @@ from engine.intent import Problem
 from engine.methods.base import Solution
 from engine.methods.fitting import null_space
 from engine.methods.optimal.attempt import Attempt, is_phase_only, leanest
+from engine.methods.optimal.pencil import most_efficient
 from engine.methods.optimal.revision import best_attempt
 from engine.methods.optimal.specification import GAIN_WORTH, Specification
 
@@ -117,6 +118,13 @@ def _cost_of_margin(found: Attempt, progress: Progress) -> tuple[Notice, ...]:
     if _efficiency(found) > 10 ** (-_COSTLY_DB / 10) or (margin_db := spec.margin_db(found.answer.weights)) < _AMPLE_DB:
         return ()
     with suppress(InputError, SolverError):
+        # Held at samples alone, and with any range, the limits leave more gain than they really do.
+        rough = most_efficient(
+            replace(spec, tolerance=_COST_TOLERANCE, is_sampled=True, references=None), 0.0, progress
+        )
+        most = (problem.model.most_field(spec.beam) * np.linalg.norm(rough.weights)) ** -2
+        if 10 * np.log10(most / _efficiency(found)) < _COSTLY_DB - 0.1:
+            return ()
         cost_db = 10 * np.log10(
             _efficiency(leanest(replace(spec, tolerance=_COST_TOLERANCE), 0.0, progress)) / _efficiency(found)
         )

@@ -14,7 +14,7 @@ from engine.methods.optimal.anchors import Anchor
 from engine.methods.optimal.drives import DriveCuts
 from engine.methods.optimal.specification import PEAK_SLACK, PEAK_TOLERANCE, Answer, Specification
 from engine.methods.optimal.unknowns import DenseUnknowns, LatticeUnknowns, Linear, Unknowns
-from engine.solvers import Cones, Goal, Infeasible, Optimum, Thrift, Verdict, minimise
+from engine.solvers import Cones, Goal, Imprecise, Infeasible, Optimum, Thrift, Verdict, minimise
 
 _PEAK = 1 + PEAK_SLACK
 # How far a peak that is left free may rise over the look.
@@ -26,7 +26,7 @@ _ROUGH_LEVEL = 3e-5
 _DIRECT_ENTRIES = 30_000
 # With fewer elements, rows that are written out are as quick.
 _LEAST_LATTICE = 100
-MOST_DENSE = 1024
+_MOST_DENSE = 1024
 Cutter = Callable[[ArrayModel, Samples, float], Cones]
 
 
@@ -310,9 +310,9 @@ class FieldProgramme:
             return Answer(self._unknowns.origin, np.nan, np.nan)
         try:
             found = self._minimise(radius, first_t, progress)
-        except SolverError:
+        except Imprecise:
             # Written out, the rows can be made orthonormal, which the deepest levels need.
-            if isinstance(self._unknowns, DenseUnknowns) or spec.problem.model.size > MOST_DENSE:
+            if isinstance(self._unknowns, DenseUnknowns) or spec.problem.model.size > _MOST_DENSE:
                 raise
             self._unknowns = DenseUnknowns(*self._given)
             found = self._minimise(radius, first_t, progress)
