@@ -76,22 +76,26 @@ class _RandomArrays:
         """Of some directions, each few enough for `magnitudes`."""
         return blocks(len(directions), max(self._currents.shape[1], self._model.kept_per_direction()))
 
+    def _terms(
+        self,
+        factors: Complexes,
+        currents: Complexes,
+        cosines: Complexes,
+        powers: tuple[int, ...] = (),
+        size: float = 1.0,
+    ) -> Iterator[tuple[Complexes, Complexes]]:
+        """Of the Taylor series of the position errors' phase, after the term whose axes are `powers`, in order."""
+        if (size := size * self._largest_shift / (len(powers) + 1)) > self._series_error:
+            for axis in range(powers[-1] if powers else 0, len(self._shifts)):
+                yield (term := (factors * cosines[:, axis] / (powers.count(axis) + 1), currents * self._shifts[axis]))
+                yield from self._terms(*term, cosines, (*powers, axis), size)
+
     def magnitudes(self, directions: Directions, field: str = "") -> Reals:
-        """Directions by trials. A position error enters as the Taylor series of its phase."""
+        """Directions by trials."""
         fields_of = self._model.seen(field).many_fields(directions, self._precision)
         fields, cosines = fields_of(self._currents), 1j * self._model.cosines(directions)
-
-        def add_terms(factors: Complexes, currents: Complexes, powers: tuple[int, ...], size: float) -> None:
-            """`powers` are the axes of the term so far, in order."""
-            if (size := size * self._largest_shift / (len(powers) + 1)) > self._series_error:
-                for axis in range(powers[-1] if powers else 0, len(self._shifts)):
-                    term = factors * cosines[:, axis] / (powers.count(axis) + 1), currents * self._shifts[axis]
-                    added = fields_of(term[1])
-                    added *= term[0].astype(self._precision)[:, None]
-                    fields[:] += added
-                    add_terms(*term, (*powers, axis), size)
-
-        add_terms(np.ones(len(directions)), self._currents, (), 1.0)
+        for factors, currents in self._terms(np.ones(len(directions)), self._currents, cosines):
+            fields += fields_of(currents) * factors.astype(self._precision)[:, None]
         return np.abs(joined_parts(list(fields)))
 
 

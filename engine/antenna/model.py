@@ -35,6 +35,8 @@ class ArrayModel(ABC, Generic[Area, Place, Scalar]):
     coupling: Complexes | None = None
     scattering: Complexes | None = None
     delays: Complexes | None = None
+    # Where the delays are those of a plane wave, its cosines.
+    delay_cosines: Reals | None = None
     assumptions: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     element_at: Callable[[float], Scalar] | None = None
@@ -466,12 +468,13 @@ class ArrayModel(ABC, Generic[Area, Place, Scalar]):
 
         With `delayed_to`, the steering to that direction is by true time delay rather than by phase.
         """
-        delays = None if delayed_to is None else phasors((1 - ratio) * self.paths(np.array([delayed_to]))[0])
+        delayed = None if delayed_to is None else np.array([delayed_to])
         polarisation = self.polarisation.at(ratio) if self.polarisation and self.polarisation.at else self.polarisation
         return replace(
             self,
             positions=self.positions * ratio,
-            delays=delays,
+            delays=None if delayed is None else phasors((1 - ratio) * self.paths(delayed)[0]),
+            delay_cosines=None if delayed is None else (1 / ratio - 1) * self.cosines(delayed)[0],
             polarisation=polarisation,
             element=self.element_at(ratio) if self.element_at else self.element,
             coupling=self.coupling_at(ratio) if self.coupling_at else self.coupling,
@@ -479,9 +482,8 @@ class ArrayModel(ABC, Generic[Area, Place, Scalar]):
 
     def scaled(self, factor: float) -> Self:
         """The same array with its field multiplied."""
-        return replace(
-            self, delays=np.full(self.size, complex(factor)) if self.delays is None else self.delays * factor
-        )
+        delays = np.full(self.size, complex(factor)) if self.delays is None else self.delays * factor
+        return replace(self, delays=delays, delay_cosines=None)
 
 
 def ports_keys(array: Array) -> dict[str, Any]:

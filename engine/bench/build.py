@@ -40,12 +40,7 @@ class Bench(Generic[Drawn_co, Figures_co]):
 
 
 def _limits(problem: Problem) -> tuple[int, int]:
-    views = [problem.model, *problem.held_band()[:1]]
-    return (
-        _LATTICE_LIMITS
-        if all(view.lattice for view in views) and views[0].size <= _LATTICE_LIMITS[0]
-        else _SEARCH_LIMITS
-    )
+    return _LATTICE_LIMITS if problem.is_on_lattice and problem.model.size <= _LATTICE_LIMITS[0] else _SEARCH_LIMITS
 
 
 def _can_search(problem: Problem) -> bool:

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 _MOST_FREQUENCIES = 41
 TARGET_FLOOR = 1e-6
+# With less range than this, only the phases are worth choosing.
+_LEAST_RANGE_DB = 0.5
 # A polarisation this far under the total field is not radiated.
 _LEAST_SHARE = 0.01
 # With less than this share of the cross-polar field free of the co-polar, no efficient weights can cancel it.
@@ -183,6 +185,21 @@ class Problem(ABC, Generic[Model_co, Area, Place]):
             if drive is None or self.model.feed is None
             else replace(drive, gains=drive.gains * self.model.feed_sizes)
         )
+
+    @property
+    def is_phase_only(self) -> bool:
+        return self.design.method.phase_only or (self.drive is not None and self.drive.range_db < _LEAST_RANGE_DB)
+
+    @cached_property
+    def is_on_lattice(self) -> bool:
+        """At every frequency where the limits must hold."""
+        band = self.design.band
+        edges = [self.at_frequency(band.low_hz, band.steering)] if band and band.hold else []
+        return all(view.lattice for view in (self.model, *edges))
+
+    @property
+    def has_free_lattice(self) -> bool:
+        return self.is_on_lattice and self.model.groups is None
 
     @property
     def added_ceilings(self) -> tuple[Area, ...]:

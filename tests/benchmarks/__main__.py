@@ -2,7 +2,7 @@
 
 import sys
 
-from tests.benchmarks import beam_speed, engine_speed, layout_records, reading_speed, sky_speed, window_speed
+from tests.benchmarks import beam_speed, engine_speed, layout_records, panels, reading_speed, sky_speed, window_speed
 
 BENCHMARKS = {
     "pattern": engine_speed.pattern,
@@ -14,6 +14,8 @@ BENCHMARKS = {
     "reading": reading_speed.reading,
     "drag": window_speed.drag_against_release,
     "planar": sky_speed.planar,
+    "panels": panels.panels,
+    "limits": panels.limits,
     "polarised": sky_speed.polarised,
     "products": sky_speed.products,
     "map": window_speed.map_drag,

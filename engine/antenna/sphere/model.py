@@ -230,7 +230,7 @@ class SkyModel(ArrayModel[Patch, Vector, SkyElement]):
     @cached_property
     def lattice(self) -> Lattice | None:
         is_alike = self.is_planar and not (self.is_embedded or self.is_by_kind) and self.ports_per_element == 1
-        if not is_alike or self.coupling is not None or self.delays is not None:
+        if not is_alike or self.coupling is not None or (self.delays is not None and self.delay_cosines is None):
             return None
         if (steps := self.stacks.steps()) is None:
             return None
@@ -239,7 +239,8 @@ class SkyModel(ArrayModel[Patch, Vector, SkyElement]):
 
         def waves(directions: Reals) -> Waves:
             own = directions @ frame.T
-            return own[:, 1::-1] * [up, across], np.abs(self.element.gain(own)) if self.element else np.ones(len(own))
+            turns = (own if self.delay_cosines is None else own + frame @ self.delay_cosines)[:, 1::-1] * [up, across]
+            return turns, np.abs(self.element.gain(own)) if self.element else np.ones(len(own))
 
         def radiation() -> Waves:
             models, (directions, shares) = self._radiating_all._polarisations()

@@ -32,8 +32,18 @@ from engine.intent.sphere.template import SkyTemplate
 _FIT_DENSITY = 0.7
 # Against the mean square error. It keeps a fit from hiding large weights in the corners that are out of view.
 _LEAST_REGULARISATION = 1e-6
-_MOST_FITTED, _MOST_OPTIMAL, _MOST_OPTIMAL_ON_GRID, _MOST_WORK = 2048, 512, 4096, 30_000_000
+# The most weights, and the most of those times the lobes in view.
+_FITTED = 2048, 6_000_000
+_OPTIMAL, _OPTIMAL_ON_GRID, _OPTIMAL_ON_LATTICE = (512, 3_000_000), (1024, 3_000_000), (4096, 30_000_000)
 _CHART_SAMPLES = 721
+
+
+def _check_size(design: Design, count: int, lobes: float, limits: tuple[int, int], where: str = "here") -> None:
+    name, key = design.method.name, f"array.{design.array.layout}"
+    if count > limits[0]:
+        raise InputError(f"the {name} method takes up to {limits[0]:,} weights {where}, not {count:,}; try taper", key)
+    if count * lobes > limits[1]:
+        raise InputError(f"this array has too many lobes in view, {lobes:,.0f}, for the {name} method; try taper", key)
 
 
 def _intent(design: Design, limits: Limits[Patch]) -> Intent:
@@ -62,16 +72,9 @@ class SkyProblem(Problem[SkyModel, Patch, Vector]):
         model = cls.polarised(design, model, design.look)
         if model.is_embedded and design.method.name not in ("taper", "manual", "optimal"):
             model = model.without_common_phase(design.look)
-        name, key = design.method.name, f"array.{design.array.layout}"
-        most = _MOST_FITTED if name != "optimal" else _MOST_OPTIMAL_ON_GRID if design.array.grid else _MOST_OPTIMAL
-        if name not in ("taper", "manual") and model.size > most:
-            raise InputError(
-                f"the {name} method takes up to {most:,} elements here, not {model.size:,}; try taper", key
-            )
-        if name not in ("taper", "manual") and model.size * model.fineness > _MOST_WORK * (2 - (name == "optimal")):
-            raise InputError(
-                f"this array has too many lobes in view, {model.fineness:,.0f}, for the {name} method; try taper", key
-            )
+        name = design.method.name
+        if name not in ("taper", "manual", "optimal"):
+            _check_size(design, model.size, model.fineness, _FITTED)
         template, limits = SkyTemplate(design, model.ideal), limits_of(design)
         intent = _intent(design, limits)
         return cls(
@@ -90,7 +93,27 @@ class SkyProblem(Problem[SkyModel, Patch, Vector]):
         return self.model.joined(self.limits.zeros, [null] if null else [])
 
     def check_optimal_size(self) -> None:
-        """It was checked when the problem was stated."""
+        model, design, band = self.model, self.design, 3 if self.design.get("band.hold") else 1
+        if self.is_phase_only:
+            _check_size(
+                design,
+                model.freedom,
+                model.fineness,
+                _OPTIMAL_ON_GRID if design.array.grid else _OPTIMAL,
+                "with phase only",
+            )
+        elif self.has_free_lattice:
+            _check_size(design, model.freedom, band * model.fineness, _OPTIMAL_ON_LATTICE, "on a lattice")
+        elif design.array.grid:
+            _check_size(
+                design,
+                model.freedom,
+                model.fineness,
+                _OPTIMAL_ON_GRID,
+                "where a grid's channels are not single, like and uncoupled elements",
+            )
+        else:
+            _check_size(design, model.freedom, model.fineness, _OPTIMAL, "off a lattice")
 
     @cached_property
     def conflicts(self) -> str:

@@ -14,8 +14,6 @@ from engine.methods.optimal.phase_only import solve_phase_only
 from engine.methods.optimal.shaped import solve_shaped, within_range
 from engine.methods.optimal.specification import Answer, Specification
 
-# With less range than this, only the phases are worth choosing.
-_LEAST_RANGE_DB = 0.5
 # Two sets of reference phases this alike, in radians, lead to the same answer.
 _SAME_PHASES = 0.2
 _MOST_TURNS, _WORTH_A_TURN_DB = 8, 0.05
@@ -39,11 +37,6 @@ class Attempt:
 Solver = Callable[[Specification, Progress], Attempt]
 
 
-def is_phase_only(spec: Specification) -> bool:
-    drive = spec.problem.drive
-    return spec.problem.design.method.phase_only or (drive is not None and drive.range_db < _LEAST_RANGE_DB)
-
-
 def _references(spec: Specification, weights: Complexes) -> Complexes:
     """Each weight's own phase. Where a pencil beam's is too weak for that to mean much, it is the steering phase."""
     problem, drive = spec.problem, spec.problem.drive
@@ -55,7 +48,7 @@ def _references(spec: Specification, weights: Complexes) -> Complexes:
 
 
 def _free(spec: Specification, progress: Progress) -> Attempt:
-    if is_phase_only(spec):
+    if spec.problem.is_phase_only:
         return Attempt(spec, solve_phase_only(spec, progress), "margin")
     if spec.problem.limits.floors:
         return Attempt(spec, solve_shaped(spec, progress), "margin")
@@ -99,7 +92,7 @@ def _ranged(spec: Specification, solved: Solver, free: Attempt, progress: Progre
 def in_range(spec: Specification, progress: Progress, solved: Solver = _free) -> Attempt:
     """A range that only the hardware implies is let go where it leaves no answer; a warning then tells of it."""
     spec = spec if spec.references is None else replace(spec, references=None)
-    if spec.problem.drive is None or is_phase_only(spec):
+    if spec.problem.drive is None or spec.problem.is_phase_only:
         return solved(spec, progress)
     free, later = solved(spec, portion(progress, 0, 0.5)), portion(progress, 0.5, 1)
     if spec.is_in_range(free.answer.weights):

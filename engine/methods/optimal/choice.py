@@ -11,7 +11,7 @@ from engine.common import InputError, Progress, SolverError, portion
 from engine.intent import Problem
 from engine.methods.base import Solution
 from engine.methods.fitting import null_space
-from engine.methods.optimal.attempt import Attempt, is_phase_only, leanest
+from engine.methods.optimal.attempt import Attempt, leanest
 from engine.methods.optimal.pencil import most_efficient
 from engine.methods.optimal.revision import best_attempt
 from engine.methods.optimal.specification import GAIN_WORTH, Specification
@@ -88,7 +88,7 @@ def _optimality(found: Attempt, asked: Problem) -> dict[str, Any]:
 def _notices(found: Attempt) -> tuple[Notice, ...]:
     spec, problem, pattern = found.spec, found.spec.problem, found.pattern
     method, notices = problem.design.method, []
-    if found.goal != method.goal and (is_phase_only(spec) or problem.limits.floors):
+    if found.goal != method.goal and (spec.problem.is_phase_only or problem.limits.floors):
         words = f"Shaped and phase-only beams are solved for the largest margin, not for {_GOAL_WORDS[method.goal]}."
         notices.append(Notice("goal-not-used", words))
     if method.min_efficiency and found.answer.bound_db is None:
@@ -113,7 +113,13 @@ def _cost_of_margin(found: Attempt, progress: Progress) -> tuple[Notice, ...]:
     """Where margin beyond the limits has taken much gain, how much."""
     spec, problem, method = found.spec, found.spec.problem, found.spec.problem.design.method
     is_chosen = method.goal != "margin" or method.min_efficiency is not None or problem.intent.pointing is None
-    if is_chosen or problem.near is not None or problem.limits.floors or is_phase_only(spec) or not spec.ceilings:
+    if (
+        is_chosen
+        or problem.near is not None
+        or problem.limits.floors
+        or spec.problem.is_phase_only
+        or not spec.ceilings
+    ):
         return ()
     if _efficiency(found) > 10 ** (-_COSTLY_DB / 10) or (margin_db := spec.margin_db(found.answer.weights)) < _AMPLE_DB:
         return ()

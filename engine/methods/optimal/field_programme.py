@@ -24,8 +24,6 @@ _KEPT_ENTRIES = 1_000_000
 _ROUGH_LEVEL = 3e-5
 # For so few samples times elements, a quicker sum is not worth setting up.
 _DIRECT_ENTRIES = 30_000
-# With fewer elements, rows that are written out are as quick.
-_LEAST_LATTICE = 100
 _MOST_DENSE = 1024
 Cutter = Callable[[ArrayModel, Samples, float], Cones]
 
@@ -103,10 +101,7 @@ class FieldProgramme:
         model, self._has_drives = spec.problem.model, goal == "eirp" or spec.references is not None
         may_be_real = phases is None and (not self._has_drives or _has_twin_drives(spec))
         self._given = spec, anchors, may_be_real, self._has_drives
-        is_lattice = (
-            model.freedom >= _LEAST_LATTICE and model.groups is None and all(view.lattice for view in spec.views)
-        )
-        self._unknowns: Unknowns = (LatticeUnknowns if is_lattice else DenseUnknowns)(*self._given)
+        self._unknowns: Unknowns = (LatticeUnknowns if spec.uses_lattice else DenseUnknowns)(*self._given)
         self._floors = spec.problem.limits.floors if phases is not None else ()
         self._headroom = (
             _PEAK if all(anchor.is_peak for anchor in anchors) else _FREE_PEAK if spec.is_peak_free else 1.05

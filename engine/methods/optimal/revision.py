@@ -22,7 +22,7 @@ from engine.analysis import MARGIN_SLACK_DB, null_in_beam
 from engine.antenna import Direction, Pattern, Region
 from engine.common import InputError, Progress, SolverError, portion
 from engine.methods.optimal.appraisal import Appraiser
-from engine.methods.optimal.attempt import Attempt, attempt, is_phase_only, leanest
+from engine.methods.optimal.attempt import Attempt, attempt, leanest
 from engine.methods.optimal.purity import kept_pure
 from engine.methods.optimal.specification import Answer, Specification
 
@@ -324,7 +324,7 @@ class _Revision:
 def best_attempt(spec: Specification, progress: Progress) -> Attempt:
     if spec.problem.limits.floors:
         return attempt(spec, progress)
-    if is_phase_only(spec):
+    if spec.problem.is_phase_only:
         judge = Appraiser(spec)
         repeats = [
             lobe for lobe in judge.stubborn if judge.level_in(judge.taper, lobe) > judge.beam_db(judge.taper) - 0.5

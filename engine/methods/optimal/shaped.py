@@ -14,6 +14,7 @@ from engine.methods.optimal.anchors import Anchor
 from engine.methods.optimal.field_programme import FieldProgramme
 from engine.methods.optimal.line.global_shape import solve_globally
 from engine.methods.optimal.line.power_programme import PowerProgramme, applies_to
+from engine.methods.optimal.shaped_starts import shaped_starts
 from engine.methods.optimal.specification import PROVEN_DB, Answer, Specification, better
 
 # Rounds end when one gains less than this.
@@ -21,31 +22,7 @@ _SETTLED_DB = 0.005
 _MOST_ROUNDS = 30
 # How many of the starts run each lap of the race, and its most rounds.
 _LAPS, _RACE_TOLERANCE = ((6, 1), (3, 1), (2, 1), (1, 2)), 2e-3
-# The starts: how far each is defocused, and the projections that draw it towards the mask.
-_CHIRPS = (0.0, 0.35, -0.35, 0.7, -0.7, 1.0)
-_PROJECTIONS = 150
-
-
-def _starts(spec: Specification, progress: Progress) -> list[Complexes]:
-    """Excitations with different phase across the beam, each drawn towards the mask by alternating projection."""
-    problem, limits = spec.problem, spec.problem.limits
-    directions, bend = problem.shaping_grid()
-    floor = np.minimum(from_db(limits.floor_db(directions)), 1)
-    ceiling = np.maximum(np.minimum(from_db(limits.ceiling_db(directions)), 1), floor)
-    emphasis = 1 / np.sqrt(np.maximum(ceiling, 1e-3))
-    rows = problem.model.free_manifold(directions)
-    weighted = rows.conj().T * emphasis**2
-    gram = weighted @ rows
-    solver = np.linalg.solve(gram + 1e-5 * np.trace(gram).real / len(gram) * np.eye(len(gram)), weighted)
-    # Where each element has a twin through the centre, a start and its conjugate have the same pattern.
-    chirps = [each for each in _CHIRPS if each >= 0 or problem.model.mirror is None]
-    field = floor[:, None] * np.exp(1j * np.outer(bend, chirps))
-    for step in range(_PROJECTIONS):
-        progress(step / _PROJECTIONS, "Finding starts")
-        weights = solver @ field
-        field = rows @ weights
-        field = np.clip(np.abs(field), floor[:, None], ceiling[:, None]) * np.exp(1j * np.angle(field))
-    return [problem.model.all_weights(column) for column in weights.T]
+_MANY, _SHORT_LAPS = 1024, ((3, 1), (1, 2))
 
 
 def _improved(spec: Specification, start: Answer, rounds: int, is_pinned: bool, progress: Progress) -> Answer:
@@ -74,8 +51,8 @@ def _likeliest(spec: Specification, starts: list[Complexes], progress: Progress)
     """A race on samples alone, in which each round leaves fewer starts."""
     sampled, failure = replace(spec, is_sampled=True, tolerance=_RACE_TOLERANCE), None
     runners = [Answer(weights, -np.inf, None) for weights in starts]
-    for lap, (kept, rounds) in enumerate(_LAPS):
-        share, moved = nth_portion(progress, lap, len(_LAPS)), []
+    for lap, (kept, rounds) in enumerate(laps := _LAPS if spec.problem.model.freedom <= _MANY else _SHORT_LAPS):
+        share, moved = nth_portion(progress, lap, len(laps)), []
         for index, runner in enumerate(runners[:kept]):
             try:
                 moved.append(_improved(sampled, runner, rounds, False, nth_portion(share, index, len(runners[:kept]))))
@@ -139,7 +116,7 @@ def _from_cold(spec: Specification, progress: Progress) -> Answer:
         with suppress(SolverError):
             best = solve_globally(spec, portion(progress, 0, 0.7))
     if best is None:
-        return _local(spec, _starts(spec, portion(progress, 0, 0.1)), portion(progress, 0.1, 1))
+        return _local(spec, shaped_starts(spec, portion(progress, 0, 0.1)), portion(progress, 0.1, 1))
     if (best.bound_db or 0) - best.value_db > PROVEN_DB:
         with suppress(SolverError, InputError):
             polished = _local(spec, [best.weights], portion(progress, 0.7, 1))

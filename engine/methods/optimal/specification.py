@@ -23,6 +23,8 @@ _WIDE_SPACING_EFFICIENCY = 0.02
 GAIN_WORTH = 0.1
 # Under a floor on efficiency this low, a small worth keeps the weights from hiding their power out of view.
 _THRIFTY_FLOOR, _TIE_BREAK = 0.25, 0.01
+# With fewer elements, rows that are written out are as quick.
+_LEAST_LATTICE = 100
 _RANGE_SLACK_DB = 0.01
 _BAND_NULL_DB = -50.0
 _MOST_MARGIN_DB = 100.0
@@ -68,6 +70,10 @@ class Specification:
     def views(self) -> list[ArrayModel]:
         """The array at its design frequency, then across a band that is held."""
         return [self.problem.model, *self.problem.held_band(self.like)]
+
+    @property
+    def uses_lattice(self) -> bool:
+        return self.problem.model.freedom >= _LEAST_LATTICE and self.problem.has_free_lattice
 
     @cached_property
     def ceilings(self) -> list[Region]:
