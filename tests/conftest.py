@@ -33,3 +33,9 @@ def short_code_search(request, monkeypatch):
         from engine.bench.search import Effort
 
         monkeypatch.setattr(Effort, "for_size", lambda effort, count: Effort(effort.runs // 8, 1024, 2, 8))
+
+
+@pytest.fixture(autouse=True)
+def no_helper_processes(monkeypatch):
+    """The cores are busy with other tests, and a helper would not see what a test has patched."""
+    monkeypatch.setattr("engine.common.processes._cores", lambda: 1)

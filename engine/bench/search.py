@@ -55,6 +55,9 @@ class Effort:
         share = min(2.0, _FULL_EFFORT_ELEMENTS / count) ** 1.5
         width = self.width // 2 if count > 4 * _FULL_EFFORT_ELEMENTS or count <= 10 else self.width
         width = min(width, max(_RUN_WORK // count**2, _LEAST_WIDTH))
+        if count > _MOST_SHAKEN:
+            # One channel's move is then worth next to nothing.
+            return Effort(3, width, 1, 3)
         return replace(
             self, runs=max(int(self.runs * share), 3), width=width, polished=max(int(self.polished * share), 2)
         )

@@ -1,6 +1,5 @@
 """What a search for the geometry is asked for, checked before any work is done."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,8 +10,9 @@ from numpy.typing import NDArray
 from engine.analysis import problem_of
 from engine.antenna import ArrayModel
 from engine.common import Indices, InputError, Reals, cosd
-from engine.design import Design, Placing, closest_pair, nearest_within, steered
+from engine.design import Design, Placing, closest_pair, nearest_within
 from engine.intent import Problem
+from engine.layout.sweep_range import SweepRange, each_look, for_search
 
 MOST_MOVED, MOST_THINNED = 512, 4096
 # Looks that are spread over a sweep stand for all of it: many where they cost nothing, few where each has its weights.
@@ -26,16 +26,6 @@ def _spread(cosines: Reals, count: int) -> list[int]:
         taken.append(int(np.argmax(distances)))
         distances = np.minimum(distances, np.linalg.norm(cosines - cosines[taken[-1]], axis=1))
     return taken
-
-
-def each_look(design: Design) -> list[Design]:
-    """The design at its own look and at those of its sweep that can have a beam, without what only the bench needs."""
-    bare = design.edited({"hardware": None, "tolerance": None, "measurement": None, "pins": None})
-    designs = [bare]
-    for look in design.sweep.looks() if design.sweep else ():
-        with suppress(InputError):
-            designs.append(steered(bare, look))
-    return designs
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,26 +79,26 @@ class Brief:
         return nearest_within(centred * [-1, -1, 1][: centred.shape[1]], centred, 1e-6)
 
     @cached_property
-    def _every_look(self) -> list[Design]:
-        return each_look(self.design)
+    def sweep(self) -> SweepRange:
+        return SweepRange(self.design, self.model)
 
     @property
     def lost_looks(self) -> int:
-        """How many of the sweep's can have no beam."""
-        return len(self.design.sweep.looks()) + 1 - len(self._every_look) if self.design.sweep else 0
+        """How many of the sweep's steps can have no beam."""
+        return len(self.design.sweep.looks()) + 1 - len(each_look(self.design)) if self.design.sweep else 0
 
-    def look_numbers(self, most: int) -> list[int]:
-        """Some of `each_look`, the outermost first."""
-        designs = self._every_look
-        return _spread(
-            np.array([cosd([each.convert(each.look_deg)]) if each.array.is_line else each.look for each in designs]),
-            most,
-        )
+    @cached_property
+    def spread_looks(self) -> list[Design]:
+        """The design's own, and then some from all over the sweep's range, the outermost first."""
+        mesh = self.sweep.mesh(self.sweep.steps(0, 33 if self.design.array.is_line else 9, 81))
+        designs = [for_search(self.design), *filter(None, map(self.sweep.steered, mesh))]
+        places = [cosd([each.convert(each.look_deg)]) if each.array.is_line else each.look for each in designs]
+        return [designs[at] for at in _spread(np.array(places), _MOST_LOOKS)]
 
     @cached_property
     def looks(self) -> list[Design]:
         shares_rows = not (self.is_free or self.keeps_its_elements or self.keys.vary == "subarrays")
-        return [self._every_look[at] for at in self.look_numbers(_MOST_LOOKS if shares_rows else FEW_LOOKS)]
+        return self.spread_looks[: None if shares_rows else FEW_LOOKS]
 
     @cached_property
     def problems(self) -> list[Problem]:

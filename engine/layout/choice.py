@@ -11,12 +11,13 @@ from engine.common import Cancelled, InputError, Progress, interruptible, portio
 from engine.design import Design
 from engine.files import build_model
 from engine.jobs import solve
-from engine.layout.brief import Brief, each_look
+from engine.layout.brief import Brief
 from engine.layout.budget import UNIT_EFFORT, Budget, Spent
 from engine.layout.fewest import Fewest
 from engine.layout.judging import MarginJudge
 from engine.layout.searches import Searches, room_for
 from engine.layout.shortlist import Improved, Shortlist
+from engine.layout.sweep_range import each_look
 from engine.results import figure
 
 _CHECKING_SHARE = 0.1
@@ -120,9 +121,7 @@ def _search(
         "subarrays": lambda: _subarray_count(brief),
     }[vary]()
     # Estimates with free weights are rough, so more of them are checked.
-    shortlist = Shortlist(
-        brief, 6 if brief.is_free and brief.model.size <= 128 and vary != "positions" else 3, improved
-    )
+    shortlist = Shortlist(6 if brief.is_free and brief.model.size <= 128 and vary != "positions" else 3, improved)
     present = [brief.design] * (vary == "positions" and _keeps_the_rules(brief))
     with suppress(Spent):
         getattr(Searches(brief), vary)(count, budget, shortlist)
@@ -142,16 +141,16 @@ def _chosen(design: Design, improved: Improved, is_stopped: Callable[[], bool], 
         portion(progress, 1 - _CHECKING_SHARE, 1),
     )
     with threads_for(0):
-        best, by_count = _search(brief, budget, judge := MarginJudge(), improved, checking)
+        best, by_count = _search(brief, budget, judge := MarginJudge(brief), improved, checking)
     if best is None and is_stopped():
         raise Cancelled
     if best is None:
         raise InputError("no arrangement was found that keeps this gap within the array's outline", "layout.min_gap")
     with threads_for(0):
-        after = judge.worst_db(best[1], None, portion(checking, 0, 0.5))
+        after = judge.worst_db(best[1], portion(checking, 0, 0.5))
         # After a stop nobody should wait for a whole sweep of the old array's optima.
         is_dear = is_stopped() and brief.is_free and design.sweep is not None
-        before = -np.inf if is_dear else judge.worst_db(design, None, portion(checking, 0.5, 1))
+        before = -np.inf if is_dear else judge.worst_db(design, portion(checking, 0.5, 1))
     if not np.isfinite(after) and not np.isfinite(best[0]):
         for look in each_look(best[1]):
             solve(look, checking, draft=True)  # It raises the reason.

@@ -52,7 +52,7 @@ class Fewest:
         progress, self._tries = portion(self._budget.progress, done, done + 0.2 * (1 - done)), self._tries + 1
         budget = Budget(self._budget.total * share, progress, self._budget.is_stopped, stage=f"Trying {count} elements")
         shortlist, search = (
-            Shortlist(self._brief, 2, lambda *_: None),
+            Shortlist(2, lambda *_: None),
             self._searches.thinning if self._is_thinned else self._searches.positions,
         )
         try:
@@ -63,6 +63,8 @@ class Fewest:
                 raise
         if (found := shortlist.best(self._judge, budget.tick, False)) is None:
             return -np.inf
+        if found[0] >= 0 and self._brief.design.sweep:
+            found = self._judge.worst_db(found[1], budget.tick), found[1]
         self.found[count] = max(found, self.found.get(count, found), key=lambda each: each[0])
         if self.best is found:
             self._improved(found[1], found[0])

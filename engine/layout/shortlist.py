@@ -6,7 +6,6 @@ import numpy as np
 
 from engine.common import Progress
 from engine.design import Design
-from engine.layout.brief import FEW_LOOKS, Brief
 from engine.layout.judging import MarginJudge
 
 Improved = Callable[[Design, float], object]
@@ -15,8 +14,8 @@ Improved = Callable[[Design, float], object]
 class Shortlist:
     """`improved` hears of each new best. A design is only made when it is needed, since that costs more than a step."""
 
-    def __init__(self, brief: Brief, length: int, improved: Improved) -> None:
-        self._brief, self._length, self._improved = brief, length, improved
+    def __init__(self, length: int, improved: Improved) -> None:
+        self._length, self._improved = length, improved
         self._entries: dict[Hashable, tuple[float, Callable[[], Design]]] = {}
 
     def offer(self, key: Hashable, estimate_db: float, make: Callable[[], Design]) -> None:
@@ -34,5 +33,5 @@ class Shortlist:
         if is_hurried and not self._entries:
             return None
         designs = [*others, *(make() for _, make in list(self._entries.values())[: 1 if is_hurried else None])]
-        margins = [judge.worst_db(design, self._brief.look_numbers(FEW_LOOKS), progress) for design in designs]
+        margins = [judge.outermost_db(design, progress) for design in designs]
         return (max(margins), designs[int(np.argmax(margins))]) if designs else None

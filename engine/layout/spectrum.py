@@ -16,13 +16,15 @@ import numpy as np
 
 from engine.antenna import Directions, Region, by_field, lowest_db, phasors
 from engine.antenna.sphere import SkyModel, border_of
-from engine.common import Complexes, Indices, Reals, acosd, from_db, from_uv
+from engine.common import Complexes, Indices, Reals, acosd, blocks, from_db, from_uv
 from engine.intent import Problem
 from engine.layout.brief import Brief
 from engine.layout.element_factor import element_gains
 
 # A point null counts as a limit this far under the lowest ceiling, and a beam's flanks lie so many lobes from it.
 _ZERO_DEPTH_DB, _FLANK = 25.0, 0.03
+# Of the looks over which a null is swept; and the half-width, in lobes, of a beam of equal amplitudes.
+_MOST_PER_LOBE, _MOST_SWEPT, _MAIN_LOBE = 64, 20_000, 1.0
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,8 @@ class Spectrum:
         from scipy.ndimage import minimum_filter
 
         envelope = reduce(np.maximum, (_factors(brief, *case, sign * grid)[0] for case in cases for sign in (1, -1)))
+        if brief.design.sweep and brief.problems[0].own_limits.sectors:
+            envelope = self._with_swept_nulls(brief, envelope)
         own = np.hstack([_factors(brief, *case, k)[:2] for case, k in zip(cases, edges, strict=True)])
         k = np.vstack(edges)
         k *= np.where(k[:, -1:] < 0, -1, 1)
@@ -139,6 +143,25 @@ class Spectrum:
             floor = np.r_[np.zeros(len(grid) + len(kept)), own[1, own[1] > 0]]
         ceiling = np.r_[envelope, own[0, kept], np.zeros(len(self.extra) - len(kept))]
         self.demands = [Demands(ceiling, floor)]
+
+    def _with_swept_nulls(self, brief: Brief, envelope: Reals) -> Reals:
+        """A null stays where it is, so between two looks it sweeps over a strip of the spectrum."""
+        problem, model, sweep = brief.problems[0], brief.model, brief.sweep
+        per_lobe = min(1 / (self._steps.min() * model.aperture), _MOST_PER_LOBE)
+        looks = sweep.directions(sweep.mesh(sweep.steps(2 * per_lobe, 2, _MOST_SWEPT)))
+        tops, swept = element_gains(problem, "", looks).clip(1e-6), np.zeros(envelope.reshape(self._shape).shape[::-1])
+        for region, ratio in itertools.product(problem.own_limits.sectors, brief.ratios):
+            at = model.samples([region], per_lobe if len(self._steps) == 1 else (per_lobe / 2) ** 2)
+            factors = element_gains(problem, region.field, at.directions) / at.limit
+            steered_to = _cosines(brief, looks) * (ratio if brief.design.get("band.steering") == "delay" else 1)
+            for part in blocks(len(looks), 8 * len(at)):
+                k = ratio * _cosines(brief, at.directions) - steered_to[part, None]
+                # Looks whose main lobe holds the null have no beam.
+                is_apart = (np.linalg.norm(k, axis=2) * model.aperture).min(axis=1) > _MAIN_LOBE
+                k = (k * np.where(k[..., -1:] < 0, -1, 1))[is_apart].reshape(-1, k.shape[2])
+                cells = (np.rint(k / self._steps).astype(int) - self._firsts).clip(0, np.array(swept.shape) - 1)
+                np.maximum.at(swept, tuple(cells.T), (factors / tops[part][is_apart, None]).ravel())
+        return np.maximum(envelope, swept.T.ravel())
 
     def _for_free_weights(self, brief: Brief, grid: Reals, edges: Reals, widths: Reals) -> None:
         flanks = np.vstack([np.zeros(len(widths)), np.diag(_FLANK / widths), -np.diag(_FLANK / widths)])

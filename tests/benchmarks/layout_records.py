@@ -4,6 +4,7 @@ Every level is measured here by brute force, beyond the stated distance from the
 """
 
 import time
+from functools import partial
 
 import numpy as np
 from scipy.optimize import differential_evolution, minimize
@@ -101,19 +102,51 @@ def _ours(job):
     return choose_layout(job).design.array.wavelengths(), time.perf_counter() - started
 
 
-def records():
-    for count, length, start, gap, record in LINES:
-        mask = pencil(90, float(np.degrees(np.arcsin(start))), -20)
-        places, seconds = _ours(design(uniform(count, length / (count - 1)), mask, layout={"min_gap": gap}))
-        assert len(places) == count and np.diff(places).min() >= gap and abs(np.ptp(places) - length) < 1e-9
-        peer = line_db(_evolved_line(count, length, start, gap, 10 * seconds), start)
-        ours = line_db(places, start)
-        yield f"{count} in {length} λ: {ours:.2f} dB in {seconds:.0f} s; record {record}; evolution {peer:.2f}"
-    for count, radius, start, gap, record in DISCS:
-        mask = {"mask": [{"radius_uv": start, "outside": True, "max_db": -20}]}
-        points, seconds = _ours(design({"rings": [{"count": count, "radius": radius}]}, mask, layout={"min_gap": gap}))
-        assert len(points) == count and pdist(points).min() >= gap and np.linalg.norm(points, axis=1).max() <= radius
-        ours, peer = (
-            disc_db(each, start) for each in (points[:, :2], _evolved_disc(count, radius, start, gap, 10 * seconds))
-        )
-        yield f"{count} within {radius} λ: {ours:.2f} dB in {seconds:.0f} s; record {record}; evolution {peer:.2f}"
+def _beam(points):
+    """The u of the first null and the half-power width in degrees; in a disc, each at its widest."""
+    u, found = np.linspace(0, 0.4, 8001), []
+    for turn in np.linspace(0, np.pi, 36 if points.shape[1] > 1 else 1, endpoint=False):
+        sizes = _sizes(points, np.outer(u, [np.cos(turn), np.sin(turn)][: points.shape[1]]))
+        found.append((u[np.argmax(np.diff(sizes) > 0)], 2 * np.degrees(np.arcsin(u[np.argmax(sizes < 0.5**0.5)]))))
+    return np.max(found, axis=0)
+
+
+def _line(count, length, gap, start):
+    mask = pencil(90, float(np.degrees(np.arcsin(start))), -20)
+    places, seconds = _ours(design(uniform(count, length / (count - 1)), mask, layout={"min_gap": gap}))
+    assert len(places) == count and np.diff(places).min() >= gap and abs(np.ptp(places) - length) < 1e-9
+    return places[:, None], line_db(places, start), seconds
+
+
+def _disc(count, radius, gap, start):
+    mask = {"mask": [{"radius_uv": float(start), "outside": True, "max_db": -20}]}
+    points, seconds = _ours(design({"rings": [{"count": count, "radius": radius}]}, mask, layout={"min_gap": gap}))
+    assert len(points) == count and pdist(points).min() >= gap and np.linalg.norm(points, axis=1).max() <= radius
+    return points[:, :2], disc_db(points[:, :2], start), seconds
+
+
+def _with_null_at(search, edge, first_null):
+    """The level once the mask has been narrowed until the first null lies within the edge."""
+    start = edge
+    for _ in range(5):
+        start *= min(edge / first_null, 0.99)
+        points, level, _ = search(start)
+        if (first_null := _beam(points)[0]) <= edge:
+            return f"{level:.2f} dB with it at {first_null:.4f}"
+    return "not reached"
+
+
+def records(has_peer=True):
+    for rows, search, evolved, level_of in (
+        (LINES, _line, _evolved_line, line_db),
+        (DISCS, _disc, _evolved_disc, disc_db),
+    ):
+        for count, size, start, gap, record in rows:
+            points, ours, seconds = search(count, size, gap, start)
+            peer = level_of(evolved(count, size, start, gap, 10 * seconds), start) if has_peer else np.nan
+            first_null, width = _beam(points)
+            yield (
+                f"{count} in {size} λ from u = {start:.4f}: {ours:.2f} dB in {seconds:.0f} s; record {record}; "
+                f"evolution {peer:.2f}; half-power width {width:.2f}°; first null {first_null:.4f}; "
+                f"{_with_null_at(partial(search, count, size, gap), start, first_null)}"
+            )

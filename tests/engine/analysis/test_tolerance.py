@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from tests.sky import cylinder, grid
 from tests.support import SIX_BITS, field, pencil, sector, solve, uniform
 
 NULL = {"shape": "chebyshev", "nulls": [{"at_deg": 60}]}
@@ -50,3 +51,15 @@ def test_the_yield_is_that_of_the_as_built_array_in_an_independent_simulation():
 def test_the_seed_decides_the_trials():
     spreads = [solve(uniform(8), NULL, "qp", tolerance={"phase_deg": 2, "seed": seed}).tolerance for seed in (1, 1, 2)]
     assert spreads[0].null_median_db == spreads[1].null_median_db != spreads[2].null_median_db
+
+
+@pytest.mark.parametrize(
+    "array", [grid(5, 4, element="cosine"), cylinder(6, 3), grid(4, element="patch", element_polarisation="dual")]
+)
+def test_many_excitations_are_summed_row_by_row_as_the_manifold_gives_them(array):
+    problem = solve(array).problem
+    model, directions = problem.model, problem.model.in_quick_order(problem.survey(20, 100)[1])
+    currents = np.random.default_rng(0).normal(size=(model.size, 3, 2)) @ [1, 1j]
+    assert model.many_fields(directions, "complex128")(currents) == pytest.approx(
+        model.manifolds(directions) @ currents, abs=1e-5
+    )

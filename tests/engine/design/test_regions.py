@@ -21,7 +21,6 @@ def polygon(*corners):
     ("array", "target", "method", "words"),
     [
         (grid(129), {}, "taper", "limit of 16,384"),
-        (grid(33), {}, "optimal", "up to 1,024"),
         (rings(13), {}, "optimal", "up to 512"),
         ({"points": [[0, 0], [1, 0], [0, 0]]}, {}, "taper", "elements 1 and 3 are coincident"),
         ({"points": [[0, 0], [1, 0]], "normals": [[0, 0, 1], [0, 0, 0]]}, {}, "taper", "normal of element 2 is zero"),

@@ -337,3 +337,18 @@ def test_positions_go_to_the_board_as_csv_and_dxf(tmp_path):
     assert imported(design(grid(2, frequency_hz=3e9)), tmp_path / "a.csv").array.points == result.design.array.points
     with pytest.raises(InputError, match="needs the frequency"):
         export(solve(uniform(3)), "dxf", tmp_path / "b.dxf")
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("keys", [{"min_gap": 0.4}, {"vary": "thinning", "keep": 18}])
+def test_the_margin_holds_between_a_sweeps_steps(keys):
+    target, sweep = pencil(90, 6, -10, nulls=[sector(140, 143, -22)]), {"from_deg": 70, "to_deg": 110, "step_deg": 40}
+    chosen = choose_layout(job(uniform(22, 0.55), target, effort=0.1, sections={"sweep": sweep}, **keys))
+    array = chosen.design.array
+    # Over the whole sweep, the null passes over all these offsets from the beam.
+    k = np.linspace(
+        np.cos(np.radians(140)) - np.cos(np.radians(110)), np.cos(np.radians(143)) - np.cos(np.radians(70)), 4001
+    )
+    level_db = 20 * np.log10(np.abs(np.exp(2j * np.pi * np.outer(k, array.places()[array.live()])).mean(axis=1)).max())
+    assert -22 - level_db > chosen.margin_db - 0.05
+    assert chosen.margin_db > chosen.margin_before_db - 2 * ("keep" in keys)
