@@ -5,10 +5,12 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import resources
 from engine import load_design, save_design, synthesize
+from engine.common import asked
 from engine.design import METHODS
 from engine.design.edits import as_excitations
 from engine.files import FORMATS
@@ -54,6 +56,12 @@ def main(program: Path, folder: Path) -> None:
         save_design(load_design(example), folder / "planar.toml")
         run("report", "planar.toml", "-o", f"{example.stem}.pdf")
     run("--self-test", "planar.toml")
+    # A helper that failed would go unseen, since its caller then does all the work.
+    with subprocess.Popen(
+        [program, "--serve"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment
+    ) as helper:
+        if asked(helper, partial(pow, 2, 5)) != 32:
+            sys.exit("FAILED: a helper process does not answer")
     for example in sorted(resources.EXAMPLES.glob("*layout/*.toml")):
         save_design(load_design(example).edited({"layout.effort": 0.02}), folder / "layout.toml")
         run("layout", "layout.toml", "-o", f"chosen-{example.name}")

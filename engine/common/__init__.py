@@ -33,7 +33,7 @@ from engine.common.outlines import (
     horizon,
     pieces_in,
 )
-from engine.common.processes import helper_command, serve, shared_out
+from engine.common.processes import asked, helper_command, serve, shared_out
 from engine.common.progress import Progress, nth_portion, portion, silent
 from engine.common.sky import (
     ZENITH,

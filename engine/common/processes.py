@@ -92,9 +92,9 @@ class _Helpers:
             if process := self._started():
                 with process:
                     # It takes nothing until it has started, which may be after the others have done all.
-                    _asked(process, int)
+                    asked(process, int)
                     while taken := self._waiting.popleft():
-                        self._found[taken[0]], taken = _asked(process, partial(self._work, taken[1], silent)), None
+                        self._found[taken[0]], taken = asked(process, partial(self._work, taken[1], silent)), None
         if taken:
             self._waiting.append(taken)
 
@@ -107,7 +107,7 @@ class _Helpers:
             thread.join()
 
 
-def _asked(process: subprocess.Popen, call: Callable[[], Value]) -> Value:
+def asked(process: subprocess.Popen, call: Callable[[], Value]) -> Value:
     assert process.stdin and process.stdout
     process.stdin.write(pickle.dumps(call))
     process.stdin.flush()
