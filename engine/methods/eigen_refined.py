@@ -6,63 +6,38 @@ are ceilings: their energy is penalised just enough to hold each under its level
 
 import numpy as np
 
-from engine.common import Complexes, Progress, Reals, blocks, from_db
+from engine.common import Complexes, Progress, Reals, from_db, portion
 from engine.intent import Problem
-from engine.methods.fitting import cross_gram, cross_nulls, null_space, ridge_for
+from engine.methods.eigen_projector import Decomposition, SectorRows, projector_of
+from engine.methods.fitting import cross_nulls
 
-_DOUBLE_PRECISION_ENTRIES = 2e7
 _WORK = 6e9
 _SECTOR_SAFETY = from_db(-0.1)
 _PENALTIES = np.r_[0, np.geomspace(1e-9, 1e6, 241)]
 
 
-class _Projector:
-    """Nearest patterns, in coordinates where the distance between patterns is the plain one."""
-
-    def __init__(self, problem: Problem, progress: Progress) -> None:
-        directions, self.space = problem.fit_grid, null_space(problem)
-        size = self.space.size
-        self.rows = np.empty(
-            (len(directions), size), complex if len(directions) * size < _DOUBLE_PRECISION_ENTRIES else "complex64"
+def _sector_rows(problem: Problem) -> list[SectorRows]:
+    return [
+        (
+            part.free_manifold(problem.filling(region)),
+            from_db(region.ends_db[0]) * _SECTOR_SAFETY / len(problem.model.seen(region.field).parts) ** 0.5,
         )
-        gram = ridge_for(problem, np.ones(len(directions))) ** 2 * np.eye(size, dtype=complex)
-        for part in blocks(len(directions), size):
-            progress(0.5 * part.start / len(directions), "Building the projector")
-            self.rows[part] = rows = self.space.reduce(problem.model.free_manifold(directions[part]))
-            gram += rows.conj().T @ rows
-            gram += cross_gram(problem, self.space, directions[part])
-        values, vectors = np.linalg.eigh(gram)
-        kept = values > (1e-12 if self.rows.dtype == complex else 1e-7) * values[-1]
-        self.whiten = vectors[:, kept] / np.sqrt(values[kept])
-        sector_rows = [
-            self.space.reduce(part.free_manifold(problem.filling(region)))
-            @ self.whiten
-            / (from_db(region.ends_db[0]) * _SECTOR_SAFETY / len(problem.model.seen(region.field).parts) ** 0.5)
-            for region in dict.fromkeys((*problem.limits.sectors, *cross_nulls(problem)))
-            for part in problem.model.seen(region.field).parts
-        ]
-        self.sectors = np.linalg.svd(np.vstack(sector_rows), full_matrices=False) if sector_rows else None
+        for region in dict.fromkeys((*problem.limits.sectors, *cross_nulls(problem)))
+        for part in problem.model.seen(region.field).parts
+    ]
 
-    def field(self, y: Complexes) -> Complexes:
-        return self.rows @ (self.whiten @ y).astype(self.rows.dtype)
 
-    def nearest(self, wanted: Complexes) -> Complexes:
-        overlap = wanted.conj().T.astype(self.rows.dtype) @ self.rows
-        return (overlap @ self.whiten).conj().T
-
-    def under_ceilings(self, y: Complexes, peak: Reals) -> Complexes:
-        """Each column with the least penalty that holds the sectors under their levels, found by bisection."""
-        if self.sectors is None:
-            return y
-        left, singular, right = self.sectors
-        parts = right @ y
-        low, high = np.zeros(y.shape[1], int), np.full(y.shape[1], len(_PENALTIES) - 1)
-        while np.any(low < high):
-            middle = (low + high) // 2
-            kept = parts / (1 + np.outer(singular**2, _PENALTIES[middle]))
-            holds = np.abs(left @ (singular[:, None] * kept)).max(axis=0) <= peak
-            low, high = np.where(holds, low, np.minimum(middle + 1, high)), np.where(holds, middle, high)
-        return y + right.conj().T @ (parts / (1 + np.outer(singular**2, _PENALTIES[high])) - parts)
+def _under_ceilings(sectors: Decomposition, y: Complexes, peak: Reals) -> Complexes:
+    """Each column with the least penalty that holds the sectors under their levels, found by bisection."""
+    left, singular, right = sectors
+    parts = right @ y
+    low, high = np.zeros(y.shape[1], int), np.full(y.shape[1], len(_PENALTIES) - 1)
+    while np.any(low < high):
+        middle = (low + high) // 2
+        kept = parts / (1 + np.outer(singular**2, _PENALTIES[middle]))
+        holds = np.abs(left @ (singular[:, None] * kept)).max(axis=0) <= peak
+        low, high = np.where(holds, low, np.minimum(middle + 1, high)), np.where(holds, middle, high)
+    return y + right.conj().T @ (parts / (1 + np.outer(singular**2, _PENALTIES[high])) - parts)
 
 
 def _starting_phases(problem: Problem) -> Complexes:
@@ -76,14 +51,16 @@ def _starting_phases(problem: Problem) -> Complexes:
 
 def refined_weights(problem: Problem, progress: Progress) -> tuple[Complexes, int]:
     """The best weights over all starts, and the iterations that they took."""
-    projector = _Projector(problem, progress)
+    projector, rows = projector_of(problem, portion(progress, 0, 0.45)), _sector_rows(problem)
+    sectors = projector.decomposed(rows, portion(progress, 0.45, 0.5)) if rows else None
     target = problem.wanted_magnitude(problem.fit_grid)[:, None]
     phases = _starting_phases(problem)
     peak, previous = np.ones(phases.shape[1]), np.full(phases.shape[1], np.inf)
-    limit = int(np.clip(_WORK / (phases.shape[1] * projector.rows.size), 8, 200))
+    limit = int(np.clip(_WORK / (phases.shape[1] * len(target) * projector.space.size), 8, 200))
     for iteration in range(1, limit + 1):
         progress(0.5 + 0.5 * iteration / limit, "Refining the phases")
-        y = projector.under_ceilings(projector.nearest(target * phases), peak)
+        y = projector.nearest(target * phases)
+        y = _under_ceilings(sectors, y, peak) if sectors else y
         field = projector.field(y)
         magnitude = np.maximum(np.abs(field), 1e-30)
         phases, peak = field / magnitude, magnitude.max(axis=0)
@@ -93,4 +70,4 @@ def refined_weights(problem: Problem, progress: Progress) -> tuple[Complexes, in
         previous = errors
     # Among fits that are as good, the first start keeps the classical, least surprising weights.
     best = int(np.argmax(errors <= errors.min() * 1.01 + 1e-6))
-    return problem.model.all_weights(projector.space.expand(projector.whiten @ y[:, best])), iteration
+    return problem.model.all_weights(projector.weights(y[:, best])), iteration

@@ -3,20 +3,30 @@
 import numpy as np
 
 from engine.antenna import Directions, Region, lowest_db
-from engine.common import Complexes, Indices, InputError, Progress, Reals
+from engine.common import Complexes, Indices, InputError, Progress, Reals, portion
 from engine.intent import Problem
-from engine.solvers import Subspace, Triangle, reduce_rows, solve_equations
+from engine.methods.products import free_products, is_large
+from engine.solvers import (
+    NormalEquations,
+    Subspace,
+    Triangle,
+    factor_normal_equations,
+    reduce_rows,
+    solve_equations,
+    solve_mirrored,
+)
 
 # Picks the minimum-norm answer where the samples leave a choice, and changes no other.
 _LEAST_RIDGE = 1e-10
 _NO_BEAM = 1e-7
+_MIRROR_SAMPLES, _MIRROR_TOLERANCE = 64, 1e-11
 _PURITY, _DUAL_PURITY = 0.01, 0.3
 
 
 def leaves_a_beam(problem: Problem, space: Subspace) -> bool:
     floors = problem.limits.floors
     rows = problem.model.free_manifold(np.array([floor.middle for floor in floors]) if floors else problem.beams)
-    return bool(np.linalg.norm(space.reduce(rows)) > _NO_BEAM * np.linalg.norm(rows) or space.origin.any())
+    return bool(np.linalg.norm(space.along(rows.conj().T)) > _NO_BEAM * np.linalg.norm(rows) or space.origin.any())
 
 
 def null_space(problem: Problem) -> Subspace:
@@ -73,6 +83,25 @@ def _cross_weights(problem: Problem, directions: Directions, row_weights: Reals)
     return np.where(np.isfinite(lowest_db(cross_nulls(problem), directions)), row_weights, weights)
 
 
+def normal_equations(
+    problem: Problem, directions: Directions, row_weights: Reals, progress: Progress
+) -> NormalEquations | None:
+    """The quick way to a large fit of one component; None where there is none."""
+    products = free_products(problem.model, directions)
+    if products is None or _cross_weights(problem, directions, row_weights).any():
+        return None
+    return factor_normal_equations(products, row_weights, ridge_for(problem, row_weights), progress)
+
+
+def _is_mirrored(problem: Problem, directions: Directions, row_weights: Reals) -> bool:
+    """Whether each row is the conjugate of its own reverse, as for like elements placed evenly about the centre."""
+    model = problem.model
+    if model.is_embedded or model.coupling is not None or _cross_weights(problem, directions, row_weights).any():
+        return False
+    rows = model.free_manifold(directions[:: len(directions) // _MIRROR_SAMPLES + 1])
+    return bool(np.abs(rows - rows[:, ::-1].conj()).max() < _MIRROR_TOLERANCE * np.abs(rows).max())
+
+
 def reduce_fit(
     problem: Problem, space: Subspace, directions: Directions, wanted: Complexes, row_weights: Reals, progress: Progress
 ) -> Triangle:
@@ -102,10 +131,19 @@ def fit(
     problem: Problem, directions: Directions, wanted: Complexes, row_weights: Reals, progress: Progress
 ) -> Complexes:
     """The weights that minimise ‖row_weights·(F(directions) − wanted)‖."""
-    space = null_space(problem)
-    return problem.model.all_weights(
-        space.expand(reduce_fit(problem, space, directions, wanted, row_weights, progress).solve())
-    )
+    model, space = problem.model, null_space(problem)
+    normal = normal_equations(problem, directions, row_weights, portion(progress, 0, 0.1))
+    if normal and (found := normal.solve(wanted, space, portion(progress, 0.1, 0.2))) is not None:
+        return model.all_weights(found)
+    rest = portion(progress, 0.2, 1)
+    if is_large(model) and space.basis is None and _is_mirrored(problem, directions, row_weights):
+        ridge = ridge_for(problem, row_weights)
+        found = solve_mirrored(
+            lambda part: model.free_manifold(directions[part]), wanted, row_weights, space.size, ridge, rest
+        )
+    else:
+        found = space.expand(reduce_fit(problem, space, directions, wanted, row_weights, rest).solve())
+    return model.all_weights(found)
 
 
 def floored_target(problem: Problem, directions: Directions | None = None) -> Reals:

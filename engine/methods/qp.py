@@ -11,7 +11,7 @@ from engine.antenna import ArrayModel, Region
 from engine.common import Chart, Complexes, InputError, Progress, portion
 from engine.intent import Problem
 from engine.methods.base import Solution
-from engine.methods.fitting import cross_nulls, leaves_a_beam, null_space, reduce_fit
+from engine.methods.fitting import cross_nulls, leaves_a_beam, normal_equations, null_space, reduce_fit
 from engine.solvers import Subspace, Triangle, reduce_rows, solve_equations
 
 _MOST_ROUNDS = 40
@@ -29,32 +29,37 @@ def _constraints(problem: Problem, counts: list[int]) -> Subspace | None:
     return space if space and leaves_a_beam(problem, space) else None
 
 
-def _constrained(problem: Problem, triangle: Triangle, space: Subspace, progress: Progress) -> Complexes:
+def _constrained(triangle: Triangle, space: Subspace, progress: Progress) -> Complexes:
     if space.basis is None:
-        return problem.model.all_weights(triangle.solve())
+        return triangle.solve()
     if space.size == 0:
-        return problem.model.all_weights(space.origin)
+        return space.origin
     rows, values = space.reduce(triangle.rows), triangle.values - triangle.rows @ space.origin
     reduced = reduce_rows(lambda part: rows[part], values, np.ones(len(rows)), space.size, 0.0, progress)
-    return problem.model.all_weights(space.expand(reduced.solve()))
+    return space.expand(reduced.solve())
 
 
 def solve(problem: Problem, progress: Progress) -> Solution:
     null_space(problem)
     sectors, model = _sectors(problem), problem.model
     directions, steps = problem.integration_rule()
-    free = Subspace(np.zeros(model.freedom, complex), None)
-    share = portion(progress, 0, 0.6 if sectors else 1)
-    triangle = reduce_fit(problem, free, directions, problem.template.field(directions), np.sqrt(steps), share)
+    wanted, row_weights = problem.template.field(directions), np.sqrt(steps)
+    normal, triangle = normal_equations(problem, directions, row_weights, portion(progress, 0, 0.1)), None
     counts = [0] * len(sectors)
     space = _constraints(problem, counts)
     if space is None:
         raise InputError("they contradict one another or the point nulls", "method.constraints")
     tried = []
     for attempt in range(_MOST_ROUNDS):
-        share = portion(progress, 1 - 0.4 * 0.8**attempt, 1 - 0.4 * 0.8 ** (attempt + 1), "Deepening the nulls")
+        start, stop = (1 - 0.9 * 0.6**each for each in (attempt, attempt + 1))
+        share = portion(progress, start, stop if sectors else 1, "Deepening the nulls" if attempt else "Fitting")
         share(0, "")
-        weights = _constrained(problem, triangle, space, share)
+        found = normal.solve(wanted, space, portion(share, 0, 0.1)) if normal else None
+        if found is None:
+            free, normal = Subspace.whole(model.freedom), None
+            triangle = triangle or reduce_fit(problem, free, directions, wanted, row_weights, portion(share, 0.1, 0.8))
+            found = _constrained(triangle, space, portion(share, 0.8, 1))
+        weights = model.all_weights(found)
         pattern = model.pattern(weights) if sectors else None
         margins = [pattern.worst_against(region)[0] for region in sectors] if pattern else []
         tried.append((min(margins, default=0.0), weights, counts))

@@ -14,6 +14,7 @@ from engine.antenna.line.pattern import LinePattern
 from engine.antenna.line.sampling import FineGrid, coarse, open_gaps
 from engine.antenna.line.sectors import Sector, clipped, flat
 from engine.antenna.line.turned import power_matrix, ring_power
+from engine.antenna.line.waves import LineWaves
 from engine.antenna.model import ArrayModel, ports_keys
 from engine.antenna.pattern import Field
 from engine.antenna.polarisation import joined_parts
@@ -131,6 +132,12 @@ class LineModel(ArrayModel[Sector, float, Element]):
         if element is None:
             return lambda theta: factor(cosd(theta))
         return lambda theta: factor(cosd(theta)) * element.gain(theta)
+
+    def products(self, theta: Reals) -> LineWaves | None:
+        """Those with the `manifold`, where the elements are alike and driven directly."""
+        if self.is_embedded or self.coupling is not None or self.delays is not None:
+            return None
+        return LineWaves(self.positions, cosd(theta), self.element.gain(theta) if self.element else np.ones(len(theta)))
 
     def all_radiators(self, theta: Reals, is_rough: bool = False) -> Sequence[Complexes]:
         """Both parts share their paths and most of their gains, which are worked out once."""
