@@ -16,6 +16,7 @@ from engine.antenna.regions import Area, Directions, PeakSearch, Place, Samples,
 from engine.antenna.vector import Basis, VectorElement, components, strongest_mix
 from engine.common import ZENITH, Complexes, Indices, Reals, Vector, as_vector, blocks, to_db
 from engine.design import Array, Port, closest_pair, numbered
+from engine.solvers import Products
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,6 +194,10 @@ class ArrayModel(ABC, Generic[Area, Place, Scalar]):
     @property
     def lattice(self) -> Lattice | None:
         """Where the field is one element's times a sum over an even lattice."""
+        return None
+
+    def products(self, directions: Directions) -> Products | None:
+        """Those with the `manifold`, where the geometry has a way of its own to give them without it."""
         return None
 
     @property

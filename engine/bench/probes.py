@@ -15,7 +15,7 @@ from engine.common import Complexes, Indices, Reals, blocks
 from engine.solvers import Parts, WaveLattice, WaveSum
 
 # Up to this many samples times ports, a matrix is quicker.
-_MOST_WRITTEN = 3_000_000
+_MOST_WRITTEN, _MOST_JOINED = 3_000_000, 12_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,12 +93,13 @@ Probe = Written | Waves
 
 
 def joined(probes: Sequence[Probe]) -> list[Probe]:
-    """With neighbouring matrices as one."""
+    """With neighbouring matrices as one, unless they are too large to be worth a copy."""
     found: list[Probe] = []
-    for is_written, run in groupby(probes, lambda each: isinstance(each, Written)):
-        if len(group := list(run)) > 1 and is_written:
-            rows = np.vstack([each.rows for each in group if isinstance(each, Written)])
-            group = [Written(rows, np.concatenate([each.ideal for each in group]))]
+    for _, run in groupby(probes, lambda each: isinstance(each, Written)):
+        group = list(run)
+        matrices = [each.rows for each in group if isinstance(each, Written)]
+        if len(matrices) > 1 and sum(each.size for each in matrices) < _MOST_JOINED:
+            group = [Written(np.vstack(matrices), np.concatenate([each.ideal for each in group]))]
         found += group
     return found
 

@@ -1,7 +1,6 @@
 """Products with a large array's manifold, where its geometry gives them with no matrix of samples by elements."""
 
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -11,11 +10,6 @@ from engine.solvers import Parts, Products, WaveLattice, WaveSum
 
 # Up to here QR takes a moment, and a quick way that failed would add much to it.
 _MOST_SMALL = 384
-
-
-@runtime_checkable
-class _HasProducts(Protocol):
-    def products(self, directions: Directions) -> Products | None: ...
 
 
 class _LatticeProducts:
@@ -64,9 +58,7 @@ def is_large(model: ArrayModel) -> bool:
 
 
 def _port_products(model: ArrayModel, directions: Directions) -> Products | None:
-    if isinstance(model, _HasProducts):
-        return model.products(directions)
-    return _LatticeProducts(model, directions) if model.lattice else None
+    return _LatticeProducts(model, directions) if model.lattice else model.products(directions)
 
 
 def free_products(model: ArrayModel, directions: Directions) -> Products | None:
