@@ -74,7 +74,7 @@ class _RandomArrays:
 
     def parts(self, directions: Directions) -> Iterator[slice]:
         """Of some directions, each few enough for `magnitudes`."""
-        return blocks(len(directions), max(self._currents.shape[1], self._model.kept_per_direction()))
+        return blocks(len(directions), max(self._currents.shape[1] // 2, self._model.kept_per_direction()))
 
     def _terms(
         self,

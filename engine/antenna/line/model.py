@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from engine.antenna.exponentials import phases
 from engine.antenna.line.elements import Element
@@ -132,6 +133,22 @@ class LineModel(ArrayModel[Sector, float, Element]):
         if element is None:
             return lambda theta: factor(cosd(theta))
         return lambda theta: factor(cosd(theta)) * element.gain(theta)
+
+    def many_fields(self, theta: Reals, dtype: str) -> Callable[[Complexes], Complexes]:
+        """Over a few lobes the array factor is a short Chebyshev series, so it is summed at that one's nodes only."""
+        u = cosd(theta)
+        middle, half = (u.max() + u.min()) / 2, np.ptp(u) / 2 + 1e-12
+        radians = np.pi * self.aperture * half
+        count = int(radians + (6 if dtype == "complex64" else 11) * radians ** (1 / 3)) + 5
+        if self.is_embedded or count * (self.size + len(u)) > 0.6 * self.size * len(u):
+            return super().many_fields(theta, dtype)
+        nodes = chebyshev.chebpts1(count)
+        shares = chebyshev.chebvander((u - middle) / half, count - 1) @ np.linalg.inv(
+            chebyshev.chebvander(nodes, count - 1)
+        )
+        between = (shares * (self.element.gain(theta)[:, None] if self.element else 1)).astype(dtype)
+        rows = phases(middle + half * nodes, self.positions).astype(dtype)
+        return lambda currents: (between @ (rows @ currents))[None]
 
     def products(self, theta: Reals) -> LineWaves | None:
         """Those with the `manifold`, where the elements are alike and driven directly."""

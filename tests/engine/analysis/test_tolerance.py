@@ -63,3 +63,11 @@ def test_many_excitations_are_summed_row_by_row_as_the_manifold_gives_them(array
     assert model.many_fields(directions, "complex128")(currents) == pytest.approx(
         model.manifolds(directions) @ currents, abs=1e-5
     )
+
+
+@pytest.mark.parametrize(("dtype", "error"), [("complex64", 1e-4), ("complex128", 1e-10)])
+def test_a_long_lines_excitations_are_interpolated_to_rounding(dtype, error):
+    model, theta = solve(uniform(300, element="cosine")).problem.model, np.linspace(40, 55, 900)
+    currents = np.random.default_rng(0).normal(size=(300, 3, 2)) @ [1, 1j]
+    found = model.many_fields(theta, dtype)(currents.astype(dtype))
+    assert found == pytest.approx(model.manifolds(theta) @ currents, abs=error)
