@@ -8,6 +8,7 @@ from typing import Generic
 import numpy as np
 
 from engine.analysis import MARGIN_SLACK_DB, Aim, Figures_co, Metrics, Notice, judge_of
+from engine.analysis.cures import lost_limits
 from engine.antenna import Drawn_co, Pattern
 from engine.bench.scoring import GAIN_LOSS_DB, Scorer
 from engine.bench.search import Effort, search_codes
@@ -133,9 +134,12 @@ def bench_warnings(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metr
         yield Notice("out-of-range", f"The weights span {needed:.1f} dB and the hardware {reach:.1f} dB. {cure}")
     cure = "Searched codes may do better." if hardware.quantise == "round" else "Finer hardware would do better."
     ideal_margin = metrics.margin_db or 0
+    misses = list(lost_limits(problem, ideal, metrics, bench.pattern, bench.metrics))
     if margin is not None and margin < (-MARGIN_SLACK_DB if ideal_margin >= -MARGIN_SLACK_DB else ideal_margin - 1):
-        where = f"{-margin:.2f} dB at {bench.metrics.worst_place}"
-        yield Notice("as-built-missed", f"As built, the limits are missed by {where}. {cure}")
+        where = f"by {-margin:.2f} dB at {bench.metrics.worst_place}"
+        misses = [f"the limits are missed {where}", *(each for each in misses if not each.endswith(where))]
+    if misses:
+        yield Notice("as-built-missed", f"As built, {'; '.join(misses[:4])}. {cure}")
     figures = ((aim, aim.exact(bench.pattern)) for aim in judge_of(problem).aims(problem, ideal, metrics, False))
     if losses := [aim.loss(figure) for aim, figure in figures if figure > aim.limit]:
         yield Notice("intent-lost", f"As built, {', and '.join(losses)}. {cure}")

@@ -12,6 +12,8 @@ from engine.analysis.cures import (
     array_warnings,
     as_scalar,
     conflict_warnings,
+    is_missed,
+    is_shape_worst,
     is_spared,
     limit_misses,
     miss_warnings,
@@ -20,7 +22,7 @@ from engine.analysis.cures import (
     subarray_cure,
     superdirective,
 )
-from engine.analysis.notice import MARGIN_SLACK_DB, Notice, doubt_warnings
+from engine.analysis.notice import Notice, doubt_warnings
 from engine.analysis.sphere.lattice import grating_diagram
 from engine.analysis.sphere.metrics import SkyMetrics, bare_model, wanted_tops
 from engine.antenna.sphere import SkyPattern
@@ -77,8 +79,8 @@ def _level_misses(problem: SkyProblem, metrics: SkyMetrics) -> Iterator[str]:
     asked_db, level_db = problem.intent.sidelobe_db, metrics.shape_sidelobe_db
     if asked_db is None or level_db is None or level_db <= asked_db + SIDELOBE_SLACK_DB or _repeats(problem, metrics):
         return
-    place, is_missed = from_az_el(*metrics.sidelobe_deg), (metrics.margin_db or 0) < -MARGIN_SLACK_DB
-    is_told = is_missed and not problem.follows_shape and problem.limits.ceiling_db(place[None])[0] < -3
+    place = from_az_el(*metrics.sidelobe_deg)
+    is_told = is_missed(metrics.margin_db) and not problem.follows_shape and problem.limits.ceiling_db(place[None])[0] < -3
     if not (is_told or is_spared(problem, place)):
         yield f"Sidelobes reach {level_db:z.1f} dB at {place_words(place)}, not the {asked_db:g} dB asked for."
 
@@ -104,12 +106,16 @@ def _intent_misses(problem: SkyProblem, pattern: SkyPattern, metrics: SkyMetrics
         yield f"The pattern is far from the shape (fit error {metrics.fit_error:.2f})."
 
 
-def _next_step(problem: SkyProblem) -> str:
+def _next_step(problem: SkyProblem, metrics: SkyMetrics) -> str:
     name = problem.design.method.name
     if problem.conflicts:
         return ""
     if name == "optimal":
-        cures = ["widen the main lobe"] * bool(problem.own_limits.mask) + ["ease the levels"]
+        if is_shape_worst(metrics) and not is_missed(metrics.mask_margin_db):
+            has_level = problem.intent.sidelobe_db is not None
+            cures = ["allow higher sidelobes" if has_level else "draw a mask that allows higher sidelobes"]
+        else:
+            cures = ["widen the main lobe"] * bool(problem.own_limits.mask) + ["ease the levels"]
         cures += ["lower the least taper efficiency"] * bool(problem.design.method.min_efficiency)
         return f"{', '.join(cures).capitalize()}, or add elements."
     if name == "taper" and problem.design.target.nulls:
@@ -127,5 +133,5 @@ def sky_warnings(problem: SkyProblem, pattern: SkyPattern, metrics: SkyMetrics) 
     notices += polarisation_warnings(problem, pattern, metrics)
     misses = list(limit_misses(problem, metrics))
     misses += _intent_misses(problem, pattern, metrics) if problem.design.method.name != "manual" else []
-    notices += miss_warnings(problem, pattern, misses, _image_cure(problem, metrics) or _next_step(problem))
+    notices += miss_warnings(problem, pattern, misses, _image_cure(problem, metrics) or _next_step(problem, metrics))
     return notices + doubt_warnings(problem.model.doubts)

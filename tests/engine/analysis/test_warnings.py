@@ -1,0 +1,26 @@
+"""Warnings speak of what the design has, and do not contradict themselves."""
+
+from tests.sky import at, cone, grid
+from tests.support import ceiling, solve, uniform
+
+COARSE = {"phase_bits": 4, "quantise": "round", "attenuator_step_db": 1, "attenuator_states": 32}
+
+
+def said(result, code):
+    return " ".join(notice.message for notice in result.warnings if notice.code == code)
+
+
+def test_a_null_that_the_codes_lose_is_named_though_the_shapes_level_is_missed_by_more():
+    target = {"look": at(60, 0), "nulls": [cone(-10, 20, 3, -40)]}
+    result = solve(grid(4, 3, element="cosine"), target, "optimal", hardware=COARSE)
+    assert result.metrics.null_levels_db[0] < -39.99 < result.bench.metrics.null_levels_db[0]
+    assert "null 1 reaches only" in said(result, "as-built-missed")
+    missed = said(result, "target-missed")
+    assert missed.startswith("The shape's sidelobe level is missed") and "Ease the levels" not in missed
+
+
+def test_a_row_of_the_mask_that_the_codes_lose_is_named_though_another_is_missed_by_more():
+    target = {"shape": "chebyshev", "sidelobe_db": -35, "look_deg": 80}
+    target["mask"] = [ceiling(0, 55, -34.9), ceiling(110, 180, -70)]
+    result = solve(uniform(16), target, hardware=COARSE)
+    assert "the mask is missed by" in said(result, "as-built-missed")
