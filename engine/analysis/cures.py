@@ -58,7 +58,9 @@ def lost_limits(problem: Problem, ideal: Pattern, metrics: Metrics, built: Patte
         return
     target = problem.design.target
     nulls: Sequence[Any] = target.nulls
-    for number, (null, before, after) in enumerate(zip(nulls, metrics.null_levels_db, found.null_levels_db, strict=True), 1):
+    for number, (null, before, after) in enumerate(
+        zip(nulls, metrics.null_levels_db, found.null_levels_db, strict=True), 1
+    ):
         if None not in (null.level_db, before, after) and before <= null.level_db + MARGIN_SLACK_DB < after:
             yield f"null {number} reaches only {after:.2f} dB, not {null.level_db:g} dB"
     cross_rows = sum(row.field == "cross" and row.max_db is not None for row in target.mask)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.common import Indices, Reals
-from engine.design import Array
+from engine.design import Array, Grid
 
 REACH_UV = 3.2
 
@@ -30,6 +30,13 @@ class GratingDiagram:
             axis=0,
         )
 
+    def nearest(self, beams: Reals, place: Reals, widths: Reals) -> tuple[float, bool]:
+        """How many lobes a place lies from the nearest repeat of some beams, and whether that one's peak is in view."""
+        repeats = (beams[:, None, :2] + self.steps).reshape(-1, 2)
+        if not len(lobes := np.linalg.norm((repeats - place[:2]) * widths, axis=1)):
+            return np.inf, False
+        return float(lobes.min()), bool(np.linalg.norm(repeats[lobes.argmin()]) <= 1 + 1e-9)
+
     def words(self) -> str:
         if (scan := self.free_scan_deg) is None:
             if self.is_of_subarrays:
@@ -44,9 +51,22 @@ class GratingDiagram:
 
 def grating_diagram(array: Array) -> GratingDiagram | None:
     """Of the lattice of a grid's channels, where subarrays tile it, or else of its elements."""
-    if (grid := array.grid) is None:
+    return None if array.grid is None else _tiled(array, array.grid, np.array(array.subarray_size or (1, 1)))
+
+
+def rotation_diagram(array: Array) -> GratingDiagram | None:
+    """Of the blocks in which a full grid's rolls repeat, as those of a sequential rotation do."""
+    if (grid := array.grid) is None or array.size != grid.columns * grid.rows or not array.is_polarised:
         return None
-    tile = np.array(array.subarray_size or (1, 1))
+    rolls = (array.rolls_deg() % 360).reshape(grid.rows, grid.columns)
+    block = [
+        next(step for step in range(1, len(lines) + 1) if np.allclose(lines[step:], lines[:-step]))
+        for lines in (rolls.T, rolls)
+    ]
+    return _tiled(array, grid, np.array(block)) if max(block) > 1 else None
+
+
+def _tiled(array: Array, grid: Grid, tile: Indices) -> GratingDiagram:
     is_shifted = grid.lattice == "triangular" and tile[1] % 2 == 1 and tile[0] == 1 and grid.rows > tile[1]
     across, up = np.array([grid.dx, grid.dy]) * tile * array.wavelengths_per_unit
     # With a single column or row of channels, nothing is steered that way, and nothing repeats.

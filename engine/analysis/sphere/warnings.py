@@ -23,7 +23,7 @@ from engine.analysis.cures import (
     superdirective,
 )
 from engine.analysis.notice import Notice, doubt_warnings
-from engine.analysis.sphere.lattice import grating_diagram
+from engine.analysis.sphere.lattice import GratingDiagram, grating_diagram, rotation_diagram
 from engine.analysis.sphere.metrics import SkyMetrics, bare_model, wanted_tops
 from engine.antenna.sphere import SkyPattern
 from engine.common import Reals, degrees_between, from_az_el, place_words
@@ -32,6 +32,9 @@ from engine.intent.sphere import SkyProblem
 
 # A lobe on the horizon is the skirt of a repeat that lies within so many lobes of it.
 _SKIRT_LOBES = 1.6
+# The element's own pattern pulls a lobe up to so many lobes from its repeat.
+_PULL_LOBES = 0.6
+_BLOCKS = "It is a repeat of the blocks in which the elements are turned."
 
 
 def _repeats(problem: SkyProblem, metrics: SkyMetrics) -> list[Reals]:
@@ -42,8 +45,38 @@ def _repeats(problem: SkyProblem, metrics: SkyMetrics) -> list[Reals]:
     is_harmful = (metrics.shape_sidelobe_db or 0) > (OPEN_MASK_DB if asked_db is None else asked_db + SIDELOBE_SLACK_DB)
     if not (is_harmful and problem.design.is_flat and (diagram := grating_diagram(problem.design.array))):
         return []
-    misses = (diagram.steps + problem.look[:2] - place[:2]) * problem.model.view.widths
-    return [place] * bool(np.linalg.norm(misses, axis=1).min(initial=np.inf) < _SKIRT_LOBES)
+    return [place] * (diagram.nearest(np.array([problem.look]), place, problem.model.view.widths)[0] < _SKIRT_LOBES)
+
+
+def _nearest_repeat(
+    diagram: GratingDiagram | None, problem: SkyProblem, metrics: SkyMetrics, place: Reals
+) -> tuple[float, bool]:
+    beams = np.array([problem.look] if problem.intent.pointing else [metrics.peak, *problem.beams])
+    return diagram.nearest(beams, place, problem.model.view.widths) if diagram else (np.inf, False)
+
+
+def _is_of_blocks(problem: SkyProblem, metrics: SkyMetrics, place: Reals) -> bool:
+    """Whether a lobe lies on a repeat that only the rolls bring."""
+    diagrams = rotation_diagram(problem.design.array), grating_diagram(problem.design.array)
+    of_blocks, of_grid = (_nearest_repeat(each, problem, metrics, place)[0] for each in diagrams)
+    return of_blocks < min(_PULL_LOBES, of_grid - 1e-6)
+
+
+def _grating_words(problem: SkyProblem, pattern: SkyPattern, metrics: SkyMetrics, places: list[Reals]) -> str:
+    array, diagram = problem.design.array, grating_diagram(problem.design.array)
+    listed = "; ".join(map(place_words, places[:3])) + " and more" * (len(places) > 3)
+    lobe = f"grating lobe reaches {pattern.level_db(np.array(places)).max():z.1f} dB at {listed}"
+    cure = "use smaller subarrays" if array.has_subarrays else "move the elements closer"
+    cure = _image_cure(problem, metrics) or f"Steer less, or {cure}."
+    if all(_is_of_blocks(problem, metrics, place) for place in places):
+        return f"A {lobe}. {_BLOCKS} {cure}"
+    repeats = [_nearest_repeat(diagram, problem, metrics, place) for place in places]
+    in_view = [is_in_view for lobes, is_in_view in repeats if lobes < _SKIRT_LOBES]
+    if diagram and any(in_view):
+        return f"A {lobe}. {diagram.words()} {cure}"
+    if len(in_view) == len(places):
+        return f"The skirt of a {lobe}; its peak lies beyond the horizon. {cure}"
+    return f"A {lobe}. {cure}"
 
 
 def _image_cure(problem: SkyProblem, metrics: SkyMetrics) -> str:
@@ -55,13 +88,7 @@ def _image_cure(problem: SkyProblem, metrics: SkyMetrics) -> str:
 def _lobe_warnings(problem: SkyProblem, pattern: SkyPattern, metrics: SkyMetrics) -> Iterator[Notice]:
     is_open = list(open_mask_warnings(problem, pattern, wanted_tops(pattern, problem, metrics.peak)))
     if places := _repeats(problem, metrics):
-        listed = "; ".join(map(place_words, places[:3])) + " and more" * (len(places) > 3)
-        diagram, array = grating_diagram(problem.design.array), problem.design.array
-        cure = "use smaller subarrays" if array.has_subarrays else "move the elements closer"
-        words = f"A grating lobe reaches {pattern.level_db(np.array(places)).max():z.1f} dB at {listed}."
-        reach = diagram.words() if diagram and metrics.grating_lobes_deg else ""
-        cure = _image_cure(problem, metrics) or f"Steer less, or {cure}."
-        yield Notice("grating-lobe", " ".join(filter(None, (words, reach, cure))))
+        yield Notice("grating-lobe", _grating_words(problem, pattern, metrics, places))
         yield from is_open * bool(problem.limits.spared)
     elif is_open:
         yield from is_open * (not subarray_cure(problem, pattern))
@@ -71,7 +98,8 @@ def _lobe_warnings(problem: SkyProblem, pattern: SkyPattern, metrics: SkyMetrics
             words = (
                 f"A sidelobe reaches {metrics.shape_sidelobe_db:z.1f} dB at {place_words(place)}, and rivals the beam."
             )
-            yield Notice("high-lobe", f"{words} {cure}".strip())
+            cause = cure or f"{_BLOCKS} Steer less." * _is_of_blocks(problem, metrics, place)
+            yield Notice("high-lobe", f"{words} {cause}".strip())
 
 
 def _level_misses(problem: SkyProblem, metrics: SkyMetrics) -> Iterator[str]:
@@ -80,7 +108,9 @@ def _level_misses(problem: SkyProblem, metrics: SkyMetrics) -> Iterator[str]:
     if asked_db is None or level_db is None or level_db <= asked_db + SIDELOBE_SLACK_DB or _repeats(problem, metrics):
         return
     place = from_az_el(*metrics.sidelobe_deg)
-    is_told = is_missed(metrics.margin_db) and not problem.follows_shape and problem.limits.ceiling_db(place[None])[0] < -3
+    is_told = (
+        is_missed(metrics.margin_db) and not problem.follows_shape and problem.limits.ceiling_db(place[None])[0] < -3
+    )
     if not (is_told or is_spared(problem, place)):
         yield f"Sidelobes reach {level_db:z.1f} dB at {place_words(place)}, not the {asked_db:g} dB asked for."
 

@@ -1,7 +1,9 @@
 """Warnings speak of what the design has, and do not contradict themselves."""
 
+from engine import synthesize
+from engine.design import with_sequential_rotation
 from tests.sky import at, cone, grid
-from tests.support import ceiling, solve, uniform
+from tests.support import ceiling, design, solve, uniform
 
 COARSE = {"phase_bits": 4, "quantise": "round", "attenuator_step_db": 1, "attenuator_states": 32}
 
@@ -24,3 +26,15 @@ def test_a_row_of_the_mask_that_the_codes_lose_is_named_though_another_is_missed
     target["mask"] = [ceiling(0, 55, -34.9), ceiling(110, 180, -70)]
     result = solve(uniform(16), target, hardware=COARSE)
     assert "the mask is missed by" in said(result, "as-built-missed")
+
+
+def test_a_repeat_beyond_the_horizon_is_called_a_skirt():
+    array = grid(6, element="patch", element_polarisation="dual", roll_deg=45)
+    words = said(solve(array, {"look": at(60, 0), "polarisation": "x"}), "grating-lobe")
+    assert words.startswith("The skirt of") and "beyond the horizon" in words and "No steering" not in words
+
+
+def test_a_repeat_of_a_sequential_rotations_blocks_is_named():
+    job = with_sequential_rotation(design(grid(8, element="patch"), {"look": at(55, 45)}))
+    result = synthesize(job)
+    assert "blocks" in said(result, "high-lobe")
