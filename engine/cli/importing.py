@@ -12,7 +12,8 @@ from pydantic import ValidationError
 from engine.cli.progress_bar import terminal_progress
 from engine.common import InputError, interruptible
 from engine.design import Source, explain
-from engine.files import USES, Reading, load_design, prepare_import, save_design, source_of
+from engine.files import USES, Column, Reading, load_design, prepare_import, save_design, source_of
+from engine.files.readers.elements.listed import BY_HEADER
 
 _USES = {key.split(".")[1].replace("_", "-"): key for key in USES}
 _USES |= {"measurement": _USES.pop("cut"), "target-curve": _USES.pop("points")}
@@ -58,11 +59,15 @@ def _source(options: Namespace) -> Source:
         raise explain(error) from None
 
 
+def _role_of(column: Column) -> str:
+    return "read by its header" if column.reason == BY_HEADER else column.sphere_role or column.role
+
+
 def _role_lines(reading: Reading) -> list[str]:
     if not (columns := reading.offers.get("roles")):
         return []
     pairs = enumerate(zip(reading.offers["table"].headers, columns[:_MOST_SHOWN], strict=False), 1)
-    return [f"  column {n}{f' {title!r}' * bool(title)}: {each.sphere_role or each.role}" for n, (title, each) in pairs]
+    return [f"  column {n}{f' {title!r}' * bool(title)}: {_role_of(each)}" for n, (title, each) in pairs]
 
 
 def run_import(options: Namespace) -> None:

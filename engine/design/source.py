@@ -12,6 +12,7 @@ Role = Literal[
     "angle", "second-axis", "frequency", "field", "power", "db", "phase", "real", "imaginary", "label", "unknown",
     "theta", "phi", "azimuth", "elevation", "probe",
     "number", "name", "loss", "x", "y", "z", "radius", "latitude", "longitude", "normal-x", "normal-y", "normal-z",
+    "roll", "polarisation",
 ]  # fmt: skip
 Column = Annotated[Whole, Field(ge=1)]
 FileName = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]+$")]

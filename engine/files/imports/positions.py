@@ -148,6 +148,9 @@ def positions(design: Design, reading: Reading, progress: Progress) -> Outcome:
     else:
         layout = read_layout(path, reading)
         assert layout.positions is not None
+        if layout.is_rotated:
+            words = "The layout rotates its elements, and those angles are not read"
+            reading.note(f"{words}; give the rolls and normals in the design, or import a table that has them.", True)
         sites, unit = listed_sites(layout.positions, layout.ports(), reading), "m"
         design = design.edited({"array.frequency_hz": [*reading.frequencies_hz, design.array.frequency_hz][0]})
     is_line = sites.normals is None and not _share_places(sites) and line_of_points(sites.points) is not None

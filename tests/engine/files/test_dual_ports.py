@@ -14,7 +14,7 @@ from engine.files.readers.tables.table import parse_table
 from tests.engine.files.test_spheres import cosine, ffd
 from tests.parts import SWEEP, registers, with_part, writes
 from tests.sky import at, cylinder, grid
-from tests.support import design, imported, importing, save, solve, uniform
+from tests.support import command, design, imported, importing, save, solve, uniform
 
 DUAL = {"element": "patch", "element_polarisation": "dual"}
 PANEL = design(grid(3, element="patch", frequency_hz=1e10))
@@ -237,3 +237,22 @@ def test_the_header_the_script_and_the_table_have_every_port_on_its_channel(arra
 def test_the_phaser_refuses_more_ports_than_it_has(tmp_path):
     with pytest.raises(InputError, match="has 10 channels, one for each polarisation"):
         export(synthesize(circular({"count": 5}, "cn0566-phaser")), "phaser-python", tmp_path / "a.py")
+
+
+def test_roll_and_polarisation_are_roles_that_are_listed_and_can_be_given(tmp_path):
+    save_design(PANEL, tmp_path / "job.toml")
+    for headers, roles in (("Roll in deg,pol", ()), ("turn,feed", ("--role", "3=roll", "--role", "4=polarisation"))):
+        save(tmp_path / "a.csv", f"x (mm),y (mm),{headers},port\n0,0,0,rhcp,1\n15,9,90,rhcp,2\n0,20,30,rhcp,3")
+        said = command("import", "a.csv", "--into", "job.toml", "-o", "new.toml", *roles, cwd=tmp_path).stdout
+        assert "': roll\n" in said and "': polarisation\n" in said and "unknown" not in said
+        array = load_design(tmp_path / "new.toml").array
+        assert (array.roll_deg, array.element_polarisation) == ((0, 90, 30), "rhcp")
+
+
+@pytest.mark.parametrize(("angle", "is_told"), [("90", True), ("-0.0E+00", False)])
+def test_a_feko_layouts_rotations_are_said_to_be_unread(angle, is_told, tmp_path):
+    nodes = "".join(
+        f'<Element X="{x}" Y="0" Z="0" Magnitude="1" Phase="0" GammaRotation="{angle}"/>' for x in (0, 0.015)
+    )
+    path = save(tmp_path / "a.xml", f"<ArrayDistributionMatrix>{nodes}</ArrayDistributionMatrix>")
+    assert any("rotates" in words for words in importing(LINE, path).reading.doubts) == is_told

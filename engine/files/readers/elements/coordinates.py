@@ -8,7 +8,7 @@ import numpy as np
 from engine.design import Role
 from engine.files.readers.elements.earth import is_on_earth
 from engine.files.readers.elements.listed import NAMED, Guesses, Scheme, counts_rows, named
-from engine.files.readers.elements.orientation import is_polarisation, is_roll
+from engine.files.readers.elements.orientation import is_roll, polarisation_roles
 from engine.files.readers.elements.values import index_column
 from engine.files.readers.tables import headings as said
 from engine.files.readers.tables.headings import word_set, words
@@ -157,9 +157,12 @@ def guessed_coordinates(table: Table) -> Guesses:
         )
         found |= named(**{f"normal-{axis}": next(facing, None)})
     for column in table.matching("roll"):
-        if not is_roll(table.headers[column]) and table.usable_numbers(column).any():
-            found[column] = "unknown", "if it holds the elements' rolls, head it roll_deg", False
-    has_places = any(not role.startswith(("normal", "unknown")) for role, _, _ in found.values())
+        if is_roll(table.headers[column]):
+            found |= named(roll=column)
+        elif table.usable_numbers(column).any():
+            found[column] = "unknown", "if it holds the elements' rolls, give it that role or head it roll_deg", False
+    has_places = any(not role.startswith(("normal", "roll", "unknown")) for role, _, _ in found.values())
+    found |= polarisation_roles(table)
     names = (
         at for at, header in enumerate(table.headers) if words(header) in ({"name"}, {"source"}, {"source", "name"})
     )
@@ -183,6 +186,8 @@ POSITIONS = Scheme(
         "normal-x": ("Normal's x", "nx"),
         "normal-y": ("Normal's y", "ny"),
         "normal-z": ("Normal's z", "nz"),
+        "roll": ("Roll, about the normal", "roll"),
+        "polarisation": ("Polarisation", "polarisation"),
         "number": ("Element's number", "element"),
         "name": ("Name", "name"),
     },
@@ -190,5 +195,4 @@ POSITIONS = Scheme(
     ("x", "y", "z"),
     _UNITS,
     is_by_header=False,
-    is_known_by_header=lambda header: is_roll(header) or is_polarisation(header),
 )

@@ -19,7 +19,7 @@ from engine.files.readers.tables.table import Table, read_table
 
 # By column from 0: the role, the reason, and whether it is sure.
 Guesses = dict[int, tuple[Role, str, bool]]
-NAMED = "its header says so"
+NAMED, BY_HEADER = "its header says so", "it needs no role, and is read by its header"
 _PORT_COLUMNS = ({"port"}, {"tag"}, {"segment"})
 _MOST_TURNED_ROWS, _LEAST_TURNED_COLUMNS = 3, 5
 
@@ -29,7 +29,7 @@ class Scheme:
     """`roles` give each role's label, and the header under which the reader knows it. `units` are words that it keeps.
 
     `order` are the roles of a source's `value_columns`. With `is_by_header`, the reader needs no help with a table
-    that the user has left alone. Columns that are known by their header reach it without a role, as the ports' do.
+    that the user has left alone. The ports' columns reach it by their headers, without a role.
     """
 
     roles: dict[Role, tuple[str, str]]
@@ -37,10 +37,6 @@ class Scheme:
     order: tuple[Role, ...]
     units: frozenset[str] = DEGREES | RADIANS
     is_by_header: bool = True
-    is_known_by_header: Callable[[str], bool] = lambda header: False
-
-    def reads(self, header: str) -> bool:
-        return words(header) - {"number"} in _PORT_COLUMNS or self.is_known_by_header(header)
 
     @property
     def role_names(self) -> dict[Role, str]:
@@ -48,6 +44,10 @@ class Scheme:
             "label": "Chooses rows",
             "unknown": "Not used",
         }
+
+
+def _names_port(header: str) -> bool:
+    return words(header) - {"number"} in _PORT_COLUMNS
 
 
 def named(**columns: int | None) -> Guesses:
@@ -79,7 +79,9 @@ def _roles(table: Table, scheme: Scheme, reading: Reading) -> Guesses:
     if len(source.value_columns) > len(scheme.order):
         raise InputError(f"{table.name}: choose at most {len(scheme.order)} columns: {', '.join(scheme.order)}")
     with suppress(InputError):
-        guessed = {} if source.value_columns else scheme.guess(table)
+        guessed = scheme.guess(table)
+    if source.value_columns:
+        guessed = {column: each for column, each in guessed.items() if each[0] in ("roll", "polarisation")}
     chosen = dict(zip(source.value_columns, scheme.order, strict=False)) | dict(source.roles)
     kept = {column: each for column, each in guessed.items() if each[0] == "label" or each[0] not in chosen.values()}
     return kept | {number - 1: (role, "it was chosen", True) for number, role in chosen.items()}
@@ -122,7 +124,7 @@ def _chosen_rows(table: Table, roles: Guesses, reading: Reading) -> Table:
 def _with_headers(table: Table, roles: Guesses, scheme: Scheme, phase_unit: str | None) -> Table:
     def header(column: int, own: str) -> str:
         if (role := roles[column][0] if column in roles else None) not in scheme.roles:
-            return own if role is None and scheme.reads(own) else ""
+            return own if role is None and _names_port(own) else ""
         assert role is not None
         if role == "number" and words(own) - {"number"} == {"port"}:
             return own
@@ -136,9 +138,9 @@ def with_roles(table: Table, scheme: Scheme, reading: Reading) -> Table:
     """The rows that are chosen, under the headers that the reader knows."""
     table, source = _upright(table, reading), reading.source
     roles = _roles(table, scheme, reading)
-    reasons = "nothing says what it is", "it needs no role, and is read by its header"
+    reasons = "nothing says what it is", BY_HEADER
     shown = [
-        (roles.get(column) or ("unknown", reasons[scheme.reads(header)], True), heading_of(header))
+        (roles.get(column) or ("unknown", reasons[_names_port(header)], True), heading_of(header))
         for column, header in enumerate(table.headers)
     ]
     reading.offers |= {"table": table, "role_names": scheme.role_names}

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.common import Indices, Reals
+from engine.files.readers.elements.listed import NAMED, Guesses
 from engine.files.readers.reading import Reading
 from engine.files.readers.tables.headings import DEGREES, RADIANS, word_set, words
 from engine.files.readers.tables.table import Table
@@ -43,6 +44,11 @@ def is_roll(header: str) -> bool:
 
 def is_polarisation(header: str) -> bool:
     return bool(names := words(header) - {"element", "port", "type"}) and names <= _POLARISATION
+
+
+def polarisation_roles(table: Table) -> Guesses:
+    columns = (column for column, header in enumerate(table.headers) if is_polarisation(header))
+    return dict.fromkeys(columns, ("polarisation", NAMED, True))
 
 
 def rolls_from(table: Table, reading: Reading) -> Reals | None:

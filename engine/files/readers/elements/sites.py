@@ -12,6 +12,7 @@ from engine.files.readers.elements.listed import with_roles
 from engine.files.readers.elements.orientation import (
     UNSTATED,
     Orientation,
+    is_roll,
     one_polarisation,
     polarisations_from,
     rolls_from,
@@ -45,7 +46,8 @@ class Sites(NamedTuple):
 
 def _unit(table: Table) -> str | None:
     # "Position in mm" names two units, so the inch is the last resort.
-    stated = ({LENGTH_WORDS[word] for word in words(header) & LENGTH_WORDS.keys()} for header in table.headers)
+    headers = (header for header in table.headers if not is_roll(header))
+    stated = ({LENGTH_WORDS[word] for word in words(header) & LENGTH_WORDS.keys()} for header in headers)
     units = {min(each, key="in".__eq__) for each in stated if each}
     if len(units) > 1:
         raise InputError(f"{table.name}: give x, y and z in one unit, or choose the unit")

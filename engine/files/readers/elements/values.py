@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from engine.common import Complexes, Indices, InputError, Reals, from_db, phasor
 from engine.design import MAX_POINTS, Port, Role
 from engine.files.readers.elements.listed import Guesses, Scheme, named
-from engine.files.readers.elements.orientation import is_polarisation
+from engine.files.readers.elements.orientation import polarisation_roles
 from engine.files.readers.tables.headings import words
 from engine.files.readers.tables.table import Table
 
@@ -159,6 +159,7 @@ def _size_and_phase(table: Table) -> tuple[int | None, int | None]:
 
 def _excitation_roles(table: Table) -> Guesses:
     found = named(number=index_column(table), name=_exact_column(table, "source", "name", "source name"))
+    found |= polarisation_roles(table)
     if parts := _parts(table):
         return found | named(real=parts[0], imaginary=parts[1])
     size, phase = _size_and_phase(table)
@@ -204,11 +205,11 @@ EXCITATIONS = Scheme(
     {
         "number": ("Element's number", "element"),
         "name": ("Source's name", "name"),
+        "polarisation": ("Polarisation", "polarisation"),
         **GAIN_ROLES,
         "power": ("Linear power", "weight power"),
         **_PART_ROLES,
     },
     _excitation_roles,
     ("field", "phase"),
-    is_known_by_header=is_polarisation,
 )

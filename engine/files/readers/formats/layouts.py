@@ -16,6 +16,8 @@ from engine.files.readers.reading import Reading
 from engine.files.readers.tables.cells import text_cells
 
 _LENGTHS = {"meters": 1.0, "metres": 1.0, "millimeters": METRES["mm"], "centimeters": 0.01, "inches": METRES["in"]}
+_ROTATIONS = ("PhiRotation", "ThetaRotation", "GammaRotation")
+_ZERO = re.compile(r"\s*[-+]?[0.]*([eE][-+]?\d+)?\s*")
 _SOURCE_COLUMNS = ("source", "magnitude", "phase")
 _MAGNITUDES = {"w": (1.0, 0.5), "mw": (1e-3, 0.5), "v": (1.0, 1.0), "mv": (1e-3, 1.0)}
 
@@ -27,6 +29,7 @@ class Layout:
     names: list[str]
     weights: Complexes | None
     positions: Reals | None = None
+    is_rotated: bool = False
 
     def ports(self) -> list[Port]:
         """Each is numbered as its name says, or else by its row. A name that is only that number is dropped."""
@@ -60,7 +63,8 @@ def read_feko_layout(lines: Lines, reading: Reading) -> Layout:
     reading.frequencies_hz = [lines.frequency(0, frequency)] if frequency else []
     reading.note("Magnitudes are taken as linear, and phases as degrees.")
     names = [node.get("Name", "") for node in elements]
-    return Layout(names, values[:, 3] * np.exp(1j * np.radians(values[:, 4])), values[:, :3] * scale)
+    is_rotated = any(not _ZERO.fullmatch(node.get(key, "")) for node in elements for key in _ROTATIONS)
+    return Layout(names, values[:, 3] * np.exp(1j * np.radians(values[:, 4])), values[:, :3] * scale, is_rotated)
 
 
 def read_acoular(lines: Lines, reading: Reading) -> Layout:
