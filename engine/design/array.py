@@ -91,6 +91,11 @@ class Array(Section):
         return not self.is_line and self.sites().is_level
 
     @property
+    def is_curved(self) -> bool:
+        """Whether its elements face different ways."""
+        return not self.is_line and bool(np.ptp(self.sites().normals, axis=0).max() > 0.01)
+
+    @property
     def front(self) -> Vector | None:
         """The middle of the half of the sphere in which it is judged; None for all round."""
         if self.is_line or self.view == "all":

@@ -16,6 +16,7 @@ from engine.design import (
     with_unit,
 )
 from engine.files.imports.outcome import Outcome, checked, port_names, saved
+from engine.files.loading.array import build_model
 from engine.files.loading.sky_array import in_order_of_places
 from engine.files.readers.cache import reading_for, remember_reading
 from engine.files.readers.elements.positions import NoLineError
@@ -26,6 +27,8 @@ _PREVIEWED_CUTS = 8
 _MOST_POINTS = 2000
 # Coupling moves an element's phase centre by up to about this many wavelengths.
 _CENTRE_SLACK = 0.2
+# An element's own x and y lie along rising azimuth and elevation.
+_BEAM_NAMES = {"x": "horizontal", "y": "vertical", "rhcp": "rhcp", "lhcp": "lhcp"}
 
 
 def _read(design: Design, reading: Reading, purpose: Purpose, progress: Progress) -> Reading:
@@ -193,12 +196,29 @@ def embedded(design: Design, reading: Reading, progress: Progress) -> Outcome:
     return checked(design, reading, progress), _chart(design, reading)
 
 
+def _with_beam_named(design: Design, reading: Reading, progress: Progress) -> Design:
+    """One component is another in each element's frame, so on a curved array its nulls would not hold."""
+    if not (design.array.is_curved and design.takes_import_as_scalar):
+        return design
+    if (model := build_model(design, progress)).vector is None:
+        return design
+
+    def strength(name: str) -> float:
+        return float(np.linalg.norm(model.polarised(name, design.look).seen("co").manifolds(np.array([design.look]))))
+
+    name = _BEAM_NAMES.get(reading.choices["polarisation"]) or max(("horizontal", "vertical"), key=strength)
+    reading.note(
+        f"The elements face different ways, so the beam's polarisation becomes {name}, and both components count."
+    )
+    return design.edited({"target.polarisation": name})
+
+
 def element(design: Design, reading: Reading, progress: Progress) -> Outcome:
     _read(design, reading, "element", progress)
     if design.array.is_line:
         design = with_changes(design, {"array.roll_deg": None, "array.element_polarisation": None})
     design = design.edited({"array.element_pattern": saved(reading, design), "array.embedded_patterns": None})
-    return checked(design, reading, progress), _chart(design, reading)
+    return checked(_with_beam_named(design, reading, progress), reading, progress), _chart(design, reading)
 
 
 def _one_cut(design: Design, reading: Reading, progress: Progress) -> Reading:

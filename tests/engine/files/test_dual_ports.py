@@ -13,7 +13,7 @@ from engine.files import pasted_points, positions_from, with_positions
 from engine.files.readers.tables.table import parse_table
 from tests.engine.files.test_spheres import cosine, ffd
 from tests.parts import SWEEP, registers, with_part, writes
-from tests.sky import at, cylinder, grid
+from tests.sky import at, cylinder, grid, towards
 from tests.support import command, design, imported, importing, save, solve, uniform
 
 DUAL = {"element": "patch", "element_polarisation": "dual"}
@@ -256,3 +256,17 @@ def test_a_feko_layouts_rotations_are_said_to_be_unread(angle, is_told, tmp_path
     )
     path = save(tmp_path / "a.xml", f"<ArrayDistributionMatrix>{nodes}</ArrayDistributionMatrix>")
     assert any("rotates" in words for words in importing(LINE, path).reading.doubts) == is_told
+
+
+@pytest.mark.parametrize(
+    ("along_y", "choices", "name"),
+    [(0, {}, "horizontal"), (1e6, {}, "vertical"), (-1j, {}, "rhcp"), (0, {"polarisation": "theta"}, "horizontal")],
+)
+def test_one_far_field_for_a_curved_array_names_the_beam_so_that_nulls_hold(along_y, choices, name, tmp_path):
+    path = save(tmp_path / "a.ffd", ffd((0, 180, 37), (0, 360, 37), partial(cosine, along_y=along_y)))
+    job = design(cylinder(8, 2) | {"frequency_hz": 1e10}, {"nulls": [{"at": at(-30, 20)}]}, "ls")
+    prepared = importing(job, path, **choices)
+    assert prepared.design.target.polarisation == name and f"becomes {name}" in " ".join(prepared.reading.assumptions)
+    assert synthesize(prepared.design).pattern.field_db("total", towards(-30, 20)[None])[0] < -100
+    assert imported(PANEL, path).target.polarisation is None
+    assert imported(prepared.design.edited({"target.polarisation": "lhcp"}), path).target.polarisation == "lhcp"
