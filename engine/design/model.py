@@ -211,7 +211,10 @@ class Design(Section):
                     )
 
     def _check_fields(self) -> None:
-        cure = "needs polarised elements, and these are scalar; choose another element, or give element_polarisation"
+        cure = (
+            "needs polarised elements, and these are scalar; give element_polarisation, or choose another element, "
+            'such as element = "patch", which an imported far field then replaces'
+        )
         if self.target.polarisation and not self.array.is_polarised:
             raise InputError(cure, "target.polarisation")
         for key in ("target.nulls", "target.mask"):

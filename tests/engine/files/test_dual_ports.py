@@ -270,3 +270,11 @@ def test_one_far_field_for_a_curved_array_names_the_beam_so_that_nulls_hold(alon
     assert synthesize(prepared.design).pattern.field_db("total", towards(-30, 20)[None])[0] < -100
     assert imported(PANEL, path).target.polarisation is None
     assert imported(prepared.design.edited({"target.polarisation": "lhcp"}), path).target.polarisation == "lhcp"
+
+
+def test_a_polarised_beam_that_awaits_its_far_field_is_told_a_cure_that_works(tmp_path):
+    path = save(tmp_path / "a.ffd", ffd((0, 180, 37), (0, 360, 37)))
+    text = '[target]\npolarisation = "x"\n[array]\ngrid = { columns = 2, rows = 2, dx = 0.5, dy = 0.5 }\n'
+    arguments = "import", path, "--into", save(tmp_path / "job.toml", text), "-o", tmp_path / "new.toml"
+    save(tmp_path / "job.toml", text + re.findall(r'element = "\w+"', command(*arguments).stderr)[0])
+    assert command(*arguments).returncode == 0 and load_design(tmp_path / "new.toml").array.is_imported
