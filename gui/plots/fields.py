@@ -23,10 +23,21 @@ AXIAL_TOP_DB = 20.0
 AXIAL_LABEL = "Axial ratio (dB)"
 
 
+def why_not_shown(result: Result, wanted: str) -> str:
+    """Nothing if the array has that field."""
+    if (own := result.problem.model.polarisation) is None:
+        return "These element patterns have one component only; import a far field with both." * bool(wanted)
+    if wanted != AXIAL or own.basis is not None:
+        return ""
+    if result.design.array.is_line:
+        return "A line takes two components of its imported cut, which give no axial ratio; a grid of one row has it."
+    return "An axial ratio needs both components of the element patterns, with their phase."
+
+
 def shown_field(result: Result, wanted: str) -> str:
     """Nothing for the beam's own, and where the array has not the one that is wanted."""
     own = result.problem.model.polarisation
-    return "" if own is None or wanted == own.beam or (wanted == AXIAL and own.basis is None) else wanted
+    return "" if own is None or wanted == own.beam or why_not_shown(result, wanted) else wanted
 
 
 def axial_levels(pattern: Pattern, directions: Directions) -> Reals:

@@ -17,6 +17,7 @@ from engine.files import read_toml
 from gui.dialogs import ManualWindow, NotesDialog, recent_files, tell
 from gui.look import menu_text, tooltip
 from gui.plots import FIELD_NAMES, save_picture
+from gui.plots.fields import why_not_shown
 from gui.window.tool_bar import ToolBar
 from gui.window.workbench import Workbench
 
@@ -159,6 +160,7 @@ class Menus(QObject):
         )
         self._preference(contours := menu.addMenu("C&ontours"), "contours", _CONTOURS, window.sky.map.show_contours)
         self._for_lines += [angles.menuAction(), menus["is_in_u"].menuAction()]
+        menus["field"].setToolTipsVisible(True)
         self._for_polarised = [menus["field"].menuAction()]
         self._for_sky.append(contours.menuAction())
         self._preference(menu.addMenu("&Theme"), "theme", _THEMES, window.theme.choose)
@@ -199,6 +201,10 @@ class Menus(QObject):
             action.setVisible((action in self._for_lines) == session.document.design.array.is_line)
         for action in self._for_polarised:
             action.setVisible(session.document.design.array.is_polarised)
+        for name, action in self._fields.items():
+            reason = why_not_shown(session.result, name) if session.result else ""
+            action.setToolTip(tooltip(reason))
+            action.setEnabled(not reason)
         self.actions["Find the missing file"].setVisible(isinstance(session.error, MissingFileError))
         for name in ("Export", "Lab sheet", "Pin"):
             self.actions[name].setEnabled(session.error is None)

@@ -1,10 +1,10 @@
 """The tool bar: the commonest commands, and the choice of the plot's axes."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtGui import QAction, QResizeEvent, QStandardItemModel
 from PySide6.QtWidgets import QSizePolicy, QToolBar, QWidget
 
 from gui.look import ICON_SIZE, Theme, icon
@@ -44,7 +44,7 @@ class ToolBar(QToolBar):
             self._commands[name].setIcon(icon(name, self._theme.colours))
 
     def add_choice(self, name: str, actions: Mapping[Any, QAction], labels: dict[Any, str]) -> QAction:
-        """A box that mirrors some exclusive actions of a menu."""
+        """A box that mirrors some exclusive actions of a menu. The first stands in for a checked one that is disabled."""
         box = ChoiceEditor(labels)
         box.setObjectName(name)
         box.setAccessibleName(name)
@@ -53,9 +53,14 @@ class ToolBar(QToolBar):
         box.committed.connect(lambda: actions[box.value()].trigger())
 
         def follow() -> None:
-            box.display(next((value for value, action in actions.items() if action.isChecked()), None))
+            usable = (value for value, action in actions.items() if action.isChecked() and action.isEnabled())
+            box.display(next(usable, next(iter(labels))))
+            for row, value in enumerate(labels):
+                item, action = cast(QStandardItemModel, box.model()).item(row), actions[value]
+                item.setEnabled(action.isEnabled())
+                item.setToolTip("" if action.isEnabled() else action.toolTip())
 
         for action in actions.values():
-            action.toggled.connect(follow)
+            action.changed.connect(follow)
         follow()
         return self.addWidget(box)

@@ -10,7 +10,8 @@ from gui.panels.target import TargetPanel
 from gui.plots.fields import axial_levels
 from tests.gui.pixels import near, shows
 from tests.sky import grid
-from tests.support import design, sector, uniform
+from tests.support import design, imported, save, sector, uniform
+from tests.writers import ffd
 
 
 def brightness(view, pixel):
@@ -89,3 +90,15 @@ def test_new_columns_continue_a_sequential_rotation_and_else_are_said_to_be_untu
     user.type("array.grid.rows", "3")
     assert user.design.array.roll_deg == (45, 90, 0, 90, -90, 180, -90, 180, 0, 0, 0, 0)
     assert "New elements are not turned" in " ".join(user.texts(user.window.status))
+
+
+def test_a_field_that_the_array_cannot_show_is_disabled_with_the_reason(start, tmp_path):
+    user = start(design(uniform(4, element="patch", frequency_hz=1e10)))
+    user.choose(box := user.window.findChild(QComboBox, "Field"), "Axial ratio")
+    item, path = box.model().item(box.currentIndex()), save(tmp_path / "a.ffd", ffd())
+    user.window.document.apply("Import", lambda job: imported(job, path))
+    user.wait(lambda: not item.isEnabled())
+    assert "no axial ratio" in item.toolTip() and box.currentText() == "Beam's field"
+    user.command("Undo")
+    user.wait(item.isEnabled)
+    assert box.currentText() == "Axial ratio"
