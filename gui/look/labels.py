@@ -2,7 +2,8 @@
 
 from html import escape
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent, QTextLayout
 from PySide6.QtWidgets import QLabel, QWidget
 
 
@@ -35,6 +36,48 @@ class Label(QLabel):
         if tone != self.property("tone"):
             self.setProperty("tone", tone)
             self.style().polish(self)
+
+
+class ElidedLabel(Label):
+    """Ends in an ellipsis where its lines run out. `text()` stays whole."""
+
+    resized = Signal()
+
+    def _lines(self) -> list[str]:
+        lines = []
+        for paragraph in self.text().splitlines():
+            layout, units = QTextLayout(paragraph, self.font()), paragraph.encode("utf-16-le", "replace")
+            layout.beginLayout()
+            while (line := layout.createLine()).isValid():
+                line.setLineWidth(self.width())
+                lines.append(units[2 * line.textStart() :][: 2 * line.textLength()].decode("utf-16-le", "replace"))
+            layout.endLayout()
+        return lines
+
+    @property
+    def _room(self) -> int:
+        return max(self.height() // self.fontMetrics().lineSpacing(), 1)
+
+    @property
+    def overflows(self) -> bool:
+        return len(self._lines()) > self._room
+
+    def shown_lines(self) -> list[str]:
+        if len(lines := self._lines()) <= self._room:
+            return lines
+        *whole, last = lines[: self._room]
+        return [*whole, self.fontMetrics().elidedText(f"{last.rstrip()} …", Qt.TextElideMode.ElideRight, self.width())]
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.resized.emit()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        lines, metrics = self.shown_lines(), self.fontMetrics()
+        first = (self.height() - len(lines) * metrics.lineSpacing()) // 2 + metrics.ascent()
+        with QPainter(self) as painter:
+            for row, line in enumerate(lines):
+                painter.drawText(QPointF(0, first + row * metrics.lineSpacing()), line)
 
 
 class ErrorLabel(Label):

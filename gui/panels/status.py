@@ -8,7 +8,7 @@ from engine.analysis import MARGIN_SLACK_DB, PATTERN_FAULTS
 from engine.analysis.cures import is_missed, worst_limit
 from engine.results import figure
 from gui.dialogs import tell
-from gui.look import Label, capitalised, tooltip, with_labels
+from gui.look import ElidedLabel, Label, capitalised, tooltip, with_labels
 from gui.state import Session, built_label, describe
 from gui.widgets import button
 
@@ -51,12 +51,23 @@ def power_words(result: Result) -> str:
     return "\n".join(lines)
 
 
+def _caveats(result: Result) -> list[str]:
+    """What the model leaves out, which is no fault of the result."""
+    if not result.design.array.is_imported:
+        cure = "Choose a polarised element under Real array."
+    elif result.problem.model.vector is None:
+        cure = "Import a far field with both components and their phase."
+    else:
+        cure = "Choose the beam's polarisation."
+    return [f"{words} {cure}" for words in result.assumptions if words.startswith("Polarisation is ignored")]
+
+
 class StatusPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
         self._flash: tuple[str, str] | None = None
-        self.verdict, self.notices, self.read_out = Label(), Label(), Label(wrap=False)
+        self.verdict, self.notices, self.read_out = Label(), ElidedLabel(), Label(wrap=False)
         self.power = Label(wrap=False)
         self.power.setToolTip(tooltip(_POWER_TIP))
         self.progress = QProgressBar()
@@ -79,6 +90,7 @@ class StatusPanel(QWidget):
             layout.addWidget(widget, int(widget is self.notices))
         self._flash_timer = QTimer(self, singleShot=True, interval=_FLASH_MS)
         self._flash_timer.timeout.connect(self._end_flash)
+        self.notices.resized.connect(self._offer_details, Qt.ConnectionType.QueuedConnection)
         session.changed.connect(self._follow_session)
         session.document.drag_finished.connect(self._refresh)
         session.document.edited.connect(self._end_flash)
@@ -115,17 +127,15 @@ class StatusPanel(QWidget):
             self.verdict.say("Solving…", "muted")
         else:
             self.verdict.say(*verdict(result))
-            text = "\n".join(f"⚠ {with_labels(notice.message)}" for notice in result.warnings)
+            lines = [f"⚠ {with_labels(notice.message)}" for notice in result.warnings]
+            text, tone = "\n".join([*lines, *_caveats(result)]), "warning" if lines else "muted"
         text, tone = self._flash or (text, tone)
         self.notices.say(text, tone)
         self.notices.setToolTip(tooltip(text))
-        overflows = (
-            self.fontMetrics().boundingRect(self.notices.rect(), Qt.TextFlag.TextWordWrap, text).height()
-            > self.notices.height()
-        )
-        self._more.setVisible(overflows)
-        vertical = Qt.AlignmentFlag.AlignTop if overflows else Qt.AlignmentFlag.AlignVCenter
-        self.notices.setAlignment(Qt.AlignmentFlag.AlignLeft | vertical)
+        self._offer_details()
+
+    def _offer_details(self) -> None:
+        self._more.setVisible(self.notices.overflows)
 
     def _show_all(self) -> None:
         tell(self, "Messages", self.notices.text().replace("\n", "\n\n"), QMessageBox.Icon.Information)

@@ -9,7 +9,7 @@ from gui.panels.real_array import RealArrayPanel
 from gui.panels.target import TargetPanel
 from gui.plots.fields import axial_levels
 from tests.gui.pixels import near, shows
-from tests.sky import grid
+from tests.sky import cylinder, grid
 from tests.support import design, imported, save, sector, uniform
 from tests.writers import ffd
 
@@ -102,3 +102,19 @@ def test_a_field_that_the_array_cannot_show_is_disabled_with_the_reason(start, t
     user.command("Undo")
     user.wait(item.isEnabled)
     assert box.currentText() == "Axial ratio"
+
+
+def test_the_status_line_says_that_a_scalar_cylinder_ignores_polarisation(start):
+    user = start(design(cylinder(6, 2)))
+    assert user.window.status.notices.text().startswith("Polarisation is ignored") and not user.result().warnings
+    user.window.document.apply("Polarise", lambda job: job.edited({"array.element": "patch"}))
+    user.result()
+    assert "ignored" not in user.window.status.notices.text()
+
+
+def test_a_long_message_ends_in_an_ellipsis(start):
+    status = start(design(uniform(4))).window.status
+    status.flash("word " * 200)
+    assert [line.endswith("…") for line in status.notices.shown_lines()] == [False, True]
+    status.flash("word")
+    assert status.notices.shown_lines() == ["Word"]
