@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from engine import Design, Result
-from engine.bench import Bench
 from engine.common import Indices, to_db
 from engine.design import Array
 from engine.files import Contents
@@ -39,7 +38,7 @@ def _feed_columns(result: Result) -> dict[str, Any]:
 def _before_the_feed(columns: dict[str, Any], feed: dict[str, Any]) -> dict[str, Any]:
     """A channel is measured at its own output. One that is off stays so."""
     found = {}
-    for prefix in ("", "built_") if feed else ():
+    for prefix in ("", "built_")[: 1 + ("built_phase_deg" in columns)] if feed else ():
         level, phase = (np.asarray(columns[prefix + name]) for name in ("amplitude_db", "phase_deg"))
         is_on = level > -400
         level = np.where(is_on, level - feed["feed_db"], level)
@@ -61,7 +60,7 @@ def _checklist(
 
 def _ideal_excitations(pages: Pages, result: Result, columns: dict[str, Any]) -> None:
     places = _place_styles(result.design)
-    names = ["element", *identity_columns(columns), *_present(columns, *_ORIENTATION, "subarray"), *places]
+    names = ["element", *identity_columns(columns), *_present(columns, *_ORIENTATION), *places]
     names += ["amplitude", "amplitude_db", "phase_deg"]
     styles = column_styles(result.design) | places
     _checklist(pages, "Ideal excitations", names, columns, styles, np.arange(len(result.weights)))
@@ -79,19 +78,25 @@ def _elements_on_channel(numbers: Indices, channels: Indices) -> list[str]:
     return [shorten(each[:-1], 24, placeholder="…") for each in lists]
 
 
-def _channel_settings(pages: Pages, result: Result, bench: Bench, columns: dict[str, Any]) -> None:
+def _channel_settings(pages: Pages, result: Result, columns: dict[str, Any]) -> None:
     array, styles, names = result.design.array, column_styles(result.design), ["channel", "element"]
+    channels = np.asarray(columns["channel"])
     if "subarray" in columns:
         columns = columns | _before_the_feed(columns, _feed_columns(result))
-        columns["element"] = _elements_on_channel(columns["element"], bench.channels)
+        columns["element"] = _elements_on_channel(columns["element"], channels)
         styles["element"] = ("Elements", "s")
     else:
         names += identity_columns(columns)
     if array.ports_per_element > 1:
         names += _present(columns, "polarisation")
-    names += ["attenuator_code", "phase_code", *_present(columns, "attenuator_word", "phase_word")]
-    names += ["built_amplitude_db", "built_phase_deg", "amplitude_db", "phase_deg"]
-    _checklist(pages, "Settings, by channel", names, columns, styles, _port_of_each_channel(array, bench.channels))
+    if result.bench:
+        names += ["attenuator_code", "phase_code", *_present(columns, "attenuator_word", "phase_word")]
+        names += ["built_amplitude_db", "built_phase_deg"]
+    names += ["amplitude_db", "phase_deg"]
+    title = "Settings, by channel" if result.bench else "Ideal settings, by channel"
+    _checklist(pages, title, names, columns, styles, _port_of_each_channel(array, channels))
+    if result.design.array.subarray_feed:
+        pages.text("Levels and phases are those at each channel's output, before the subarray's fixed feed.", 10)
 
 
 def _element_places(pages: Pages, result: Result, columns: dict[str, Any]) -> None:
@@ -124,10 +129,11 @@ def _chips(pages: Pages, result: Result) -> None:
 
 def write_channel_tables(pages: Pages, result: Result) -> None:
     columns = Contents(result).columns()
-    if result.bench is None:
+    if result.bench is None and "subarray" not in columns:
         _ideal_excitations(pages, result, columns)
     else:
-        _channel_settings(pages, result, result.bench, columns)
+        columns.setdefault("channel", result.pattern.model.channel_of + 1)
+        _channel_settings(pages, result, columns)
         if _present(columns, "subarray", *_ORIENTATION) or not result.design.array.is_line:
             _element_places(pages, result, columns)
     _chips(pages, result)
