@@ -15,6 +15,7 @@ class Colours:
     muted: str
     grid: str
     accent: str
+    companion: str
     built: str
     null: str
     mask: str
@@ -28,11 +29,11 @@ class Colours:
 
 
 LIGHT = Colours(
-    "#f1f3f5", "#ffffff", "#1b2027", "#5b6672", "#dde2e7", "#0067a5", "#d55e00", "#a8508a", "#4a5560",
+    "#f1f3f5", "#ffffff", "#1b2027", "#5b6672", "#dde2e7", "#0067a5", "#6f9fd8", "#d55e00", "#a8508a", "#4a5560",
     "#00735a", "#8f5700", "#c0261c", ("#009e73", "#c98500", "#b5578c", "#17b0c4", "#1b2027", "#8c6d31", "#7157c9"),
 )  # fmt: skip
 DARK = Colours(
-    "#22262c", "#15181c", "#e4e8ec", "#9aa5b1", "#30363e", "#56b4e9", "#ff9445", "#de93bf", "#b4bec9",
+    "#22262c", "#15181c", "#e4e8ec", "#9aa5b1", "#30363e", "#56b4e9", "#4f7fb0", "#ff9445", "#de93bf", "#b4bec9",
     "#43cfa4", "#f0b64a", "#ff7b72", ("#2ec79c", "#e69f00", "#cc79a7", "#f0e442", "#e4e8ec", "#c9b28a", "#a995f5"),
 )  # fmt: skip
 DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DashDotLine, Qt.PenStyle.DashDotDotLine)

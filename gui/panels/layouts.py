@@ -80,6 +80,11 @@ def _site_cells(site: tuple[float, ...]) -> list[float | None]:
     return [*site[:3], *facing]
 
 
+def _show_facing(degrees: float) -> str:
+    """A normal of a few digits has angles of many, which no cell has room for."""
+    return f"{degrees:z.6g}" if round(degrees, 2) == degrees else f"{degrees:z.1f}"
+
+
 def _site_from(cells: list[float | None]) -> tuple[float, ...]:
     x, y, z, az, el = (cell or 0.0 for cell in cells)
     return x, y, z, *from_az_el(az, el).tolist()
@@ -99,7 +104,10 @@ def _next_site(design: Design) -> tuple[float, ...]:
 POINTS = Records(
     "array.points",
     "Points",
-    [*(Column(name + " ({unit})", parse_length, "{:z.6g}".format) for name in "xyz"), Column("Az°"), Column("El°")],
+    [
+        *(Column(name + " ({unit})", parse_length, "{:z.6g}".format) for name in "xyz"),
+        *(Column(name, show=_show_facing) for name in ("Az°", "El°")),
+    ],
     _site_cells,
     _site_from,
     adders={"Add": _next_site},

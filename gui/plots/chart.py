@@ -58,6 +58,8 @@ class ChartPlot(ThemedPlot):
             x, y = np.concatenate([each.x for each in series]), np.concatenate([each.y for each in series])
             # Values that differ only by rounding would give an axis of sixteen digits.
             least = max(0.05 * float(np.abs(y).max()), 1e-3) * (np.ptp(y) < 1e-9 * (1 + np.abs(y).max()))
+            if y_range is None and chart.y_label == "Amplitude":
+                y_range = min(float(y.min()), 0.0), float(y.max())
             self.box.setRange(
                 xRange=(x.min(), x.max()), yRange=y_range or (y.min() - least, y.max() + least), padding=0.05
             )
@@ -90,10 +92,11 @@ class ChartPlot(ThemedPlot):
         size = canvas.painter.fontMetrics().size(0, label).toSizeF()
         places = [
             QRectF(point + QPointF(6 if on_right else -6 - size.width(), (rows - 0.5) * size.height()), size)
-            for rows in (0, -1, 1, -2, 2, -3, 3, -4, -5)
+            for rows in sorted(range(-8, 9), key=abs)
             for on_right in (True, False)
         ]
-        free = (each for each in places if self.box.rect().contains(each) and not any(map(each.intersects, taken)))
+        places = [each for each in places if self.box.rect().contains(each)] or places
+        free = (each for each in places if not any(map(each.intersects, taken)))
         taken.append(place := next(free, places[0]))
         canvas.painter.setPen(tint(self._colour(index), 90))
         canvas.painter.drawLine(

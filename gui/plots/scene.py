@@ -115,7 +115,7 @@ def _own_traces(result: LineResult, colours: Colours, view: View, shown: str) ->
     """From the back to the front. The bold curve is the one that the hardware will give."""
     problem, ideal, traces = result.problem, result.pattern, []
     if other := companion(result, shown, view.floor_db):
-        traces.append(Trace.of(FIELD_NAMES[other], result.real_pattern.shown(other), colours.of_series(2), DASHES[1]))
+        traces.append(Trace.of(FIELD_NAMES[other], result.real_pattern.shown(other), colours.companion, DASHES[1]))
     if view.has_target and problem.follows_shape and shown != "cross":
         theta = ideal.grid[:: max(2, len(ideal.grid) // 8000)]
         traces.append(

@@ -31,6 +31,8 @@ class Pages:
         font.setPixelSize(size)
         font.setBold(is_bold)
         font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+        # In a PDF, shaping lifts a combining mark, such as the hat of a unit vector, into the line above.
+        font.setStyleStrategy(QFont.StyleStrategy.PreferNoShaping)
         self.painter.setFont(font)
         self.painter.setPen(QColor(colour))
         return QFontMetricsF(font, self._writer)

@@ -49,7 +49,8 @@ def _geometry(array: Array, unit: str) -> str:
 def _description(design: Design) -> str:
     array = design.array
     parts = [f"{array.size} elements {_geometry(array, length_unit(design))}"]
-    parts += [f"{array.channel_count} channels"] * (array.channel_count != array.size)
+    parts += [f"{array.port_count} ports"] * (array.port_count != array.size)
+    parts += [f"{array.channel_count} channels"] * (array.channel_count != array.port_count)
     parts += [f"at {show_frequency(array.frequency_hz)}"] if array.frequency_hz else []
     parts += [f"switched off: {', '.join(map(str, array.failed[:40]))}"] if array.failed else []
     parts += [f"{array.element} elements"] if not array.is_imported else []

@@ -93,7 +93,8 @@ class ElementMap(Picture):
         words = (
             f"{array.size:,} element"
             + "s" * (array.size > 1)
-            + f" on {array.channel_count:,} channels" * (array.channel_count != array.size)
+            + f", {array.port_count:,} ports" * (array.port_count != array.size)
+            + f" on {array.channel_count:,} channels" * (array.channel_count != array.port_count)
         )
         words += f", {len(set(array.failed))} off" * bool(array.failed) + f", {len(self.selected)} selected" * bool(
             self.selected

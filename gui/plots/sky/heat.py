@@ -90,6 +90,9 @@ class Heat:
         for cells in _breaches(scene, points, levels.ravel()) if scene.worst is not None else ():
             # Half of each colour, so that the lobes still show.
             pixels.ravel()[cells] = (pixels.ravel()[cells] >> 1 & 0x7F7F7F) + (_BREACH >> 1 & 0x7F7F7F) | 0xFF000000
+        self._is_blank = scene.pattern.trace.sizes(points) < 10 ** (scene.least_field_db / 20) if scene.axial else None
+        if self._is_blank is not None:
+            pixels[self._is_blank] = 0
         self.image, self._sizes, self._area = image_of(pixels), sizes, frame.area
 
     @cached_property
@@ -97,6 +100,8 @@ class Heat:
         pieces = [
             each for level in self._contours_db if len(each := contour(self._sizes, 10 ** (level / 20))) < _MOST_PIECES
         ]
+        if (is_blank := self._is_blank) is not None:
+            pieces = [each[~is_blank[tuple(np.rint(each[:, 0, ::-1]).astype(int).T)]] for each in pieces]
         ends = (
             (np.vstack([np.empty((0, 2, 2)), *pieces]).reshape(-1, 2) + 0.5) * self._area.width() / self._sizes.shape[1]
         )

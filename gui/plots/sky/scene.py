@@ -63,9 +63,10 @@ class SkyScene:
     peak_level: float = 0.0
     level_label: str = "Level (dB)"
     unit: str = "dB"
-    # Where the colours are of the axial ratio: its picture, and its levels.
+    # Where the colours are of the axial ratio: its picture, its levels, and the field under which it means nothing.
     axial: Overview | None = None
     axial_levels: Callable[[Reals], Reals] | None = None
+    least_field_db: float = -60.0
 
 
 def _levels_of(pattern: SkyPattern, shown: str = "") -> Callable[[Reals], Reals]:
@@ -84,7 +85,7 @@ def _own_curves(result: SkyResult, colours: Colours, view: View, shift_db: float
     problem, bench, curves, shown = result.problem, result.bench, [], shown_field(result, view.field)
     if other := companion(result, shown, view.floor_db):
         curves.append(
-            SkyCurve(FIELD_NAMES[other], _levels_of(result.real_pattern, other), colours.of_series(2), DASHES[1])
+            SkyCurve(FIELD_NAMES[other], _levels_of(result.real_pattern, other), colours.companion, DASHES[1])
         )
     if result.band and view.band_curves and not view.is_in_dbi:
         for index, (hertz, pattern) in zip((3, 6), result.band.patterns.items(), strict=True):
@@ -137,6 +138,7 @@ def sky_scene(result: Result | None, pins: list[Pin], colours: Colours, view: Vi
     if shown == AXIAL:
         scene.axial_levels = levels = _levels_of(pattern, AXIAL)
         scene.axial = Overview(pattern.model, pattern.weights, 1.0, lambda at: from_db(levels(at)))
+        scene.least_field_db = scene.map_floor_db
         scene.floor_db = scene.map_floor_db = -AXIAL_TOP_DB
         scene.peak_level, scene.level_label = AXIAL_TOP_DB, AXIAL_LABEL
         return scene

@@ -9,7 +9,7 @@ from gui.panels.real_array import RealArrayPanel
 from gui.panels.target import TargetPanel
 from gui.plots.fields import axial_levels
 from tests.gui.pixels import near, shows
-from tests.sky import cylinder, grid
+from tests.sky import at, cylinder, grid, towards
 from tests.support import design, imported, save, sector, uniform
 from tests.writers import ffd
 
@@ -118,3 +118,23 @@ def test_a_long_message_ends_in_an_ellipsis(start):
     assert [line.endswith("…") for line in status.notices.shown_lines()] == [False, True]
     status.flash("word")
     assert status.notices.shown_lines() == ["Word"]
+
+
+def test_the_axial_ratio_is_not_painted_where_there_is_no_field(start):
+    user = start(design(cylinder(4, 2) | {"element": "patch", "view": "all"}))
+    user.choose(user.window.findChild(QComboBox, "Field"), "Axial ratio")
+    view = user.window.sky.map
+    user.wait(lambda: view.shown.axial)
+    front, behind = (view.pixel_of(towards(az, 30)) for az in (20, 160))
+    is_bare = near(view, user.window.theme.colours.base)
+    assert is_bare[behind.y(), behind.x()] and not is_bare[front.y(), front.x()]
+
+
+def test_a_dual_panel_counts_its_ports_and_plots_its_taper_from_zero(start):
+    array = grid(4, element="3gpp", element_polarisation="dual", roll_deg=45, subarray_size=[1, 2])
+    user = start(design(array, {"polarisation": "vertical", "look": at(20, -6)}))
+    assert user.window.sky.elements.caption == "16 elements, 32 ports on 16 channels"
+    plot = user.window.method_panel.plot
+    user.wait(lambda: plot.chart)
+    assert plot.box.viewRange()[1][0] <= 0
+    assert not {curve.colour for curve in user.window.sky.map.shown.curves} & {*user.window.theme.colours.series}
