@@ -45,40 +45,16 @@ def is_shape_worst(metrics: Metrics) -> bool:
     return drawn_db is not None and (own_db is None or drawn_db < own_db)
 
 
-def worst_limit(problem: Problem, metrics: Metrics) -> str:
+def _worst_limit(problem: Problem, metrics: Metrics) -> str:
     """What the least margin is to, in the design's terms."""
     if is_shape_worst(metrics):
-        return "shape" if problem.limits.floors != problem.own_limits.floors else "sidelobe level"
+        return "shape" if problem.limits.floors != problem.own_limits.floors else "shape's sidelobe level"
     return "mask" if problem.own_limits.has_mask or problem.design.target.mask else "null level"
-
-
-def lost_limits(problem: Problem, ideal: Pattern, metrics: Metrics, built: Pattern, found: Metrics) -> Iterator[str]:
-    """The design's own limits that the ideal weights meet and the codes miss, whatever else is missed by more."""
-    if not is_missed(found.mask_margin_db):
-        return
-    target = problem.design.target
-    nulls: Sequence[Any] = target.nulls
-    for number, (null, before, after) in enumerate(
-        zip(nulls, metrics.null_levels_db, found.null_levels_db, strict=True), 1
-    ):
-        if None not in (null.level_db, before, after) and before <= null.level_db + MARGIN_SLACK_DB < after:
-            yield f"null {number} reaches only {after:.2f} dB, not {null.level_db:g} dB"
-    cross_rows = sum(row.field == "cross" and row.max_db is not None for row in target.mask)
-
-    def margins(pattern: Pattern, peak_dbi: float | None) -> list[tuple[float, Direction]]:
-        limits = problem.own_limits.at_gain(peak_dbi)
-        ceilings = [pattern.worst_against(each) for each in limits.mask + limits.cross[:cross_rows]]
-        return ceilings + [pattern.worst_against(each, is_floor=True) for each in limits.floors]
-
-    pairs = zip(margins(ideal, metrics.peak_dbi), margins(built, found.peak_dbi), strict=True)
-    if lost := [after for before, after in pairs if is_missed(after[0]) and not is_missed(before[0])]:
-        margin_db, place = min(lost, key=lambda each: each[0])
-        yield f"the mask is missed by {-margin_db:.2f} dB at {problem.place(place)}"
 
 
 def limit_misses(problem: Problem, metrics: Metrics) -> Iterator[str]:
     if metrics.margin_db is not None and is_missed(metrics.margin_db):
-        what = worst_limit(problem, metrics).replace("sidelobe", "shape's sidelobe")
+        what = _worst_limit(problem, metrics)
         ideally = " even by the ideal weights," * bool(problem.design.hardware)
         yield f"The {what} is missed{ideally} by {-metrics.margin_db:.2f} dB at {metrics.worst_place}."
     if is_shape_worst(metrics) and problem.own_limits.has_mask and is_missed(own_db := metrics.mask_margin_db or 0):

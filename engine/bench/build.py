@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Generic
+from typing import Any, Generic
 
 import numpy as np
 
 from engine.analysis import MARGIN_SLACK_DB, Aim, Figures_co, Metrics, Notice, judge_of
-from engine.analysis.cures import lost_limits
 from engine.antenna import Drawn_co, Pattern
 from engine.bench.scoring import GAIN_LOSS_DB, Scorer
 from engine.bench.search import Effort, search_codes
@@ -115,6 +114,28 @@ def bench_doubts(problem: Problem, bench: Bench) -> tuple[str, ...]:
     return tuple(doubts)
 
 
+def _lost_limits(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metrics) -> Iterator[str]:
+    """The design's own limits that the ideal weights meet and the codes miss, whatever else is missed by more."""
+    target, built = problem.design.target, bench.metrics
+    if (built.mask_margin_db or 0) >= -MARGIN_SLACK_DB:
+        return
+    nulls: Iterator[tuple[Any, Any, Any]] = zip(target.nulls, metrics.null_levels_db, built.null_levels_db, strict=True)
+    for number, (null, before, after) in enumerate(nulls, 1):
+        if None not in (null.level_db, before, after) and before <= null.level_db + MARGIN_SLACK_DB < after:
+            yield f"null {number} reaches only {after:.2f} dB, not {null.level_db:g} dB"
+    cross_rows = sum(row.field == "cross" and row.max_db is not None for row in target.mask)
+
+    def margins(pattern: Pattern, peak_dbi: float | None) -> list[tuple[float, Any]]:
+        limits = problem.own_limits.at_gain(peak_dbi)
+        ceilings = [pattern.worst_against(each) for each in limits.mask + limits.cross[:cross_rows]]
+        return ceilings + [pattern.worst_against(each, is_floor=True) for each in limits.floors]
+
+    pairs = zip(margins(ideal, metrics.peak_dbi), margins(bench.pattern, built.peak_dbi), strict=True)
+    if lost := [after for before, after in pairs if after[0] < -MARGIN_SLACK_DB <= before[0]]:
+        margin_db, place = min(lost, key=lambda each: each[0])
+        yield f"the mask is missed by {-margin_db:.2f} dB at {problem.place(place)}"
+
+
 def bench_warnings(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metrics) -> Iterator[Notice]:
     hardware, margin = problem.design.hardware, bench.metrics.margin_db
     assert hardware is not None
@@ -134,7 +155,7 @@ def bench_warnings(problem: Problem, bench: Bench, ideal: Pattern, metrics: Metr
         yield Notice("out-of-range", f"The weights span {needed:.1f} dB and the hardware {reach:.1f} dB. {cure}")
     cure = "Searched codes may do better." if hardware.quantise == "round" else "Finer hardware would do better."
     ideal_margin = metrics.margin_db or 0
-    misses = list(lost_limits(problem, ideal, metrics, bench.pattern, bench.metrics))
+    misses = list(_lost_limits(problem, bench, ideal, metrics))
     if margin is not None and margin < (-MARGIN_SLACK_DB if ideal_margin >= -MARGIN_SLACK_DB else ideal_margin - 1):
         where = f"by {-margin:.2f} dB at {bench.metrics.worst_place}"
         misses = [f"the limits are missed {where}", *(each for each in misses if not each.endswith(where))]

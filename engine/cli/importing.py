@@ -13,7 +13,6 @@ from engine.cli.progress_bar import terminal_progress
 from engine.common import InputError, interruptible
 from engine.design import Source, explain
 from engine.files import USES, Column, Reading, load_design, prepare_import, save_design, source_of
-from engine.files.readers.elements.listed import BY_HEADER
 
 _USES = {key.split(".")[1].replace("_", "-"): key for key in USES}
 _USES |= {"measurement": _USES.pop("cut"), "target-curve": _USES.pop("points")}
@@ -60,7 +59,9 @@ def _source(options: Namespace) -> Source:
 
 
 def _role_of(column: Column) -> str:
-    return "read by its header" if column.reason == BY_HEADER else column.sphere_role or column.role
+    """A column with no role may still be read, as a port's is."""
+    role = column.sphere_role or column.role
+    return f"{role} ({column.reason})" if role == "unknown" and column.reason else role
 
 
 def _role_lines(reading: Reading) -> list[str]:

@@ -5,7 +5,6 @@ from PySide6.QtWidgets import QHBoxLayout, QMessageBox, QProgressBar, QSizePolic
 
 from engine import Result
 from engine.analysis import MARGIN_SLACK_DB, PATTERN_FAULTS
-from engine.analysis.cures import is_missed, worst_limit
 from engine.results import figure
 from gui.dialogs import tell
 from gui.look import ElidedLabel, Label, capitalised, tooltip, with_labels
@@ -28,7 +27,8 @@ def _margin_words(margin_db: float, what: str) -> tuple[str, str]:
 def verdict(result: Result) -> tuple[str, str]:
     """A line on the result, and its tone."""
     margin, what = result.real_metrics.margin_db, "mask" if result.problem.limits.has_mask else "null level"
-    what = worst_limit(result.problem, result.real_metrics) if is_missed(margin) else what
+    if (margin or 0) < -MARGIN_SLACK_DB <= (result.real_metrics.mask_margin_db or 0):
+        what = "shape's level"
     words, tone = ("✓ Solved", "good") if margin is None else _margin_words(margin, what)
     if tone == "good" and any(notice.code in PATTERN_FAULTS for notice in result.warnings):
         words, tone = f"⚠{words[1:]}, with warnings", "warning"

@@ -4,7 +4,7 @@ from gui.plots.base import ThemedPlot
 from gui.plots.cartesian import CartesianPlot
 from gui.plots.chart import ChartPlot
 from gui.plots.colour_bar import ColourBar
-from gui.plots.fields import FIELD_NAMES, levels_of, shown_field
+from gui.plots.fields import FIELD_NAMES, levels_of, shown_field, why_not_shown
 from gui.plots.geometry import GeometryView
 from gui.plots.grips import NULLS, Spot
 from gui.plots.pattern_plot import PatternPlot

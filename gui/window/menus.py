@@ -16,8 +16,7 @@ from engine.design import with_convention
 from engine.files import read_toml
 from gui.dialogs import ManualWindow, NotesDialog, recent_files, tell
 from gui.look import menu_text, tooltip
-from gui.plots import FIELD_NAMES, save_picture
-from gui.plots.fields import why_not_shown
+from gui.plots import FIELD_NAMES, save_picture, why_not_shown
 from gui.window.tool_bar import ToolBar
 from gui.window.workbench import Workbench
 

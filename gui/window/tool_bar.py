@@ -44,7 +44,7 @@ class ToolBar(QToolBar):
             self._commands[name].setIcon(icon(name, self._theme.colours))
 
     def add_choice(self, name: str, actions: Mapping[Any, QAction], labels: dict[Any, str]) -> QAction:
-        """A box that mirrors some exclusive actions of a menu. The first stands in for a checked one that is disabled."""
+        """A box that mirrors a menu's exclusive actions. The first stands in for a checked one that is disabled."""
         box = ChoiceEditor(labels)
         box.setObjectName(name)
         box.setAccessibleName(name)

@@ -30,7 +30,7 @@ class GratingDiagram:
             axis=0,
         )
 
-    def nearest(self, beams: Reals, place: Reals, widths: Reals) -> tuple[float, bool]:
+    def nearest(self, beams: Reals, place: Reals, widths: tuple[float, float]) -> tuple[float, bool]:
         """How many lobes a place lies from the nearest repeat of some beams, and whether that one's peak is in view."""
         repeats = (beams[:, None, :2] + self.steps).reshape(-1, 2)
         if not len(lobes := np.linalg.norm((repeats - place[:2]) * widths, axis=1)):

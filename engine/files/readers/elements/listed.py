@@ -19,7 +19,7 @@ from engine.files.readers.tables.table import Table, read_table
 
 # By column from 0: the role, the reason, and whether it is sure.
 Guesses = dict[int, tuple[Role, str, bool]]
-NAMED, BY_HEADER = "its header says so", "it needs no role, and is read by its header"
+NAMED = "its header says so"
 _PORT_COLUMNS = ({"port"}, {"tag"}, {"segment"})
 _MOST_TURNED_ROWS, _LEAST_TURNED_COLUMNS = 3, 5
 
@@ -138,7 +138,7 @@ def with_roles(table: Table, scheme: Scheme, reading: Reading) -> Table:
     """The rows that are chosen, under the headers that the reader knows."""
     table, source = _upright(table, reading), reading.source
     roles = _roles(table, scheme, reading)
-    reasons = "nothing says what it is", BY_HEADER
+    reasons = "nothing says what it is", "it needs no role, and is read by its header"
     shown = [
         (roles.get(column) or ("unknown", reasons[_names_port(header)], True), heading_of(header))
         for column, header in enumerate(table.headers)
