@@ -25,13 +25,16 @@ AXIAL_LABEL = "Axial ratio (dB)"
 
 def why_not_shown(result: Result, wanted: str) -> str:
     """Nothing if the array has that field."""
-    if (own := result.problem.model.polarisation) is None:
-        return "These element patterns have one component only; import a far field with both." * bool(wanted)
-    if wanted != AXIAL or own.basis is not None:
+    own, is_line = result.problem.model.polarisation, result.design.array.is_line
+    if not wanted or (own is not None and (wanted != AXIAL or own.basis is not None)):
         return ""
-    if result.design.array.is_line:
-        return "A line takes two components of its imported cut, which give no axial ratio; a grid of one row has it."
-    return "An axial ratio needs both components of the element patterns, with their phase."
+    if not result.design.array.is_imported:
+        return "These elements are plain numbers; choose a polarised element."
+    if not is_line:
+        return "This needs element patterns with both components and their phase."
+    if wanted == AXIAL:
+        return "A line takes only a cut of its imported patterns, which gives no axial ratio; a grid of one row has it."
+    return "A line reads one component of its patterns; if they have two, choose the beam's polarisation."
 
 
 def shown_field(result: Result, wanted: str) -> str:

@@ -99,6 +99,7 @@ def test_a_field_that_the_array_cannot_show_is_disabled_with_the_reason(start, t
     user.window.document.apply("Import", lambda job: imported(job, path))
     user.wait(lambda: not item.isEnabled())
     assert "no axial ratio" in item.toolTip() and box.currentText() == "Beam's field"
+    assert "choose the beam" in box.model().item(box.findText("Cross-polar")).toolTip()
     user.command("Undo")
     user.wait(item.isEnabled)
     assert box.currentText() == "Axial ratio"
