@@ -242,7 +242,7 @@ def test_the_phaser_refuses_more_ports_than_it_has(tmp_path):
 def test_roll_and_polarisation_are_roles_that_are_listed_and_can_be_given(tmp_path):
     save_design(PANEL, tmp_path / "job.toml")
     for headers, roles in (("Roll in deg,pol", ()), ("turn,feed", ("--role", "3=roll", "--role", "4=polarisation"))):
-        save(tmp_path / "a.csv", f"x (mm),y (mm),{headers},port\n0,0,0,rhcp,1\n15,9,90,rhcp,2\n0,20,30,rhcp,3")
+        save(tmp_path / "a.csv", f"x (mm),y (mm),{headers},tag\n0,0,0,rhcp,1\n15,9,90,rhcp,2\n0,20,30,rhcp,3")
         said = command("import", "a.csv", "--into", "job.toml", "-o", "new.toml", *roles, cwd=tmp_path).stdout
         assert "': roll\n" in said and "': polarisation\n" in said and "is read by its header" in said
         array = load_design(tmp_path / "new.toml").array
