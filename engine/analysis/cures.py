@@ -23,6 +23,7 @@ _LOST_BEAM_DB = -1.0
 _CANCELLED = 0.3
 _CLOSE_GAP = 0.05
 _USEFUL_NULL_DB, _NOTABLE_DB = -60.0, 0.1
+_ELLIPTICAL_DB = 10.0
 _WAYS = np.linspace(0, 8, 41)
 
 
@@ -143,6 +144,17 @@ def polarisation_warnings(problem: Problem, pattern: Pattern, metrics: Metrics) 
     if name and (metrics.cross_polar_db or 0) > 1:
         words = f"Away from the beam, the cross-polar field is {metrics.cross_polar_db:.1f} dB stronger than it."
         return [Notice("cross-polar", f"{words} Add a ceiling on the total or the cross-polar field, or steer less.")]
+    if (
+        name in ("rhcp", "lhcp")
+        and problem.model.ports_per_element > 1
+        and (metrics.axial_ratio_db or 0) > _ELLIPTICAL_DB
+    ):
+        words = f"The axial ratio at the look is {metrics.axial_ratio_db:.1f} dB, so the beam is far from circular."
+        return [
+            Notice(
+                "cross-polar", f"{words} The optimal method holds a cross-polar ceiling on the beam, at a cost in gain."
+            )
+        ]
     if problem.model.polarisation is None or not design.takes_import_as_scalar:
         return []
     found = [
@@ -157,6 +169,9 @@ def polarisation_warnings(problem: Problem, pattern: Pattern, metrics: Metrics) 
         return []
     level_db = pattern.field_db("total", np.array([place]))[0]
     words = f"The limits are of one polarisation; the total field is {level_db:z.1f} dB at {problem.place(place)}."
+    words += " The pattern's phase is left out too, though it turns with each element." * (
+        design.array.is_curved and not problem.model.is_embedded
+    )
     return [Notice("cross-polar", f"{words} Name the beam's polarisation, so that they hold for the whole field.")]
 
 

@@ -73,8 +73,8 @@ class Result(Generic[Stated_co, Drawn_co, Figures_co]):
     @property
     def assumptions(self) -> tuple[str, ...]:
         """How the data files were read, and what the model leaves out. Internal."""
-        model, array = self.problem.model, self.design.array
-        is_curved = not array.is_line and np.ptp(array.sites().normals, axis=0).max() > 0.01 and not model.is_embedded
+        model = self.problem.model
+        is_curved = self.design.array.is_curved and not model.is_embedded
         is_scalar = model.polarisation is None or self.design.takes_import_as_scalar
         return (
             model.assumptions

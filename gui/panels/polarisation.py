@@ -19,7 +19,7 @@ _OF_ELEMENTS = {
     "dual": "Dual: x and y",
 }
 _OF_BEAMS = {
-    "": "Any: the total field",
+    "": "Not named",
     "x": "x (Ludwig 3)",
     "y": "y (Ludwig 3)",
     "horizontal": "Horizontal",
@@ -112,5 +112,6 @@ BEAM_POLARISATION = Choice(
     read=lambda design: design.target.polarisation or "",
     write=lambda design, name: design.edited({"target.polarisation": name or None}),
     shown=is_polarised,
-    tip="The beam, its figures and 0 dB are of this component. Imported patterns have their own until one is chosen.",
+    tip="The beam, its figures and 0 dB are of this component. With none, they are of the total field; of imported "
+    "patterns, of their own component.",
 )

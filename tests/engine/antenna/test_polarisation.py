@@ -365,3 +365,9 @@ def test_the_optimum_keeps_the_purity_of_a_sequential_rotation():
         solve(array, {"look": at(30, 0), "polarisation": "rhcp"}, name).metrics for name in ("taper", "optimal")
     )
     assert best.axial_ratio_db < 1.3 * taper.axial_ratio_db
+
+
+def test_a_circular_beam_that_is_nearly_linear_is_warned_of():
+    array = grid(6, element="dipole-over-ground", element_polarisation="dual")
+    for az, is_warned in ((20, False), (60, True)):
+        assert ("cross-polar" in codes_of(solve(array, {"look": at(az, 0), "polarisation": "rhcp"}))) == is_warned
