@@ -26,8 +26,8 @@ _SCORED = 48
 _WITHIN_REACH = 4.0
 # In phase steps. More reaches other corners of the lattice, from a worse start.
 _SHAKE = 6.0
-# More channels than this have corners enough.
-_MOST_SHAKEN = 512
+# More channels than the first have corners enough, and more than the second gain little by a polish.
+_MOST_SHAKEN, _MOST_POLISHED = 512, 1500
 # The work of a run grows as its width times the square of the channels.
 _RUN_WORK, _LEAST_WIDTH = 2**28, 16
 # Runners-up, in case the best breaks a promise between the samples.
@@ -55,8 +55,7 @@ class Effort:
         share = min(2.0, _FULL_EFFORT_ELEMENTS / count) ** 1.5
         width = self.width // 2 if count > 4 * _FULL_EFFORT_ELEMENTS or count <= 10 else self.width
         width = min(width, max(_RUN_WORK // count**2, _LEAST_WIDTH))
-        if count > _MOST_SHAKEN:
-            # One channel's move is then worth next to nothing.
+        if count > _MOST_POLISHED:
             return Effort(3, width, 1, 3)
         return replace(
             self, runs=max(int(self.runs * share), 3), width=width, polished=max(int(self.polished * share), 2)

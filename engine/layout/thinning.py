@@ -73,9 +73,8 @@ def _equal_rows(brief: Brief) -> tuple[Complexes, Complexes, Indices]:
     places = brief.places
     for per_lobe in (10, 6, 4, 3) if places.shape[1] == 1 else (6, 4, 3, 2.2):
         spectrum = Spectrum(brief, np.ptp(places, axis=0), per_lobe, True)
-        if (is_held := spectrum.demands[0].ceiling > 0).sum() * len(places) <= _MOST_ENTRIES / (
-            4 if per_lobe > 4 else 1
-        ):
+        share = 0.25 if per_lobe > 4 else 1 if per_lobe >= 3 else 2
+        if (is_held := spectrum.demands[0].ceiling > 0).sum() * len(places) <= share * _MOST_ENTRIES:
             k, factors = spectrum.samples[is_held], spectrum.demands[0].ceiling[is_held].astype("float32")
             rows = np.vstack([phasors(places[part] @ k.T, True) * factors for part in blocks(len(places), len(k))])
             return rows, np.ones((len(places), 1), "complex64"), np.zeros(len(k), int)
