@@ -109,7 +109,6 @@ def _run(arguments: list[str]) -> int:
 def _status() -> int:
     from engine import InputError, SolverError
     from engine.cli import spell_out_missing_symbols
-    from engine.common import OutOfMemory
 
     spell_out_missing_symbols()
     try:
@@ -117,9 +116,6 @@ def _status() -> int:
     except (InputError, SolverError) as error:
         print(f"lobesmith: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILED
-    except MemoryError:
-        print(f"lobesmith: {OutOfMemory()}", file=sys.stderr)
-        return SOLVER_FAILED
     except BrokenPipeError:
         # The reader, such as `head`, has what it wants; keep the final flush from complaining.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -131,6 +127,9 @@ def main() -> int:
         status = _status()
     except KeyboardInterrupt:
         status = INTERRUPTED
+    except MemoryError:
+        print("lobesmith: there is not enough free memory; close other programs", file=sys.stderr)
+        status = SOLVER_FAILED
     if getattr(sys.modules.get("engine.common.interruption"), "abandoned", list)():
         # Python would wait for the cancelled step, which may take many seconds.
         for stream in filter(None, (sys.stdout, sys.stderr)):

@@ -32,3 +32,13 @@ def phasors(turns: Reals, is_rough: bool = False) -> Complexes:
     result.real, result.imag = 1 + square * (square * (1 / 24) - 0.5), turns * (1 - square * (1 / 6))
     result *= _CIRCLE.take(steps.astype("int64") & (_STEPS - 1))
     return result
+
+
+def powers(first: Reals, step: Reals, count: int) -> Complexes:
+    """exp(+j2π·(first + k·step)), with a row for each k under `count`. Each doubling costs one product an entry."""
+    found, (start, turn) = np.empty((count, len(step)), complex), phasors(np.array([first, step]))
+    found[0], done = start, 1
+    while done < count:
+        np.multiply(found[: min(done, count - done)], turn, out=found[done : 2 * done])
+        done, turn = 2 * done, turn * turn
+    return found

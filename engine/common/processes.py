@@ -26,7 +26,7 @@ Value = TypeVar("Value")
 # A bundle has no interpreter to start, so its program sets a command that calls `serve`.
 helper_command: list[str] = []
 # Work that ends sooner than this is not worth a process. All processes together keep within this memory.
-_PATIENCE_SECONDS, _ALL_BYTES = 0.2, 4e9
+_PATIENCE_SECONDS, _ALL_BYTES = 0.1, 4e9
 _POLL_SECONDS = 0.01
 
 

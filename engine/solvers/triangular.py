@@ -21,6 +21,8 @@ def solve_upper(upper: Complexes, values: Complexes) -> Complexes:
 
 def cholesky_in_place(matrix: Reals) -> bool:
     """Of its lower triangle; False if it is indefinite. What lies above the diagonal is neither read nor kept."""
+    if len(matrix) <= 2 * _FACTOR_STEP:
+        return not lapack.dpotrf(matrix.T, overwrite_a=True, clean=False)[1]
     for start in range(0, len(matrix), _FACTOR_STEP):
         part, below = slice(start, start + _FACTOR_STEP), slice(start + _FACTOR_STEP, None)
         panel = matrix[start:, part] - matrix[start:, :start] @ matrix[part, :start].T

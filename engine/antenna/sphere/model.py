@@ -302,7 +302,7 @@ class SkyModel(ArrayModel[Patch, Vector, SkyElement]):
             if self.is_embedded or not stacks.is_table:
                 return self.radiators(directions, is_rough) @ currents
             columns = stacks.columns(directions, self.element, is_rough)
-            return np.einsum("ij,ij->i", stacks.rows(directions, is_rough) @ table, columns)
+            return np.einsum("ji,ji->i", table.T @ stacks.rows(directions, is_rough).T, columns.T)
 
         # Blocks that fit the cache are several times faster.
         width = 64 * (self.size if self.is_embedded else stacks.cost)

@@ -4,18 +4,34 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.antenna.exponentials import phasors
+from engine.antenna.exponentials import phasors, powers
 from engine.antenna.sphere.elements import SkyElement
 from engine.common import Complexes, Indices, Reals, blocks, frame_at
 
 # The product pays while the table of columns by rows is at least this full.
 _LEAST_FILL = 0.25
+# Under so many places or directions, powers cost more calls than they save.
+_LEAST_EVEN, _LEAST_DIRECTIONS = 7, 100
 
 
 def _distinct(values: Reals) -> tuple[Indices, Indices]:
     """The first element with each value, and each element's value."""
     firsts, places = np.unique(values.round(9) + 0.0, axis=0, return_index=True, return_inverse=True)[1:]
     return firsts, places.ravel()
+
+
+class _Paths:
+    """exp(+j2π·r̂·p), directions by places. Those of evenly spaced places are powers of one step."""
+
+    def __init__(self, places: Reals) -> None:
+        self._places, self._step = places, (places[-1] - places[0]) / max(len(places) - 1, 1)
+        even = places[0] + np.outer(np.arange(len(places)), self._step)
+        self._is_even = len(places) >= _LEAST_EVEN and np.abs(places - even).max() < 1e-13
+
+    def __call__(self, directions: Reals, is_rough: bool) -> Complexes:
+        if is_rough or not self._is_even or len(directions) < _LEAST_DIRECTIONS:
+            return phasors(directions @ self._places.T, is_rough)
+        return powers(directions @ self._places[0], directions @ self._step, len(self._places)).T
 
 
 class Stacks:
@@ -35,7 +51,8 @@ class Stacks:
         else:
             firsts = self.column = np.arange(len(positions))
             self.feet, self.heights, self.row = positions, np.zeros(1), 0 * firsts
-        self._places, self._up = self.feet @ frame, frame[1]
+        self._of_feet, self._of_heights = _Paths(self.feet @ frame), _Paths(np.outer(self.heights, frame[1]))
+        self._up = frame[1]
         self.kinds = kinds[firsts]
         self._is_shared = len(np.unique(self.row * len(firsts) + self.column)) < len(positions)
         facings, self._facing = _distinct(normals[firsts])
@@ -53,7 +70,7 @@ class Stacks:
 
     def columns(self, directions: Reals, element: SkyElement | None, is_rough: bool) -> Complexes:
         """The field of each column's foot."""
-        fields = phasors(directions @ self._places.T, is_rough)
+        fields = self._of_feet(directions, is_rough)
         if element and element.is_by_kind:
             fields *= element.gain(directions.astype(fields.real.dtype)).take(self.kinds, axis=1)
         elif element and not element.is_embedded:
@@ -66,12 +83,10 @@ class Stacks:
     def all_columns(self, directions: Reals, gains: Complexes, is_rough: bool) -> Complexes:
         """The same for several components at once, from their gains by directions by kinds."""
         is_in_order = np.array_equal(self.kinds, np.arange(gains.shape[2]))
-        return phasors(directions @ self._places.T, is_rough) * (
-            gains if is_in_order else gains.take(self.kinds, axis=2)
-        )
+        return self._of_feet(directions, is_rough) * (gains if is_in_order else gains.take(self.kinds, axis=2))
 
     def rows(self, directions: Reals, is_rough: bool) -> Complexes:
-        return phasors(np.outer(directions @ self._up, self.heights), is_rough)
+        return self._of_heights(directions, is_rough)
 
     def levels(self, directions: Reals) -> Reals:
         """Directions of one level have the same `rows`."""
