@@ -10,7 +10,7 @@ from engine.solvers.cones import Cones, Rows
 
 # SciPy's triangular inverse keeps the interpreter lock, which is too long to hold beyond this size.
 _SMALL = 400
-_CHEAP_FACTOR = 150
+_CHEAP_FACTOR = 400
 # Cholesky squares the condition, so under this ratio of pivots the slower QR is used.
 _WELL_CONDITIONED = 1e-4
 

@@ -136,14 +136,14 @@ def _with_null_at(search, edge, first_null):
     return "not reached"
 
 
-def records(has_peer=True):
+def records():
     for rows, search, evolved, level_of in (
         (LINES, _line, _evolved_line, line_db),
         (DISCS, _disc, _evolved_disc, disc_db),
     ):
         for count, size, start, gap, record in rows:
             points, ours, seconds = search(count, size, gap, start)
-            peer = level_of(evolved(count, size, start, gap, 10 * seconds), start) if has_peer else np.nan
+            peer = level_of(evolved(count, size, start, gap, 10 * seconds), start)
             first_null, width = _beam(points)
             yield (
                 f"{count} in {size} λ from u = {start:.4f}: {ours:.2f} dB in {seconds:.0f} s; record {record}; "

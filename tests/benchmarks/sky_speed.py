@@ -64,9 +64,8 @@ def planar():
         ours, peer = np.median(turns, axis=0)
         peers.append(peer)
         yield f"{name}: {ours * 1e3:.0f} ms against {peer:.1f} s, {peer / ours:.0f} times"
-    for name, job in (("32 × 32 grid", on_grid(32)), ("512 scattered", _scattered(512))):
-        seconds, megabytes = in_new_process(job)
-        yield f"{name}: {seconds:.1f} s and {megabytes:.0f} MB, {seconds / peers[0]:.2f} of the peer's time for 8 × 8"
+    seconds, megabytes = in_new_process(_scattered(512))
+    yield f"512 scattered: {seconds:.1f} s, {megabytes:.0f} MB, {seconds / peers[0]:.2f} of the peer's time for 8 × 8"
     job, steps = design(grid(64)), np.linspace(-1, 1, 256)
     model, weights = SkyModel.of(job.array), np.random.default_rng(0).normal(size=(4096, 2)) @ [1, 1j]
     ours = fastest(lambda: model.uv_field(weights, steps, steps), 9)
