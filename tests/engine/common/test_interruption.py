@@ -37,7 +37,7 @@ def test_an_error_reaches_the_caller():
 
 def test_trials_report_rising_progress_in_the_callers_thread():
     reports = []
-    job = design(uniform(8), tolerance={"phase_deg": 3, "trials": 20_000})
+    job = design(uniform(100), tolerance={"phase_deg": 3, "trials": 20_000})
     synthesize(job, progress=lambda fraction, stage: reports.append((fraction, threading.current_thread())))
     fractions, threads = zip(*reports, strict=True)
     assert len(set(fractions)) > 10 and list(fractions) == sorted(fractions)

@@ -36,8 +36,9 @@ def test_long_work_shows_progress_and_can_be_cancelled(user, monkeypatch):
     assert not user.window.status.progress.isVisible()
 
 
-def test_closing_in_the_middle_of_a_solve_stops_the_worker(start):
-    user = start(design(uniform(600, 4), method="sls"), wait=False)
+def test_closing_in_the_middle_of_a_solve_stops_the_worker(start, monkeypatch):
+    block_large_designs(monkeypatch)
+    user = start(design(uniform(200)), wait=False)
     user.wait(user.window.status.progress.isVisible)
     assert user.window.close() and user.window.session.worker.isFinished()
 
