@@ -77,10 +77,6 @@ def solve_beam(
     return _uneven_twins(spec, solved)
 
 
-def _widest(spec: Specification, progress: Progress) -> Answer:
-    return solve_beam(spec, progress, spec.ceilings)
-
-
 def _for_goal(spec: Specification, goal: str, margin_db: float, progress: Progress) -> Answer:
     """The best for a goal other than the margin, of which so much is kept."""
     return solve_beam(_finely(spec), progress, (), [each.lowered(margin_db) for each in spec.ceilings], goal)
@@ -103,13 +99,14 @@ def solve_pencil(spec: Specification, progress: Progress) -> tuple[Answer, str]:
     if not spec.ceilings:
         goal = "efficiency" if goal == "margin" else goal
         return _for_goal(spec, goal, 0, progress), goal
-    widest = traded = _widest(spec, portion(progress, 0, 0.5))
+    widest = traded = solve_beam(spec, portion(progress, 0, 0.5), spec.ceilings)
     enough_db = 0.0 if goal == "margin" else 5 * _SAFETY_DB
     reach_db = (traded.value_db if traded.bound_db is None else traded.bound_db) + spec.most_traded_db
     # The shape's own ceiling is better met by a wider opening.
     if traded.value_db < enough_db <= reach_db and spec.problem.near is None and spec.problem.own_limits.ceilings:
         with suppress(SolverError):
-            widest = _widest(replace(spec if spec.trade else _finely(spec), is_spendthrift=True), later)
+            spendthrift = replace(spec if spec.trade else _finely(spec), is_spendthrift=True)
+            widest = solve_beam(spendthrift, later, spec.ceilings)
     if goal == "margin" and (widest is traded or not spec.trade or widest.value_db < 5 * _SAFETY_DB):
         return widest if widest.value_db >= 0 or not spec.trade else traded, goal
     if not widest.value_db >= 5 * _SAFETY_DB:

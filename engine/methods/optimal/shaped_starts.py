@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.antenna import ArrayModel, Directions
-from engine.common import Complexes, Progress, Reals, blocks, from_db
+from engine.common import Complexes, Progress, Reals, blocks, from_db, silent
 from engine.methods.optimal.specification import Specification
-from engine.solvers import Parts, WaveLattice, WaveSum
+from engine.methods.products import free_products
 
 # How far each start is defocused, and the projections that draw it towards the mask.
 _CHIRPS = (0.0, 0.35, -0.35, 0.7, -0.7, 1.0)
@@ -29,17 +29,10 @@ def _written(model: ArrayModel, directions: Directions, shares: Reals) -> Maps:
 
 
 def _on_lattice(model: ArrayModel, directions: Directions, shares: Reals) -> Maps:
-    assert model.lattice
-    (turns, gains), parts = model.lattice.waves(directions), Parts()
-    waves = WaveSum(lattice := WaveLattice(model.lattice.shape, model.lattice.cells[model.live], parts), turns)
-    inverse = _inverse(lattice.hermitian(waves.lags(shares * gains**2)))
-
-    def fit(fields: Complexes) -> Complexes:
-        return inverse @ parts.weights(
-            np.column_stack([waves.gradient(each.conj() * shares * gains) for each in fields.T])
-        )
-
-    return fit, lambda weights: np.column_stack([gains * waves.values(parts.of_weights(each)) for each in weights.T])
+    products = free_products(model, directions)
+    assert products
+    inverse = _inverse(products.gram(shares, silent))
+    return lambda fields: inverse @ products.adjoint_times(fields * shares[:, None]), products.times
 
 
 def shaped_starts(spec: Specification, progress: Progress) -> list[Complexes]:
